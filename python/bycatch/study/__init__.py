@@ -1,0 +1,1 @@
+"""`study.yml`: its schema, and how it is read."""

@@ -1,0 +1,43 @@
+"""The building blocks of the study schema."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+class Section(BaseModel):
+    """A mapping in `study.yml`. Unknown keys are errors, and a key left blank takes its default."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_keys_take_defaults(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return {} if given is None else given
+        known = {field.alias or name for name, field in cls.model_fields.items()}
+        return {key: value for key, value in given.items() if value is not None or key not in known}
+
+
+def as_list(given: Any) -> Any:
+    return given if isinstance(given, list | tuple) else [given]
+
+
+def _ordered(years: tuple[int, int]) -> tuple[int, int]:
+    if years[0] > years[1]:
+        raise ValueError(f"the first year comes after the last. Write [{years[1]}, {years[0]}]")
+    return years
+
+
+Name = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
+Names = Annotated[list[Name], BeforeValidator(as_list, json_schema_input_type=list[str | float] | str | float)]
+Positive = Annotated[float, Field(gt=0)]
+Year = Annotated[int, Field(ge=1, le=9999)]
+YearRange = Annotated[tuple[Year, Year], AfterValidator(_ordered)]

@@ -1,0 +1,26 @@
+"""The keys that say where a table is and how to read it."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from bycatch.study.base import Name, Names, Section
+
+
+class Source(Section):
+    """A table in one file, or in several like files."""
+
+    file: Names = Field(min_length=1)
+    """A path, a glob or a list of them, relative to study.yml."""
+    sheet: Name | None = None
+    """The sheet of a workbook, or the table of a database or R file."""
+    encoding: Name | None = None
+    """The text encoding, such as cp1252, where it cannot be told from the file."""
+    separator: Name | None = None
+    """The character between columns, where it cannot be told from the file."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where a number such as 1,234 could be read two ways."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year, where a date such as 01/02/2009 could be read two ways."""
+    missing: Names = Field(default_factory=list)
+    """Codes that mean 'not recorded' in this table, such as -999."""

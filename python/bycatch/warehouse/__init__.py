@@ -1,0 +1,1 @@
+"""What joins the dbt models to the rest of the package."""
