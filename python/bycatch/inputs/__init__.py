@@ -1,0 +1,7 @@
+"""Reads a study's files, as people keep them, into typed DuckDB relations."""
+
+from bycatch.inputs.files import matching_files
+from bycatch.inputs.table import Table, open_table
+from bycatch.inputs.types import Column, InputFile, Loaded, UnusableInput
+
+__all__ = ["Column", "InputFile", "Loaded", "Table", "UnusableInput", "matching_files", "open_table"]

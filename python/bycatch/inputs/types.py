@@ -1,0 +1,55 @@
+"""What callers ask of the readers, and what they get back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from bycatch.findings import Finding
+
+Kind = Literal["text", "number", "date", "measure", "fingerprint"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a loaded relation: the cells under `header`, read as `kind`.
+
+    - text: VARCHAR, trimmed. Blank, `.` and the source's missing codes are NULL.
+    - number: DOUBLE. Missing is NULL; a cell that cannot be read is NaN, with an error.
+    - date: DATE. Missing is NULL; a cell that cannot be read is 'infinity', with an error.
+    - measure: a number, or a clock time in the form that `clock` names (18:05 is 1805 or 18.083).
+    - fingerprint: a UBIGINT hash of all of the row's cells. `header` is ignored.
+    """
+
+    name: str
+    header: str
+    kind: Kind
+    # False where only a date's year is used, so that day and month need not be told apart.
+    month_matters: bool = True
+    clock: Literal["hhmm", "hours"] = "hhmm"
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """`rows` counts data rows as they were read, before anything was made of them."""
+
+    file: str
+    sha256: str
+    rows: int
+
+
+@dataclass(frozen=True)
+class Loaded:
+    files: list[InputFile]
+    findings: list[Finding]
+
+
+class UnusableInput(Exception):
+    """A table cannot be loaded at all."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = list(findings)
+        super().__init__("\n".join(f"{finding.file}: {finding.message}" for finding in self.findings))
+
+
+def unusable(check: str, file: str, message: str, row: int | None = None) -> UnusableInput:
+    return UnusableInput([Finding("error", check, message, file=file, row=row)])
