@@ -1,0 +1,135 @@
+"""Run chains until the annual totals have converged, or the limit is reached."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bycatch.stats.bayesian.chain import WARMUP, Block, advance, warm_up
+from bycatch.stats.bayesian.coordinates import Coordinates
+from bycatch.stats.bayesian.diagnostics import convergence, pool
+from bycatch.stats.bayesian.fleet import Fleet
+from bycatch.stats.bayesian.laplace import find_coordinates
+from bycatch.stats.bayesian.model import Floats, Model
+from bycatch.stats.bayesian.workers import Starmap
+
+BLOCK_DRAWS = 250
+# The second, with its shorter steps, is for a fit that diverges under the first.
+ACCEPTANCE_TARGETS = (0.8, 0.95)
+
+Progress = Callable[[int, int], None]
+"""Is told how many draws each chain has taken, and how many are planned."""
+
+
+@dataclass(frozen=True)
+class Sampling:
+    seed: int
+    chains: int
+    draws: int
+    """Of each chain, at least."""
+    max_draws: int
+    series: int = 0
+    """Series with different numbers get independent chains, but the same draws of the fleet's effort."""
+    check: bool = True
+    """Whether to replicate the hauls for the posterior predictive check."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: Model
+    draws: Block
+    """Each array has the chain as a new first axis."""
+    acceptance_target: float
+    warmup: int = WARMUP
+
+    @property
+    def divergences(self) -> int:
+        return int(self.draws.diverged.sum())
+
+    @property
+    def parameters(self) -> Floats:
+        """Draws of the grand mean if any, each year, each level of each factor, τ and r."""
+        coefficients = self.draws.coefficients
+        mean = [coefficients[:, :, :1]] if self.model.priors.mean else []
+        terms = [coefficients @ term_map.T for term_map in self.model.term_maps]
+        return np.dstack([*mean, *terms, self.draws.precision, self.draws.dispersion])
+
+    @property
+    def prior_weights(self) -> Floats:
+        """How far each year's ln total follows a small shift in the prior mean of that year's own term.
+
+        It is 0 where the data decide and 1 where the prior does. The derivative of a posterior mean by a
+        normal prior's mean is a posterior covariance over the prior's variance, so it needs no refit.
+        """
+        terms = pool(self.draws.coefficients) @ self.model.term_maps[0].T
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logs = np.log(pool(self.draws.totals))
+            covariances = np.mean((logs - logs.mean(axis=0)) * (terms - terms.mean(axis=0)), axis=0)
+        return np.clip(covariances / self.model.priors.year.sd**2, 0, 1)
+
+
+def fit(
+    model: Model,
+    fleet: Fleet,
+    sampling: Sampling,
+    starmap: Starmap = itertools.starmap,
+    progress: Progress = lambda taken, planned: None,
+) -> Fit:
+    """Sample the posterior. Pass `Workers.starmap` to run the chains side by side."""
+    [coordinates] = starmap(find_coordinates, [(model,)])
+    for acceptance in ACCEPTANCE_TARGETS:
+        run = _Run(model, fleet, coordinates, sampling, acceptance, starmap, progress)
+        result = run.extend_to(sampling.draws)
+        while run.taken < sampling.max_draws and not _has_converged(result, fleet):
+            if result.divergences and acceptance != ACCEPTANCE_TARGETS[-1]:
+                break
+            result = run.extend_to(min(run.taken + max(run.taken // 2, BLOCK_DRAWS), sampling.max_draws))
+        if not result.divergences:
+            break
+    return result
+
+
+def _has_converged(result: Fit, fleet: Fleet) -> bool:
+    """A study without a fleet has no totals, so its parameters are judged."""
+    return bool(convergence(result.draws.totals if len(fleet.cells) else result.parameters).converged.all())
+
+
+class _Run:
+    """Warmed-up chains, and the blocks that each has drawn."""
+
+    def __init__(
+        self,
+        model: Model,
+        fleet: Fleet,
+        coordinates: Coordinates,
+        sampling: Sampling,
+        acceptance: float,
+        starmap: Starmap,
+        progress: Progress,
+    ) -> None:
+        self._model, self._shared = model, (model, fleet, coordinates)
+        self._sampling, self._acceptance = sampling, acceptance
+        self._starmap, self._progress = starmap, progress
+        seeds = [[sampling.seed, chain] for chain in range(sampling.chains)]
+        starts = [(model, coordinates, acceptance, [*seed, sampling.series], seed) for seed in seeds]
+        self._chains = list(starmap(warm_up, starts))
+        self._blocks: list[list[Block]] = [[] for _ in seeds]
+        self.taken = 0
+
+    def extend_to(self, planned: int) -> Fit:
+        while self.taken < planned:
+            self._progress(self.taken, planned)
+            draws = min(BLOCK_DRAWS, planned - self.taken)
+            # Ever more thinning keeps a long run's memory near that of a short one.
+            thinning = 1 + self.taken // self._sampling.draws
+            calls = [(*self._shared, chain, draws, thinning, self._sampling.check) for chain in self._chains]
+            for number, (chain, block) in enumerate(self._starmap(advance, calls)):
+                self._chains[number] = chain
+                self._blocks[number].append(block)
+            self.taken += draws
+        fields = (
+            np.array([np.concatenate([getattr(block, field) for block in blocks]) for blocks in self._blocks])
+            for field in Block._fields
+        )
+        return Fit(self._model, Block(*fields), self._acceptance)

@@ -1,0 +1,142 @@
+"""The model: its data, its priors, and the design matrix that joins them.
+
+A haul's count is negative binomial with mean effort × e^η and size r. For each cell,
+η = [mean +] year + Σ effects + local (SEDAR34-WP-18, equations 1 and 2).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Normal:
+    mean: float
+    sd: float
+
+
+@dataclass(frozen=True)
+class Priors:
+    mean: Normal | None
+    """None in the model without a grand mean."""
+    year: Normal
+    effect_sds: tuple[float, ...]
+    """One a factor."""
+    log_precision: Normal
+    """Of ln τ, the precision of the local terms."""
+    dispersion: tuple[float, float]
+    """The bounds of the uniform prior on r."""
+
+
+@dataclass(frozen=True)
+class Hauls:
+    """Hauls of equal cell and effort, as groups in order of cell. Every cell has a group."""
+
+    cell: Integers
+    effort: Floats
+    hauls: Floats
+    # `positive_hauls` hauls of group `positive_group` caught `positive_count` each.
+    positive_group: Integers
+    positive_count: Floats
+    positive_hauls: Floats
+
+    @cached_property
+    def catch(self) -> Floats:
+        """The total of each group."""
+        return sum_by(self.positive_group, self.positive_count * self.positive_hauls, len(self.cell))
+
+    @cached_property
+    def groups_a_cell(self) -> Integers:
+        return np.bincount(self.cell)
+
+    @cached_property
+    def cell_starts(self) -> Integers:
+        return np.cumsum(self.groups_a_cell) - self.groups_a_cell
+
+    @cached_property
+    def cell_hauls(self) -> Floats:
+        return self.sum_by_cell(self.hauls)
+
+    @cached_property
+    def cell_catch(self) -> Floats:
+        return self.sum_by_cell(self.catch)
+
+    @cached_property
+    def histogram(self) -> tuple[Floats, Floats]:
+        """The distinct positive counts, and how many hauls had each."""
+        counts, which = np.unique(self.positive_count, return_inverse=True)
+        return counts, sum_by(which, self.positive_hauls, len(counts))
+
+    def sum_by_cell(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self.cell_starts)
+
+    def spread(self, cell_values: Floats) -> Floats:
+        """Each cell's value, once for each of its groups."""
+        return np.repeat(cell_values, self.groups_a_cell)
+
+
+@dataclass(frozen=True)
+class Model:
+    """The coefficients are, in order: the grand mean if any, the years, and each factor's contrasts."""
+
+    levels: tuple[int, ...]
+    """How many years there are, and then how many levels each factor has."""
+    cells: Integers
+    """One row a cell with hauls: the number of its year, and of its level of each factor."""
+    hauls: Hauls
+    priors: Priors
+
+    @cached_property
+    def coefficient_priors(self) -> tuple[Floats, Floats]:
+        """The means and the standard deviations of the coefficients' independent normal priors."""
+        normals = [self.priors.mean] if self.priors.mean else []
+        normals += [self.priors.year] * self.levels[0]
+        for levels, sd in zip(self.levels[1:], self.priors.effect_sds, strict=True):
+            normals += [Normal(0, sd)] * (levels - 1)
+        means, sds = np.array([(normal.mean, normal.sd) for normal in normals], dtype=float).T
+        return means, sds
+
+    @cached_property
+    def term_maps(self) -> list[Floats]:
+        """For the year and then each factor, the matrix from all the coefficients to its levels' terms."""
+        blocks = [np.eye(self.levels[0]), *(_contrasts(levels) for levels in self.levels[1:])]
+        width = len(self.coefficient_priors[0])
+        start = 1 if self.priors.mean else 0
+        maps = []
+        for block in blocks:
+            maps.append(np.pad(block, ((0, 0), (start, width - start - block.shape[1]))))
+            start += block.shape[1]
+        return maps
+
+    @cached_property
+    def design(self) -> Floats:
+        return self.design_of(self.cells)
+
+    def design_of(self, cells: Integers) -> Floats:
+        """The matrix that turns the coefficients into these cells' η, less their local terms."""
+        design = np.zeros((len(cells), len(self.coefficient_priors[0])))
+        for term_map, level in zip(self.term_maps, cells.T, strict=True):
+            design += term_map[level]
+        if self.priors.mean:
+            design[:, 0] = 1
+        return design
+
+
+def _contrasts(levels: int) -> Floats:
+    """Helmert's orthonormal columns that each sum to zero.
+
+    Independent normals times these have the same distribution as `levels` such normals less their
+    average, without the one direction that no data could inform.
+    """
+    level, column = np.arange(levels)[:, None], np.arange(1, levels)
+    return ((level < column) - column * (level == column)) / np.sqrt(column * (column + 1))
+
+
+def sum_by(index: Integers, values: Floats, length: int) -> Floats:
+    """The sum of the values at each index from 0 to `length` − 1."""
+    return np.bincount(index, values, length).astype(float)

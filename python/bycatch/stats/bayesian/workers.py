@@ -1,0 +1,98 @@
+"""Processes that run chains side by side.
+
+`multiprocessing` does not suit a dbt model. Forking is unsafe beside DuckDB's threads, spawning imports
+all of dbt again in each child, and either kind of child outlives a parent that is killed. These are
+fresh interpreters that take calls on standard input, and exit the moment that it closes.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Any, Self
+
+Starmap = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterable[Any]]
+
+# A threaded sum's last digits depend on the number of threads, and a chain magnifies them.
+ONE_THREAD = dict.fromkeys(
+    ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+
+
+class WorkerError(RuntimeError):
+    """A call failed in a worker, or the worker died."""
+
+
+class Workers:
+    """A context manager whose `starmap` is `itertools.starmap`, on up to `count` processes at once."""
+
+    def __init__(self, count: int) -> None:
+        environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        command = [sys.executable, "-P", "-m", __name__]
+        self._processes = [
+            subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+            for _ in range(min(count, os.cpu_count() or 1))
+        ]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for process in self._processes:
+            process.kill()
+            with suppress(OSError):
+                process.__exit__(None, None, None)
+
+    def starmap(self, function: Callable[..., Any], arguments: Iterable[tuple[Any, ...]]) -> list[Any]:
+        calls = [(function, given) for given in arguments]
+        results = []
+        for start in range(0, len(calls), len(self._processes)):
+            for succeeded, result in _exchange(list(zip(self._processes, calls[start:], strict=False))):
+                if not succeeded:
+                    raise WorkerError(f"A chain failed:\n{result}")
+                results.append(result)
+        return results
+
+
+def _exchange(batch: list[tuple[Any, Any]]) -> list[tuple[bool, Any]]:
+    try:
+        for process, call in batch:
+            pickle.dump(pickle.dumps(call), process.stdin)
+            process.stdin.flush()
+        return [pickle.load(process.stdout) for process, _ in batch]
+    except (EOFError, OSError, pickle.UnpicklingError) as error:
+        raise WorkerError("A chain's process was stopped: by an interrupt, or for lack of memory.") from error
+
+
+def _listen(calls: SimpleQueue[bytes]) -> None:
+    """Watch standard input even during a call. It closes when the parent ends, however that happens."""
+    try:
+        while True:
+            calls.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    replies, sys.stdout = sys.stdout.buffer, sys.stderr
+    calls: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_listen, args=[calls], daemon=True).start()
+    while True:
+        try:
+            function, arguments = pickle.loads(calls.get())
+            reply = pickle.dumps((True, function(*arguments)))
+        except Exception:
+            reply = pickle.dumps((False, traceback.format_exc()))
+        replies.write(reply)
+        replies.flush()
+
+
+if __name__ == "__main__":
+    _serve()
