@@ -1,8 +1,8 @@
 """The keys of an abundance index."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from bycatch.study.analysis_base import HaulAnalysis
 from bycatch.study.base import Names, Positive, Section
@@ -30,8 +30,54 @@ class IndexAnalysis(HaulAnalysis):
     constant: Positive | None = None
     """For lognormal_index: the number added to each catch rate before its log is taken."""
 
+    @model_validator(mode="after")
+    def _factors_are_chosen_or_fixed(self) -> Self:
+        if self.candidates is not None and self.terms is not None:
+            raise ValueError(
+                "it has both `candidates` and `terms`. Keep `candidates` to choose among the factors, "
+                "or `terms` to fit them all"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _keys_suit_the_method(self) -> Self:
+        if self.method == "delta_lognormal_index":
+            if self.constant is not None:
+                raise ValueError(
+                    "delta_lognormal_index models the zeros itself and takes no `constant`. "
+                    "Remove it, or use lognormal_index"
+                )
+        elif self.constant is None:
+            raise ValueError(
+                "lognormal_index needs `constant`, the number added to each catch rate before its log is "
+                "taken. Add one that is small beside the usual rate, such as a tenth of the mean"
+            )
+        elif self._factor_lists["random_interactions.proportion"]:
+            raise ValueError(
+                "lognormal_index has no proportion part. Name its random interactions under `positive`"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _factors_are_listed_once(self) -> Self:
+        for key, factors in self._factor_lists.items():
+            if "year" in factors:
+                raise ValueError(f"`{key}` lists year, which every index already has. Remove it")
+            if repeated := [factor for factor in factors if factors.count(factor) > 1]:
+                raise ValueError(f"`{key}` lists '{repeated[0]}' more than once. List it once")
+        return self
+
+    @property
+    def _factor_lists(self) -> dict[str, list[str]]:
+        named = self.random_interactions
+        random = RandomInteractions() if isinstance(named, str) else named
+        return {
+            "terms": self.terms or [],
+            "candidates": self.candidates or [],
+            "random_interactions.proportion": random.proportion,
+            "random_interactions.positive": random.positive,
+        }
+
     @property
     def cell_factors(self) -> list[str]:
-        named = self.random_interactions
-        random = [] if isinstance(named, str) else [*named.proportion, *named.positive]
-        return list(dict.fromkeys([*(self.terms or []), *(self.candidates or []), *random]))
+        return list(dict.fromkeys(factor for factors in self._factor_lists.values() for factor in factors))

@@ -1,0 +1,6 @@
+"""Standardised abundance indices (Lo, Jacobson and Squire 1992), fitted to sums over cells of hauls.
+
+`standardise.standardise` is the entry point. It selects the terms of each part (`selection`), fits them
+(`parts`, on `logit`, `normal` and `random_effects`), takes year means (`year_means`) and combines the
+parts (`back_transform`). `diagnostics` describes the result.
+"""

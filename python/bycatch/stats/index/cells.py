@@ -1,0 +1,64 @@
+"""The sums that an index is fitted to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+YEAR = "year"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One element a combination of year and factor levels.
+
+    `codes[factor]` indexes `levels[factor]`, and the year is one of the factors. The response of the normal
+    model is ln x over the positive hauls, or ln(x + constant) over all hauls: a cell has `responses` of them,
+    with this `mean` (0 if there are none) and this sum of `squares` about the mean.
+    """
+
+    levels: dict[str, list[str]]
+    codes: dict[str, Integers]
+    hauls: Floats
+    positives: Floats
+    responses: Floats
+    mean: Floats
+    squares: Floats
+
+    def __len__(self) -> int:
+        return len(self.hauls)
+
+    def only(self, keep: Mask) -> "Cells":
+        codes = {factor: code[keep] for factor, code in self.codes.items()}
+        sums = (self.hauls, self.positives, self.responses, self.mean, self.squares)
+        return Cells(self.levels, codes, *(values[keep] for values in sums))
+
+    def total(self, factor: str, values: Floats) -> Floats:
+        """The sum of `values` in each level of a factor."""
+        return np.bincount(self.codes[factor], values, len(self.levels[factor])).astype(float)
+
+    def combinations(self, factors: Sequence[str]) -> tuple[Integers, Integers]:
+        """The first cell of each observed combination of these factors' levels, and each cell's combination."""
+        first, number = np.zeros(min(len(self), 1), np.intp), np.zeros(len(self), np.intp)
+        for factor in factors:
+            key = number * len(self.levels[factor]) + self.codes[factor]
+            _, first, number = np.unique(key, return_index=True, return_inverse=True)
+        return first, number
+
+    def pooled(self, factors: Sequence[str]) -> tuple["Cells", Integers]:
+        """The cells of these factors alone, and the pool that each of the present cells went into."""
+        first, pool = self.combinations(factors)
+
+        def add(values: Floats) -> Floats:
+            return np.bincount(pool, values, len(first)).astype(float)
+
+        responses = add(self.responses)
+        mean = add(self.responses * self.mean) / np.maximum(responses, 1)
+        squares = add(self.squares + self.responses * (self.mean - mean[pool]) ** 2)
+        codes = {factor: self.codes[factor][first] for factor in factors}
+        return Cells(self.levels, codes, add(self.hauls), add(self.positives), responses, mean, squares), pool

@@ -1,0 +1,127 @@
+"""What a reviewer asks of a fitted index: residuals, fitted proportions and each factor's influence."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+from scipy.special import bdtr, expit, ndtr, ndtri
+
+from bycatch.stats.index.cells import YEAR, Cells, Floats, Integers
+from bycatch.stats.index.design import NotConvergedError
+from bycatch.stats.index.parts import Fit, Part
+from bycatch.stats.index.standardise import Index, combine
+
+SEED = 1992
+MOST_QQ_POINTS = 101
+PROBABILITY_BINS = 10
+QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
+RANDOM_STEP = "random interactions"
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Values that occur `count` times each in the cell numbered `cell`."""
+
+    cell: Integers
+    value: Floats
+    count: Floats
+
+
+def normal_residuals(part: Part, fit: Fit, responses: Tally) -> Tally:
+    """Each haul's response less its fitted value, in residual standard deviations."""
+    if not fit.residual_variance > 0:
+        return Tally(responses.cell[:0], responses.value[:0], responses.count[:0])
+    fitted = np.full(len(part.used), np.nan)
+    fitted[part.used] = fit.predictor
+    residuals = (responses.value - fitted[responses.cell]) / np.sqrt(fit.residual_variance)
+    return Tally(responses.cell, residuals, responses.count)
+
+
+def quantile_residuals(cells: Cells, fit: Fit) -> Tally:
+    """Randomised quantile residuals (Dunn and Smyth 1996) of each cell's number of positive hauls.
+
+    They are standard normal if the model holds. A spread above 1 shows that hauls are not independent,
+    which residuals of single hauls could not. Separated cells are fitted exactly and have none.
+    """
+    fitted = np.flatnonzero(np.isfinite(fit.predictor))
+    hauls, positives = cells.hauls[fitted].astype(int), cells.positives[fitted]
+    chance = expit(fit.predictor[fitted])
+    below = np.where(positives > 0, bdtr(np.maximum(positives - 1, 0), hauls, chance), 0)
+    uniform = np.random.default_rng(SEED).uniform(size=len(fitted))
+    probability = below + uniform * (bdtr(positives, hauls, chance) - below)
+    return Tally(fitted, ndtri(np.clip(probability, 1e-15, 1 - 1e-15)), np.ones(len(fitted)))
+
+
+def summarise(residuals: Tally, group_of_cell: Integers) -> tuple[Integers, dict[str, Floats]]:
+    """The groups that have residuals, and their number, mean, SD and (interpolated) quantiles in each."""
+    groups, group = np.unique(group_of_cell[residuals.cell], return_inverse=True)
+    count = np.bincount(group, residuals.count).astype(float)
+    mean = np.bincount(group, residuals.count * residuals.value) / count
+    squares = np.bincount(group, residuals.count * (residuals.value - mean[group]) ** 2)
+    summary = {
+        "residuals": count,
+        "mean": mean,
+        "sd": np.sqrt(squares / np.where(count > 1, count - 1, np.nan)),
+    }
+    order = np.lexsort([residuals.value, group])
+    values, last_ranks = residuals.value[order], np.cumsum(residuals.count[order])
+    for name, probability in QUANTILES.items():
+        rank = np.cumsum(count) - (count - 1) * (1 - probability)
+        low, high = (values[np.searchsorted(last_ranks, whole(rank))] for whole in (np.floor, np.ceil))
+        summary[name] = low + (rank % 1) * (high - low)
+    return groups, summary
+
+
+def qq_points(residuals: Tally) -> dict[str, Floats]:
+    """Ordered residuals against normal scores. A large sample is thinned evenly, and keeps both extremes."""
+    total = residuals.count.sum()
+    if total <= MOST_QQ_POINTS:
+        ranks = np.arange(1.0, total + 1)
+    else:
+        scores = np.linspace(-1, 1, MOST_QQ_POINTS) * ndtri(1 - 0.5 / total)
+        ranks = np.unique(np.round(ndtr(scores) * total + 0.5))
+    order = np.argsort(residuals.value)
+    observed = residuals.value[order][np.searchsorted(np.cumsum(residuals.count[order]), ranks)]
+    probability = (ranks - 0.5) / total
+    return {"probability": probability, "theoretical": ndtri(probability), "observed": observed}
+
+
+def probability_bins(cells: Cells, fit: Fit) -> Integers:
+    """Each cell's tenth of the hauls, in order of fitted probability. Equal probabilities stay together."""
+    _, distinct = np.unique(expit(fit.predictor).round(9), return_inverse=True)
+    hauls = np.bincount(distinct, cells.hauls)
+    middle = (np.cumsum(hauls) - hauls / 2) / hauls.sum()
+    return (middle * PROBABILITY_BINS).astype(np.intp)[distinct]
+
+
+def proportions(cells: Cells, fit: Fit, group_of_cell: Integers) -> tuple[Integers, dict[str, Floats]]:
+    """The groups, and the observed and fitted share of positive hauls in each."""
+    groups, group = np.unique(group_of_cell, return_inverse=True)
+    hauls, positives, expected = (
+        np.bincount(group, values).astype(float)
+        for values in (cells.hauls, cells.positives, cells.hauls * expit(fit.predictor))
+    )
+    shares = {"observed": positives / hauls, "fitted": expected / hauls}
+    return groups, {"observed_hauls": hauls, "positive_hauls": positives, **shares}
+
+
+def steps(cells: Cells, index: Index, constant: float | None) -> Iterator[tuple[str, Floats]]:
+    """The index from year alone, and again as each factor joins the parts that use it.
+
+    This is the step plot of Bentley et al. (2012). The last step is the index itself.
+    """
+    chosen = [[term for term in each.terms if term != YEAR] for each in index.selections.values()]
+    order = [YEAR, *dict.fromkeys(term for terms in zip_longest(*chosen) for term in terms if term)]
+    for count, term in enumerate(order, start=1):
+        try:
+            fits = {
+                name: selection.part.fit([each for each in selection.terms if each in order[:count]])
+                for name, selection in index.selections.items()
+            }
+        except NotConvergedError:
+            yield term, np.full_like(index.yearly.estimate, np.nan)
+        else:
+            yield term, combine(cells, fits, constant).estimate
+    if any(selection.random for selection in index.selections.values()):
+        yield RANDOM_STEP, index.yearly.estimate

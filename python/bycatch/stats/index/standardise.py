@@ -1,0 +1,235 @@
+"""An index from cells: choose each part's model, combine the parts, and say what each year is worth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+
+from bycatch.stats.index import back_transform
+from bycatch.stats.index.cells import YEAR, Cells, Floats, Mask
+from bycatch.stats.index.design import NotConvergedError
+from bycatch.stats.index.parts import Fit, Part, PartName, TooManyLevelsError
+from bycatch.stats.index.selection import Outcome, Random, Selection
+
+# Lo's squared CV is about 1 − exp(−s²), which can never pass 1. Beyond this s², the variance of a year's
+# log mean, the interval is a fifth or more narrower than s² itself implies.
+IMPRECISE_LOG_VARIANCE = 0.5
+
+
+class Status(StrEnum):
+    """What to know about a year's index, the most serious first. A year gets the first that applies."""
+
+    NO_POSITIVE = "no_positive"
+    # These leave a year without an estimate.
+    NOT_CONVERGED = "not_converged"
+    TOO_MANY_LEVELS = "too_many_levels"
+    TOO_FEW_HAULS = "too_few_hauls"
+    CONFOUNDED = "confounded"
+    SEPARATED = "separated"
+    NOT_ABOVE_ZERO = "not_above_zero"
+    # This leaves it without a standard error.
+    NO_VARIANCE = "no_variance"
+    # These qualify the estimate of one year.
+    ALL_POSITIVE = "all_positive"
+    ONE_POSITIVE = "one_positive"
+    IMPRECISE = "imprecise"
+    # These qualify the model, and so every year.
+    FACTOR_CONFOUNDED = "factor_confounded"
+    FACTOR_NOT_FITTED = "factor_not_fitted"
+    LEVELS_LEFT_OUT = "levels_left_out"
+    FACTORS_ALIASED = "factors_aliased"
+    ZERO_VARIANCE = "zero_variance"
+    SINGLE_LEVEL = "single_level"
+    OK = "ok"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to fit. With a `constant` there is one part, a normal model of ln(x + constant)."""
+
+    terms: Sequence[str] = ()
+    candidates: Sequence[str] = ()
+    year_first: bool = True
+    random: dict[PartName, Random] = field(default_factory=dict)
+    constant: float | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A reason for a status. It concerns the years of the mask, or every year if there is none."""
+
+    status: Status
+    years: Mask | None = None
+    part: PartName | None = None
+    factors: tuple[str, ...] = ()
+    levels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Yearly:
+    """One element a year, NaN where there is no value."""
+
+    estimate: Floats
+    se: Floats
+    proportion: Floats
+    positive_rate: Floats
+    problems: list[Problem]
+
+
+@dataclass(frozen=True)
+class Index:
+    """`fits` is empty if the model could not be fitted; `selections` then shows how far it came."""
+
+    yearly: Yearly
+    problems: list[Problem]
+    selections: dict[PartName, Selection]
+    fits: dict[PartName, Fit]
+
+    @property
+    def status(self) -> list[Status]:
+        order = list(Status)
+        return [
+            min(
+                (each.status for each in self.problems if each.years is None or each.years[year]),
+                key=order.index,
+                default=Status.OK,
+            )
+            for year in range(len(self.yearly.estimate))
+        ]
+
+
+def standardise(cells: Cells, plan: Plan) -> Index:
+    """Whatever the data, this returns: what could not be done is among the problems."""
+    selections: dict[PartName, Selection] = {}
+    if not cells.positives.any():
+        return _unfitted(cells, selections)
+    names: list[PartName] = ["proportion", "positive"] if plan.constant is None else ["positive"]
+    fits: dict[PartName, Fit] = {}
+    for name in names:
+        selection = selections[name] = Selection(Part(name, cells))
+        try:
+            selection.choose_terms(plan.terms, plan.candidates, plan.year_first)
+            selection.choose_random(plan.random.get(name, ()))
+            fits[name] = selection.fit
+        except NotConvergedError:
+            return _unfitted(cells, selections, Problem(Status.NOT_CONVERGED, part=name))
+        except TooManyLevelsError as error:
+            return _unfitted(cells, selections, Problem(Status.TOO_MANY_LEVELS, None, name, error.args))
+    yearly = combine(cells, fits, plan.constant)
+    problems = [problem for each in selections.values() for problem in _model_problems(cells, each)]
+    lone = tuple(factor for factor in cells.levels if factor != YEAR and len(cells.levels[factor]) == 1)
+    if lone:
+        problems.append(Problem(Status.SINGLE_LEVEL, factors=lone))
+    return Index(yearly, [*yearly.problems, *problems], selections, fits)
+
+
+def combine(cells: Cells, fits: dict[PartName, Fit], constant: float | None) -> Yearly:
+    """The index c·p with variance c²V(p) + p²V(c); or c − constant with variance V(c)."""
+    positives = cells.total(YEAR, cells.positives)
+    caught = positives > 0
+    rate, rate_variance, problems = _positive_rates(fits["positive"])
+    if constant is None:
+        share, share_variance, more = _proportions(cells, fits["proportion"])
+        estimate, variance = rate * share, rate**2 * share_variance + share**2 * rate_variance
+        problems += more
+    else:
+        share = np.full(len(caught), np.nan)
+        estimate, variance, rate = rate - constant, rate_variance, share
+    usable = caught & (estimate > 0)
+    known = usable & (variance > 0) & (rate_variance >= 0)
+    problems += [
+        Problem(Status.NOT_ABOVE_ZERO, estimate <= 0),
+        Problem(Status.NO_VARIANCE, usable & ~known),
+        Problem(Status.ONE_POSITIVE, usable & (positives == 1)),
+        Problem(Status.IMPRECISE, known & (positives > 1) & _is_imprecise(fits["positive"])),
+    ]
+    return Yearly(
+        estimate=np.where(usable, estimate, np.where(caught, np.nan, 0.0)),
+        se=np.sqrt(np.where(known, variance, np.nan)),
+        proportion=share,
+        positive_rate=np.where(rate > 0, rate, np.nan),
+        problems=_without_catch(caught) + _among(problems, caught),
+    )
+
+
+def _is_imprecise(fit: Fit) -> Mask:
+    return fit.means.variance > IMPRECISE_LOG_VARIANCE
+
+
+def _among(problems: list[Problem], years: Mask) -> list[Problem]:
+    """The problems that concern any of these years, cut down to them."""
+    cut = [(each, years if each.years is None else each.years & years) for each in problems]
+    return [Problem(each.status, mask, each.part, each.factors) for each, mask in cut if mask.any()]
+
+
+def _without_catch(caught: Mask) -> list[Problem]:
+    return [] if caught.all() else [Problem(Status.NO_POSITIVE, ~caught)]
+
+
+def _unfitted(cells: Cells, selections: dict[PartName, Selection], *reasons: Problem) -> Index:
+    caught = cells.total(YEAR, cells.positives) > 0
+    nothing = np.full(len(caught), np.nan)
+    problems = [*_without_catch(caught), *reasons]
+    return Index(
+        Yearly(np.where(caught, np.nan, 0.0), nothing, nothing, nothing, problems), problems, selections, {}
+    )
+
+
+def _confounded(fit: Fit) -> Problem:
+    return Problem(Status.CONFOUNDED, fit.means.confounded, fit.part, fit.means.confounders)
+
+
+def _positive_rates(fit: Fit) -> tuple[Floats, Floats, list[Problem]]:
+    means = fit.means
+    if fit.residual_df < 1:
+        nothing = np.full(len(means.mean), np.nan)
+        return nothing, nothing, [Problem(Status.TOO_FEW_HAULS, part=fit.part)]
+    rate, variance = back_transform.lognormal_mean(
+        means.mean, means.variance, fit.residual_variance, fit.residual_df
+    )
+    return rate, variance if fit.residual_variance > 0 else np.zeros_like(rate), [_confounded(fit)]
+
+
+def _proportions(cells: Cells, fit: Fit) -> tuple[Floats, Floats, list[Problem]]:
+    """A year that the fit set aside has a proportion of 0 or 1 only if its own hauls all say so.
+
+    Hauls in levels where the species was never caught do not count: the index leaves those levels out.
+    """
+    share, variance = back_transform.proportion(fit.means.mean, fit.means.variance)
+    pooled = fit.cells
+    in_range = np.ones(len(pooled), bool)
+    for factor in fit.terms - {YEAR}:
+        in_range &= (pooled.total(factor, pooled.positives) > 0)[pooled.codes[factor]]
+    caught = cells.total(YEAR, cells.positives) > 0
+    set_aside = pooled.total(YEAR, fit.finite.astype(float)) == 0
+    full = set_aside & caught & (pooled.total(YEAR, (pooled.hauls - pooled.positives) * in_range) == 0)
+    share[~caught] = 0
+    share[full], variance[full] = 1, 0
+    problems = [Problem(Status.ALL_POSITIVE, full), Problem(Status.SEPARATED, set_aside & ~full, fit.part)]
+    return share, variance, [*problems, _confounded(fit)]
+
+
+def _model_problems(cells: Cells, selection: Selection) -> list[Problem]:
+    fit, part = selection.fit, selection.part.name
+
+    def passed_over(*outcomes: Outcome) -> tuple[str, ...]:
+        terms = (trial.term for trial in selection.trials if trial.outcome in outcomes)
+        return tuple(dict.fromkeys(term for term in terms if term not in selection.terms))
+
+    named = {
+        Status.FACTOR_CONFOUNDED: passed_over(Outcome.CONFOUNDED),
+        Status.FACTOR_NOT_FITTED: passed_over(Outcome.NOT_CONVERGED, Outcome.TOO_MANY_LEVELS),
+        Status.FACTORS_ALIASED: fit.means.aliased,
+        Status.ZERO_VARIANCE: tuple(factor for factor, variance in fit.variances.items() if variance == 0),
+    }
+    problems = [Problem(status, None, part, factors) for status, factors in named.items() if factors]
+    if fit.residual_variance == 0:
+        problems.append(Problem(Status.ZERO_VARIANCE, part=part))
+    has_mean = ~np.isnan(fit.means.mean)[cells.codes[YEAR]]
+    for factor, weights in fit.means.weights.items():
+        left_out = np.flatnonzero((cells.total(factor, cells.hauls * has_mean) > 0) & (weights == 0))
+        if len(left_out):
+            levels = tuple(cells.levels[factor][level] for level in left_out)
+            problems.append(Problem(Status.LEVELS_LEFT_OUT, None, part, (factor,), levels))
+    return problems

@@ -1,0 +1,92 @@
+"""Least-squares means of the years, for those years in which the data determine them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import linalg
+
+from bycatch.stats.index.cells import YEAR, Cells, Floats, Integers, Mask
+from bycatch.stats.index.design import Design
+from bycatch.stats.index.solution import Solution
+
+ESTIMABLE = 1e-6
+
+
+@dataclass(frozen=True)
+class YearMeans:
+    """A mean and its variance for every year, NaN where there is none.
+
+    `weights[term]` is each level's weight in the average. The `confounded` years were fitted but cannot be
+    compared with the rest, because of the terms in `confounders`. `aliased` terms repeat one another.
+    """
+
+    mean: Floats
+    variance: Floats
+    confounded: Mask
+    weights: dict[str, Floats] = field(default_factory=dict)
+    confounders: tuple[str, ...] = ()
+    aliased: tuple[str, ...] = ()
+
+    @classmethod
+    def unknown(cls, years: int) -> "YearMeans":
+        return cls(np.full(years, np.nan), np.full(years, np.nan), np.zeros(years, bool))
+
+
+def comparable_years(cells: Cells, design: Design) -> Integers:
+    """The largest set of years whose differences are estimable; of equal sets, the one with most hauls."""
+    years = np.unique(cells.codes[YEAR])
+    loadings = design.null_space[design.columns[YEAR][years]]
+    hauls = cells.total(YEAR, cells.hauls)
+    sets = [years[(np.abs(loadings - loading) < ESTIMABLE).all(axis=1)] for loading in loadings]
+    largest = max(sets, key=lambda found: (len(found), hauls[found].sum()))
+    # One year alone is no index, unless it is the only year.
+    return largest if len(largest) > 1 or len(years) == 1 else years[:0]
+
+
+def year_means(cells: Cells, design: Design, solution: Solution) -> YearMeans:
+    """Each year's prediction, averaged with equal weight over the levels seen in the comparable years.
+
+    Where factors are aliased, as vessels are with their home ports, that average is not estimable. Equal
+    weight then goes to each combination of the aliased factors' levels that was observed.
+    """
+    count = len(cells.levels[YEAR])
+    years = comparable_years(cells, design)
+    comparable = np.isin(np.arange(count), years)
+    confounded = (design.columns[YEAR] >= 0) & ~comparable
+    terms = [term for term in design.columns if term != YEAR]
+    tangled = tuple(term for term in terms if _is_tangled(design, term))
+    mean, variance = np.full(count, np.nan), np.full(count, np.nan)
+    if not len(years):
+        return YearMeans(mean, variance, confounded, confounders=tangled)
+
+    seen = cells.only(comparable[cells.codes[YEAR]])
+    weights = {term: _shares(seen, term, [term]) for term in terms}
+    aliased: tuple[str, ...] = ()
+    if (np.abs(_contrasts(design, years, weights) @ design.null_space) > ESTIMABLE).any():
+        aliased = tangled
+        weights |= {term: _shares(seen, term, list(aliased)) for term in aliased}
+    contrasts = _contrasts(design, years, weights)[:, design.kept]
+    mean[years] = contrasts @ solution.coefficients
+    whitened = linalg.solve_triangular(solution.root, contrasts.T, lower=True)
+    variance[years] = solution.residual_variance * (whitened**2).sum(axis=0)
+    return YearMeans(mean, variance, confounded, weights, tangled if confounded.any() else (), aliased)
+
+
+def _is_tangled(design: Design, term: str) -> bool:
+    columns = design.columns[term]
+    return bool((np.abs(design.null_space[columns[columns >= 0]]) > ESTIMABLE).any())
+
+
+def _shares(cells: Cells, term: str, among: list[str]) -> Floats:
+    """Each level's share of the observed combinations of some factors."""
+    first, _ = cells.combinations(among)
+    return np.bincount(cells.codes[term][first], minlength=len(cells.levels[term])) / len(first)
+
+
+def _contrasts(design: Design, years: Integers, weights: dict[str, Floats]) -> Floats:
+    contrasts = np.zeros((len(years), len(design.null_space)))
+    contrasts[np.arange(len(years)), design.columns[YEAR][years]] = 1
+    for term, shares in weights.items():
+        columns = design.columns[term]
+        contrasts[:, columns[columns >= 0]] = shares[columns >= 0]
+    return contrasts
