@@ -37,7 +37,9 @@ def _ordered(years: tuple[int, int]) -> tuple[int, int]:
 
 
 Name = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
-Names = Annotated[list[Name], BeforeValidator(as_list, json_schema_input_type=list[str | float] | str | float)]
+Names = Annotated[
+    list[Name], BeforeValidator(as_list, json_schema_input_type=list[str | float] | str | float)
+]
 Positive = Annotated[float, Field(gt=0)]
 Year = Annotated[int, Field(ge=1, le=9999)]
 YearRange = Annotated[tuple[Year, Year], AfterValidator(_ordered)]

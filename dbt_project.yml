@@ -1,0 +1,37 @@
+name: bycatch
+profile: bycatch
+require-dbt-version: ">=1.11.0"
+
+clean-targets: [target, logs]
+
+flags:
+  send_anonymous_usage_stats: false
+
+on-run-end:
+  - "{{ finish_build(results) }}"
+
+seeds:
+  bycatch:
+    +schema: reference
+    # The fast loader puts the project's path into SQL unquoted.
+    +fast: false
+
+models:
+  bycatch:
+    +materialized: table
+    sources:
+      +schema: sources
+    staging:
+      +schema: staging
+    intermediate:
+      +schema: intermediate
+    quality:
+      +schema: quality
+      +materialized: ephemeral
+    estimates:
+      +schema: estimates
+      checks:
+        +materialized: ephemeral
+    marts:
+      +meta:
+        published: true

@@ -1,0 +1,56 @@
+{# The study's factors, in order: position, factor, breaks and labels. #}
+{% macro study_factors() %}
+    {% set factors = source('study', 'factors') %}
+    {% if not study_is_landed() %}
+        {{ return([]) }}
+    {% endif %}
+    {% set query = 'select to_json(list(f order by position))::varchar from ' ~ factors ~ ' as f' %}
+    {{ return(fromjson(run_query(query).rows[0][0] or '[]') or []) }}
+{% endmacro %}
+
+{% macro text_literal(text) -%}
+    '{{ text | replace("'", "''") }}'
+{%- endmacro %}
+
+{# A raw row's level of each factor: its number's class, or its text's name. Use with `join_factor_names`. #}
+{% macro factor_levels(factors, rows) -%}
+    {%- for factor in factors %}
+        {%- set number = rows ~ '.factor_' ~ factor.position ~ '_number' %}
+        coalesce(
+            {%- if factor.breaks %}
+            case
+                when not isfinite({{ number }}) then null
+                {%- for upper in factor.breaks %}
+                when {{ number }} <= '{{ upper }}'::double then {{ text_literal(factor.labels[loop.index0]) }}
+                {%- endfor %}
+                when {{ number }} is not null then {{ text_literal(factor.labels[-1]) }}
+            end,
+            {%- endif %}
+            names_{{ factor.position }}.name
+        ) as factor_{{ factor.position }},
+    {%- endfor %}
+{%- endmacro %}
+
+{% macro join_factor_names(factors, rows, input) -%}
+    {%- for factor in factors %}
+    {{ join_names('names_' ~ factor.position, input, 'factor_' ~ factor.position,
+        rows ~ '.factor_' ~ factor.position ~ '_text') }}
+    {%- endfor %}
+{%- endmacro %}
+
+{# The numbered factor columns, each followed by a comma. #}
+{% macro factor_fields(factors) -%}
+    {%- for factor in factors %}factor_{{ factor.position }}, {% endfor -%}
+{%- endmacro %}
+
+{# A `levels` list as one column a factor, named after it, each followed by a comma. #}
+{% macro factor_columns(levels) -%}
+    {%- for factor in study_factors() %}
+    {{ levels }}[{{ factor.position }}] as "{{ factor.factor | replace('"', '""') }}",
+    {%- endfor %}
+{%- endmacro %}
+
+{# A `levels` list with NULL for every factor whose position is not in `kept`. #}
+{% macro only_levels(levels, kept) -%}
+    list_transform({{ levels }}, lambda one_level, place: if(list_contains({{ kept }}, place), one_level, null))
+{%- endmacro %}

@@ -1,0 +1,59 @@
+{# The findings that a Python model stacked among its results. #}
+{% macro findings_of(model) -%}
+    select columns('^finding_(.*)$') as "\1" from {{ model }} where result = 'finding'
+{%- endmacro %}
+
+{# The first rows of each kind in a CTE, the last of them standing for all that were not kept. #}
+{% macro first_of_each(rows, kind, order='file, "row"') -%}
+    select
+        * exclude (place_in_kind, size_of_kind),
+        if(place_in_kind = most.findings, size_of_kind - most.findings + 1, 1) as stands_for
+    from (
+        select
+            *,
+            row_number() over (partition by {{ kind }} order by {{ order }}) as place_in_kind,
+            count(*) over (partition by {{ kind }}) as size_of_kind
+        from {{ rows }}
+    ), (select most_findings as findings from {{ source('study', 'software') }}) as most
+    where place_in_kind <= most.findings
+{%- endmacro %}
+
+{#
+    The columns of data_findings, from a CTE of findings. Each check keeps a bounded number, taken in turn
+    from each file, column and analysis so that one bad column cannot hide another.
+#}
+{% macro bounded_findings(findings) -%}
+    select
+        severity, "check", file, "row"::bigint as "row", "column", left(value, 200) as value,
+        left(regexp_replace(message, ' +', ' ', 'g'), 2000) as message, analysis, species,
+        (sum(coalesce(stands_for, 1)) over (partition by severity, "check"))::bigint as occurrences
+    from (
+        select
+            *,
+            row_number() over (
+                partition by severity, "check", file, "column", analysis order by "row", species, message
+            ) as turn
+        from {{ findings }}
+    )
+    qualify
+        row_number() over (partition by severity, "check" order by turn, file, "column", analysis)
+        <= (select most_findings from {{ source('study', 'software') }})
+    order by
+        list_position(['error', 'warning', 'note'], severity), "check", file, "row", "column", analysis, species,
+        message
+{%- endmacro %}
+
+{% macro as_percent(share) -%}
+    format('{:.3g}%', (100 * {{ share }})::double)
+{%- endmacro %}
+
+{# A number as a user would have typed it. #}
+{% macro as_typed(number) -%}
+    regexp_replace(({{ number }})::double::varchar, '\.0$', '')
+{%- endmacro %}
+
+{# The first few items of a list, as text. #}
+{% macro first_few(items, most=8) -%}
+    array_to_string(({{ items }})[:{{ most }}], ', ')
+    || if(len({{ items }}) > {{ most }}, format(' and {} more', len({{ items }}) - {{ most }}), '')
+{%- endmacro %}

@@ -1,0 +1,72 @@
+-- One haul that supplies most of a year's estimate.
+
+with estimates as (select * from {{ ref('est_design_strata') }} where estimate > 0),
+
+pools as (select * from {{ ref('int_pools') }} where positive_hauls > 0),
+
+rates as (select * from {{ ref('fit_rates') }} where result = 'pool'),
+
+hauls as (select * from {{ ref('stg_hauls') }}),
+
+series as (select * from {{ ref('int_series') }}),
+
+analyses as (select * from {{ source('study', 'analyses') }}),
+
+-- The part of its pool's rate that the largest haul gives, taken in proportion to its catch or rate.
+largest as (
+    select
+        pools.series_id,
+        pools.pool_id,
+        if(analyses.method = 'ratio', pools.most_catch_haul, pools.most_rate_haul) as haul_number,
+        rates.rate * if(
+            analyses.method = 'ratio',
+            pools.most_catch / pools.catch,
+            pools.most_rate / (pools.positive_hauls * pools.mean_rate)
+        ) as rate
+    from pools
+    inner join rates using (analysis, series_id, pool_id, part)
+    inner join analyses using (analysis)
+),
+
+totals as (
+    select
+        analysis,
+        series_id,
+        year,
+        sum(estimate) as estimate
+    from estimates
+    group by all
+),
+
+dominant as (
+    select
+        analysis,
+        series_id,
+        year,
+        largest.haul_number,
+        sum(estimates.fleet_effort * largest.rate / estimates.parts) / any_value(totals.estimate) as share
+    from estimates
+    inner join largest using (series_id, pool_id)
+    inner join totals using (analysis, series_id, year)
+    group by all
+    having share > 0.5 + 1e-9
+)
+
+select
+    'warning' as severity,
+    'dominant_haul' as "check",
+    hauls.file,
+    hauls.row,
+    hauls.haul_id as value,
+    series.analysis,
+    series.species,
+    format(
+        'In {}, this one haul supplies {} of the estimate of {} ({}) for {}. Check its catch and effort; if they are '
+        || 'right, `method: recommended` is steadier.',
+        series.analysis, {{ as_percent('max(dominant.share)') }}, series.species, series.disposition,
+        {{ first_few('list_sort(list(dominant.year))', 3) }}
+    ) as message
+from dominant
+inner join series on dominant.analysis = series.analysis and dominant.series_id = series.series_id
+inner join hauls on dominant.haul_number = hauls.haul_number
+group by hauls.file, hauls.row, hauls.haul_id, series.analysis, series.species, series.disposition

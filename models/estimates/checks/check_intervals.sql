@@ -1,0 +1,60 @@
+-- Classic intervals that rest on too few positive hauls, or on hauls that cluster in trips.
+
+with estimates as (select * from {{ ref('est_design_strata') }} where fleet_effort > 0),
+
+pools as (select * from {{ ref('int_pools') }}),
+
+clustering as (select * from {{ ref('int_clustering') }}),
+
+series as (select * from {{ ref('int_series') }}),
+
+analyses as (select * from {{ source('study', 'analyses') }}),
+
+sparse_years as (
+    select
+        used.analysis,
+        used.series_id,
+        used.year
+    from (select distinct estimates.analysis, estimates.series_id, estimates.year, estimates.pool_id from estimates) as used
+    inner join pools on used.series_id = pools.series_id and used.pool_id = pools.pool_id
+    group by all
+    having sum(pools.positive_hauls) < 20
+)
+
+select
+    'warning' as severity,
+    'few_positive_hauls' as "check",
+    count(*)::varchar as value,
+    series.analysis,
+    series.species,
+    format(
+        'In {}, {} ({}) rests on fewer than 20 positive hauls in {}. With so few, this method''s 95% interval misses '
+        || 'far more often than 5%, and a zero has none. Use `method: recommended`.',
+        series.analysis, series.species, series.disposition, {{ first_few('list_sort(list(sparse_years.year))') }}
+    ) as message
+from sparse_years
+inner join series on sparse_years.analysis = series.analysis and sparse_years.series_id = series.series_id
+group by series.analysis, series.species, series.disposition
+union all
+select
+    'warning' as severity,
+    'clustered_trips' as "check",
+    round(clustering.design_effect, 1)::varchar as value,
+    series.analysis,
+    series.species,
+    format(
+        'In {}, the hauls of {} ({}) cluster in trips: {}. The interval is too narrow. Use `method: recommended`.',
+        series.analysis, series.species, series.disposition,
+        if(
+            clustering.one_trip_share > 0.25,
+            format('{} of its catch is in strata seen by one trip', {{ as_percent('clustering.one_trip_share') }}),
+            format('its variance by trips is {:.1f} times that by hauls', clustering.design_effect)
+        )
+    ) as message
+from clustering
+inner join series on clustering.analysis = series.analysis and clustering.series_id = series.series_id
+inner join analyses on series.analysis = analyses.analysis
+-- The bootstrap allows for clustering, but not where a stratum has one trip to draw.
+where
+    analyses.interval_kind is not null
+    and (clustering.one_trip_share > 0.25 or (clustering.design_effect > 1.5 and analyses.interval_kind != 'bootstrap'))

@@ -1,0 +1,57 @@
+-- Rates that rest on too little to give an honest SE.
+
+with estimates as (select * from {{ ref('est_design_strata') }} where fleet_effort > 0),
+
+cells as (select * from {{ ref('int_cells') }}),
+
+strata as (select * from {{ ref('int_strata') }}),
+
+methods as (select * from {{ ref('methods') }}),
+
+analyses as (
+    select analyses.* from {{ source('study', 'analyses') }} as analyses
+    semi join methods on analyses.method = methods.method and methods.family = 'design'
+),
+
+thin as (
+    select
+        cells.analysis,
+        cells.year,
+        cells.stratum_id,
+        'one_haul' as "check"
+    from cells
+    inner join analyses on cells.analysis = analyses.analysis
+    where cells.hauls = 1 and not analyses.uses_fleet
+    union
+    select
+        estimates.analysis,
+        estimates.year,
+        estimates.stratum_id,
+        unnest([
+            if(estimates.hauls = 1 and analyses.years != 'averaged', 'one_haul', null),
+            if(estimates.parts = 1 and analyses.years = 'averaged', 'one_year_averaged', null),
+            if(estimates.hauls < analyses.min_hauls, 'pool_too_small', null)
+        ]) as "check"
+    from estimates
+    inner join analyses on estimates.analysis = analyses.analysis
+)
+
+select
+    'warning' as severity,
+    thin."check",
+    count(*)::varchar as value,
+    thin.analysis,
+    format(
+        'In {}, the rate of {:,} year-strata {}, as in {}. {}', thin.analysis, count(*),
+        case thin."check"
+            when 'one_haul' then 'rests on one haul, so its SE is set equal to the rate'
+            when 'one_year_averaged' then 'is the average of one year, so its SE is 0 and the interval is too narrow'
+            else 'rests on fewer than `min_hauls` even after every step'
+        end,
+        min(format('{} ({})', thin.year, strata.label)),
+        'Use fewer strata, `borrow` more widely, or use `method: recommended`.'
+    ) as message
+from thin
+inner join strata on thin.analysis = strata.analysis and thin.stratum_id = strata.stratum_id
+where thin."check" is not null
+group by thin.analysis, thin."check"

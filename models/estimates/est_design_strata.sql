@@ -1,0 +1,48 @@
+-- One row a series and a fleet stratum that a design-based method has a rate for.
+
+with rates as (select * from {{ ref('fit_rates') }} where result = 'pool'),
+
+stratum_pools as (select * from {{ ref('int_stratum_pools') }}),
+
+fleet as (select * from {{ ref('int_fleet_strata') }}),
+
+analyses as (select * from {{ source('study', 'analyses') }}),
+
+pool_rates as (
+    select
+        rates.series_id,
+        rates.pool_id,
+        count(*) as parts,
+        avg(rates.rate) as rate,
+        if(
+            analyses.years = 'averaged', coalesce(var_samp(rates.rate), 0) / count(*), any_value(rates.variance)
+        ) as variance
+    from rates
+    inner join analyses on rates.analysis = analyses.analysis
+    group by rates.series_id, rates.pool_id, analyses.years
+),
+
+stratum_rates as (
+    select
+        stratum_pools.*,
+        fleet.fleet_effort,
+        fleet.fleet_effort_se,
+        fleet.multiplier_cv,
+        pool_rates.parts,
+        pool_rates.rate,
+        sqrt(pool_rates.variance * if(
+            analyses.method = 'ratio' and stratum_pools.rate_source = 'own',
+            {{ unobserved_share('stratum_pools.hauls', 'fleet.fleet_hauls') }},
+            1
+        )) as rate_se
+    from stratum_pools
+    inner join pool_rates using (series_id, pool_id)
+    inner join fleet using (analysis, year, stratum_id)
+    inner join analyses using (analysis)
+)
+
+select
+    *,
+    rate * fleet_effort as estimate,
+    sqrt((rate_se * fleet_effort) ^ 2 + (rate * fleet_effort_se) ^ 2 + (estimate * multiplier_cv) ^ 2) as se
+from stratum_rates

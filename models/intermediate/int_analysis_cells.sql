@@ -1,0 +1,95 @@
+-- One row an analysis and base cell: whether the analysis uses the cell, and in which stratum.
+
+with cells as (select * from {{ ref('int_base_cells') }}),
+
+headers as (select * from {{ ref('stg_headers') }}),
+
+analyses as (select * from {{ source('study', 'analyses') }}),
+
+filters as (select * from {{ source('study', 'filters') }}),
+
+input_factors as (
+    select
+        input,
+        coalesce(list(factor_position) filter (where factor_position is not null), []) as positions
+    from headers
+    group by input
+),
+
+pairs as (
+    select
+        analyses.* exclude (species),
+        cells.*
+    from analyses
+    inner join cells on cells.input = 'hauls' or analyses.uses_fleet
+    where analyses.method != 'scaled'
+),
+
+-- A missing level does not filter a cell out: it leaves the cell incomplete.
+filtered_out as (
+    select
+        filters.analysis,
+        cells.cell_id
+    from filters
+    inner join cells on not list_contains(filters.levels, cells.levels[filters.position])
+    union
+    select
+        analyses.analysis,
+        cells.cell_id
+    from analyses
+    inner join cells on cells.input = 'hauls' and cells.year not between analyses.first_year and analyses.last_year
+),
+
+wanted as (
+    select
+        pairs.analysis,
+        pairs.cell_id,
+        list_filter(
+            [
+                if(pairs.year is null, 'year', null),
+                if(pairs.effort is null, 'effort', null),
+                if(pairs.has_id, null, 'haul_id'),
+                if(pairs.uses_trips and not pairs.has_trip, 'trip', null)
+            ] || list_transform(
+                list_intersect(pairs.needed_factors, input_factors.positions),
+                lambda place: if(pairs.levels[place] is null, 'factor_' || place, null)
+            ),
+            lambda field: field is not null
+        ) as missing_fields,
+        {{ only_levels('pairs.levels', "if(pairs.input = 'hauls', pairs.cell_factors, pairs.strata)") }} as levels
+    from pairs
+    inner join input_factors on pairs.input = input_factors.input
+    anti join filtered_out on pairs.analysis = filtered_out.analysis and pairs.cell_id = filtered_out.cell_id
+),
+
+used as (
+    select
+        analysis,
+        cell_id,
+        levels,
+        (dense_rank() over (partition by analysis order by levels))::integer as stratum_id
+    from wanted
+    where len(missing_fields) = 0
+)
+
+select
+    pairs.analysis,
+    pairs.input,
+    pairs.cell_id,
+    pairs.year,
+    case
+        when wanted.cell_id is null then 'filtered'
+        when used.cell_id is null then 'incomplete'
+        else 'used'
+    end as status,
+    wanted.missing_fields,
+    used.stratum_id,
+    used.levels,
+    pairs.row_count,
+    pairs.effort,
+    pairs.effort_squares,
+    pairs.effort_variance,
+    pairs.fleet_hauls
+from pairs
+left join wanted on pairs.analysis = wanted.analysis and pairs.cell_id = wanted.cell_id
+left join used on pairs.analysis = used.analysis and pairs.cell_id = used.cell_id

@@ -1,0 +1,95 @@
+-- One row a combination of year and all factors, in the hauls or the fleet. Every stratum is a sum of these.
+-- Rows that lack their effort, id or trip form cells of their own.
+{% set factors = study_factors() %}
+
+with hauls as (select * from {{ ref('stg_hauls') }}),
+
+fleet as (select * from {{ ref('stg_fleet') }}),
+
+settings as (select * from {{ source('study', 'settings') }}),
+
+haul_cells as (
+    select
+        cell_id,
+        year,
+        {{ factor_fields(factors) }}
+        has_id,
+        has_trip,
+        effort is null as is_blank,
+        count(*) as row_count,
+        sum(effort) as effort,
+        sum(effort * effort) as effort_squares
+    from hauls
+    group by all
+),
+
+fleet_cells as (
+    select
+        cell_id,
+        year,
+        {{ factor_fields(factors) }}
+        effort is null as is_blank,
+        count(*) as row_count,
+        sum(effort) as effort,
+        coalesce(sum(effort_se * effort_se), 0) as effort_variance,
+        if(count(hauls) = count(*), sum(hauls), null) as fleet_hauls
+    from fleet
+    group by all
+),
+
+cells as (
+    select
+        *,
+        [{{ factor_fields(factors) }}]::varchar[] as levels
+    from (
+        select
+            *,
+            'hauls' as input
+        from haul_cells
+        union all by name
+        select
+            *,
+            'fleet' as input,
+            true as has_id,
+            true as has_trip
+        from fleet_cells
+    )
+),
+
+-- A stratum that is blank all year takes the mean of the nearby years' totals. A blank among known rows is
+-- one trip of many, so it takes the mean of the nearby years' rows.
+gaps as (
+    select
+        blank.cell_id,
+        if(same_year.cell_id is null, count(*), sum(nearby.row_count) / blank.row_count) as shares,
+        sum(nearby.effort) / shares as effort,
+        (sum(sqrt(nearby.effort_variance)) / count(*)) ^ 2 * count(*) / shares as effort_variance
+    from cells as blank
+    cross join settings
+    inner join cells as nearby
+        on
+            blank.levels = nearby.levels and nearby.input = 'fleet' and not nearby.is_blank
+            and abs(blank.year - nearby.year) between 1 and settings.fill_gaps
+    left join cells as same_year
+        on
+            blank.levels = same_year.levels and blank.year = same_year.year
+            and same_year.input = 'fleet' and not same_year.is_blank
+    where blank.input = 'fleet' and blank.is_blank
+    group by blank.cell_id, blank.row_count, same_year.cell_id
+)
+
+select
+    cells.input,
+    cells.cell_id,
+    cells.year,
+    cells.levels,
+    cells.has_id,
+    cells.has_trip,
+    cells.row_count,
+    coalesce(cells.effort, gaps.effort) as effort,
+    cells.effort_squares,
+    coalesce(gaps.effort_variance, cells.effort_variance) as effort_variance,
+    cells.fleet_hauls,
+    gaps.cell_id is not null as is_filled
+from cells
+left join gaps on cells.cell_id = gaps.cell_id

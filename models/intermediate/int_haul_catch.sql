@@ -1,0 +1,40 @@
+-- One row a series and a haul that caught some of it, or whose catch of it is unknown.
+{{ config(materialized='view') }}
+
+with catch as (select * from {{ ref('stg_catch') }}),
+
+hauls as (select * from {{ ref('stg_hauls') }}),
+
+members as (
+    select distinct
+        series_id,
+        disposition,
+        is_summed,
+        unnest(members) as species
+    from {{ ref('int_series') }}
+),
+
+-- A blank amount, or catch with a blank disposition, makes the haul's total unknown. It is not a zero.
+totals as (
+    select
+        members.series_id,
+        catch.haul_number,
+        sum(if(members.is_summed or catch.disposition is not null, catch.amount, 0)) as known_amount,
+        bool_or(catch.amount is null or (not members.is_summed and catch.disposition is null)) as is_unknown
+    from catch
+    inner join members on catch.species = members.species
+    where
+        catch.amount is distinct from 0
+        and (members.is_summed or catch.disposition is null or catch.disposition = members.disposition)
+    group by members.series_id, catch.haul_number
+)
+
+select
+    totals.series_id,
+    totals.haul_number,
+    hauls.cell_id,
+    hauls.effort,
+    if(totals.is_unknown, null, totals.known_amount) as amount,
+    totals.known_amount
+from totals
+inner join hauls on totals.haul_number = hauls.haul_number

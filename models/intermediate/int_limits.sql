@@ -1,0 +1,59 @@
+-- One row a size that has a limit. Past any limit no series is made, so nothing large is ever built.
+
+with names as (select * from {{ ref('stg_names') }}),
+
+cells as (select * from {{ ref('int_analysis_cells') }}),
+
+analyses as (select * from {{ source('study', 'analyses') }}),
+
+software as (select * from {{ source('study', 'software') }}),
+
+levels as (
+    select
+        field,
+        min(file) as file,
+        arg_min(header, file) as header,
+        count(distinct name) as size
+    from names
+    group by field
+),
+
+analysis_sizes as (
+    select
+        cells.analysis,
+        max(cells.stratum_id) as strata,
+        count(distinct (cells.year, cells.stratum_id))::double
+        * coalesce(len(analyses.species), (select max(levels.size) from levels where levels.field = 'species'), 1)
+        * if(analyses.is_summed, 1, (select coalesce(max(levels.size), 1) from levels where levels.field = 'disposition'))
+            as results
+    from cells
+    inner join analyses on cells.analysis = analyses.analysis
+    where cells.status = 'used'
+    group by cells.analysis, analyses.species, analyses.is_summed
+)
+
+select
+    'distinct values in the column' as what,
+    levels.file,
+    levels.header,
+    levels.size::double as size,
+    software.most_levels as most,
+    'Check that it is the right column, or class it with `breaks` or `groups`.' as remedy
+from levels
+cross join software
+union all by name
+select
+    'strata in the analysis' as what,
+    analysis_sizes.analysis,
+    analysis_sizes.strata as size,
+    software.most_strata as most,
+    'Use fewer factors, or fewer levels.' as remedy
+from analysis_sizes
+cross join software
+union all by name
+select
+    'cells of analysis, species, disposition, year and stratum' as what,
+    (select sum(analysis_sizes.results) from analysis_sizes) as size,
+    software.most_cells as most,
+    'Name the `species` of each analysis, or split the study.' as remedy
+from software

@@ -1,0 +1,37 @@
+-- One row a fleet stratum and a step of widening: the pool of hauls that its rate may come from.
+
+with fleet as (select * from {{ ref('int_fleet_strata') }}),
+
+strata as (select * from {{ ref('int_strata') }}),
+
+steps as (select * from {{ source('study', 'pool_steps') }}),
+
+observed_years as (
+    select
+        min(year) as first_year,
+        max(year) as last_year
+    from {{ ref('int_base_cells') }}
+    where input = 'hauls'
+),
+
+options as (
+    select
+        fleet.analysis,
+        fleet.year,
+        fleet.stratum_id,
+        steps.step,
+        steps.rate_source,
+        steps.kept_factors,
+        {{ only_levels('strata.levels', 'steps.kept_factors') }} as levels,
+        greatest(fleet.year - steps.years_each_side, observed_years.first_year) as first_year,
+        least(fleet.year + steps.years_each_side, observed_years.last_year) as last_year
+    from fleet
+    inner join strata on fleet.analysis = strata.analysis and fleet.stratum_id = strata.stratum_id
+    inner join steps on fleet.analysis = steps.analysis
+    cross join observed_years
+)
+
+select
+    *,
+    (dense_rank() over (order by analysis, levels, first_year, last_year))::integer as pool_id
+from options

@@ -1,0 +1,76 @@
+-- One row a series of an analysis. A series is a species or group with one disposition, or all of them.
+
+with names as (select * from {{ ref('stg_names') }} where input = 'catch'),
+
+cells as (select * from {{ ref('int_base_cells') }}),
+
+limits as (select * from {{ ref('int_limits') }}),
+
+settings as (select * from {{ source('study', 'settings') }}),
+
+analyses as (
+    select * from {{ source('study', 'analyses') }}
+    where method != 'scaled' and not exists (select 1 from limits where limits.size > limits.most)
+),
+
+species_groups as (select * from {{ source('study', 'species_groups') }}),
+
+recorded_years as (select * from {{ source('study', 'recorded_years') }}),
+
+species as (
+    select distinct
+        name as species,
+        [name] as members
+    from names
+    where field = 'species' and name not in (select species_groups.species from species_groups)
+    union all
+    select * from species_groups
+),
+
+dispositions as (
+    select distinct
+        name as disposition,
+        false as is_summed
+    from names
+    where field = 'disposition'
+    union all
+    select
+        'all' as disposition,
+        true as is_summed
+),
+
+species_gaps as (
+    select
+        recorded_years.species,
+        years.year
+    from recorded_years
+    cross join (select distinct cells.year from cells where cells.year is not null) as years
+    group by all
+    having not bool_or(years.year between recorded_years.first_year and recorded_years.last_year)
+),
+
+-- A group's catch is unknown in any year in which one of its members went unrecorded.
+series_gaps as (
+    select
+        species.species,
+        list(distinct species_gaps.year) as years
+    from species
+    inner join species_gaps
+        on species.species = species_gaps.species or list_contains(species.members, species_gaps.species)
+    group by all
+)
+
+select
+    analyses.analysis,
+    (dense_rank() over (order by species.species, dispositions.disposition, dispositions.is_summed))::integer
+        as series_id,
+    species.species,
+    dispositions.disposition,
+    dispositions.is_summed,
+    species.members,
+    coalesce(series_gaps.years, []) as unrecorded_years
+from analyses
+cross join settings
+inner join species on analyses.species is null or list_contains(analyses.species, species.species)
+inner join dispositions on dispositions.is_summed = (analyses.is_summed or not settings.has_dispositions)
+left join series_gaps on species.species = series_gaps.species

@@ -1,0 +1,22 @@
+-- One row a stratum of an analysis.
+
+with cells as (select * from {{ ref('int_analysis_cells') }}),
+
+factors as (select list(factor order by position) as names from {{ source('study', 'factors') }}),
+
+strata as (
+    select distinct
+        analysis,
+        stratum_id,
+        levels
+    from cells
+    where status = 'used'
+)
+
+select
+    strata.*,
+    coalesce(nullif(array_to_string(
+        list_transform(strata.levels, lambda one_level, place: factors.names[place] || ' ' || one_level), ', '
+    ), ''), 'all strata') as label
+from strata
+cross join factors

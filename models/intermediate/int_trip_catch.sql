@@ -1,0 +1,18 @@
+-- One row a series and a row of int_trips with catch of it, or with hauls whose catch of it is unknown.
+{{ config(materialized='view') }}
+
+select
+    analysis,
+    series_id,
+    trip,
+    year,
+    stratum_id,
+    count(amount) as positive_hauls,
+    coalesce(sum(amount), 0) as catch,
+    coalesce(sum(amount / effort), 0) as rate_sum,
+    coalesce(avg(ln(amount / effort)), 0) as mean_log_rate,
+    coalesce(var_pop(ln(amount / effort)) * count(amount), 0) as ss_log_rate,
+    count(*) - count(amount) as unknown_hauls,
+    sum(if(amount is null, effort, 0)) as unknown_effort
+from {{ ref('int_analysis_catch') }}
+group by all

@@ -1,0 +1,12 @@
+-- One row an analysis, trip, year and stratum. A trip that spans strata has a row in each.
+{{ config(materialized='view') }}
+
+select
+    analysis,
+    trip,
+    year,
+    stratum_id,
+    count(*) as hauls,
+    sum(effort) as effort
+from {{ ref('int_analysis_hauls') }}
+group by all

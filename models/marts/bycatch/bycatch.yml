@@ -1,0 +1,130 @@
+version: 2
+
+models:
+  - name: annual_bycatch
+    description: One row an analysis, species, disposition and fleet year. With pooled or averaged years the observed counts are the pool's.
+    columns:
+      - name: analysis
+        description: '{{ doc("analysis") }}'
+      - name: species
+        description: '{{ doc("species") }}'
+      - name: disposition
+        description: '{{ doc("disposition") }}'
+      - name: year
+        description: '{{ doc("year") }}'
+      - name: estimate
+        description: '{{ doc("estimate") }}'
+      - name: se
+        description: '{{ doc("se") }}'
+      - name: cv
+        description: '{{ doc("cv") }}'
+      - name: ci_lower
+        description: '{{ doc("ci_lower") }}'
+      - name: ci_upper
+        description: '{{ doc("ci_upper") }}'
+      - name: observed_hauls
+        description: '{{ doc("observed_hauls") }}'
+      - name: positive_hauls
+        description: '{{ doc("positive_hauls") }}'
+      - name: observed_catch
+        description: '{{ doc("observed_catch") }}'
+      - name: observed_effort
+        description: '{{ doc("observed_effort") }}'
+      - name: fleet_effort
+        description: '{{ doc("fleet_effort") }}'
+      - name: effort_share_estimated
+        description: The share of `fleet_effort` that has a rate. Below 1, the estimate covers only that share of the fleet.
+      - name: method
+        description: The analysis's method.
+      - name: replaced
+        description: True where `replace_years` put a geometric mean in place of the year's own estimate.
+      - name: effort_left_out
+        description: "Fleet effort that `incomplete_rows: exclude` left out for a missing level. It is in neither `fleet_effort` nor the estimate."
+
+  - name: stratum_rates
+    description: One row an analysis, species, disposition, observed year and stratum. The rate is that year's own, by the analysis's method; for `recommended` and `bayesian` it is the observed ratio.
+    columns:
+      - name: analysis
+        description: '{{ doc("analysis") }}'
+      - name: species
+        description: '{{ doc("species") }}'
+      - name: disposition
+        description: '{{ doc("disposition") }}'
+      - name: year
+        description: '{{ doc("year") }}'
+      - name: observed_hauls
+        description: '{{ doc("observed_hauls") }}'
+      - name: positive_hauls
+        description: '{{ doc("positive_hauls") }}'
+      - name: log_mean
+        description: The mean of ln(catch/effort) over the positive hauls.
+      - name: log_variance
+        description: The sample variance of ln(catch/effort) over the positive hauls. NULL with fewer than two.
+      - name: rate
+        description: '{{ doc("rate") }}'
+      - name: rate_se
+        description: '{{ doc("rate_se") }}'
+      - name: observed_catch
+        description: '{{ doc("observed_catch") }}'
+      - name: observed_effort
+        description: '{{ doc("observed_effort") }}'
+
+  - name: stratum_bycatch
+    description: One row an analysis, species, disposition, fleet year and stratum.
+    columns:
+      - name: analysis
+        description: '{{ doc("analysis") }}'
+      - name: species
+        description: '{{ doc("species") }}'
+      - name: disposition
+        description: '{{ doc("disposition") }}'
+      - name: year
+        description: '{{ doc("year") }}'
+      - name: rate
+        description: '{{ doc("rate") }}'
+      - name: rate_se
+        description: '{{ doc("rate_se") }}'
+      - name: rate_lower
+        description: The rate less 1.96 standard errors. It may be negative.
+      - name: rate_upper
+        description: The rate plus 1.96 standard errors.
+      - name: fleet_effort
+        description: '{{ doc("fleet_effort") }}'
+      - name: estimate
+        description: '{{ doc("estimate") }}'
+      - name: se
+        description: '{{ doc("se") }}'
+      - name: rate_source
+        description: "Where the rate comes from: `own`, `pooled`, `averaged`, `borrowed:` and the steps taken, a model, or `unobserved`."
+      - name: rate_hauls
+        description: The number of hauls behind a design-based rate.
+
+  - name: coverage_planning
+    description: One row an analysis, species, disposition and level of observer coverage, for a year like the fleet's last.
+    columns:
+      - name: analysis
+        description: '{{ doc("analysis") }}'
+      - name: species
+        description: '{{ doc("species") }}'
+      - name: disposition
+        description: '{{ doc("disposition") }}'
+      - name: coverage
+        description: The share of the fleet's hauls that would be observed.
+      - name: fleet_year
+        description: "The year whose effort the plan assumes: the last with any."
+      - name: fleet_hauls
+        description: The fleet's hauls in that year, from `fleet.hauls` or else from its effort over the mean observed haul's.
+      - name: planned_hauls
+        description: The number of hauls that this coverage observes.
+      - name: catch_a_haul
+        description: The mean catch of the analysis's observed hauls, over all years.
+      - name: dispersion
+        description: The variance over the mean of a haul's catch, times the design effect of trips. At least 1 for counts.
+      - name: expected_cv
+        description: The CV to expect of the annual estimate. NULL for a species never caught.
+      - name: chance_of_any_bycatch
+        description: The probability that observers see at least one animal. NULL unless catches are whole numbers.
+      - name: upper_limit_if_none
+        description: The 95% upper limit of the fleet's bycatch if observers see none. NULL unless catches are whole numbers.
+      - name: coverage_for_cv_30
+        description: The coverage at which the expected CV is 0.3. The same on every row of a series.

@@ -1,0 +1,90 @@
+-- One row an analysis, species, disposition and level of observer coverage, for a year like the fleet's last.
+-- The formulas are those of Curtis and Carretta (2020).
+
+with cells as (select * from {{ ref('int_cells') }}),
+
+series as (select * from {{ ref('int_series') }}),
+
+fleet as (select * from {{ ref('int_fleet_strata') }}),
+
+clustering as (select * from {{ ref('int_clustering') }}),
+
+levels as (select * from {{ ref('coverage_levels') }}),
+
+last_years as (
+    select
+        analysis,
+        year,
+        sum(fleet_effort) as effort,
+        if(count(fleet_hauls) = count(*), sum(fleet_hauls), null) as hauls
+    from fleet
+    group by analysis, year
+    having effort > 0
+    qualify year = max(year) over (partition by analysis)
+),
+
+observed as (
+    select
+        analysis,
+        series_id,
+        sum(hauls) as n,
+        sum(effort) / n as effort_a_haul,
+        sum(catch) / n as catch_a_haul,
+        (sum(ss_catch + coalesce(positive_hauls * mean_catch ^ 2, 0)) - n * catch_a_haul ^ 2) / nullif(n - 1, 0)
+            as variance,
+        coalesce(bool_and(most_catch = floor(most_catch) and abs(catch - round(catch)) < 1e-6), true) as is_count
+    from cells
+    group by analysis, series_id
+),
+
+-- Counts are taken to vary at least as a Poisson does, and more where a trip's hauls are alike.
+fisheries as (
+    select
+        observed.analysis,
+        observed.series_id,
+        observed.catch_a_haul,
+        observed.is_count,
+        last_years.year,
+        greatest(2, round(coalesce(last_years.hauls, last_years.effort / observed.effort_a_haul))) as fleet_hauls,
+        greatest(
+            if(observed.is_count, 1, 0),
+            observed.variance / nullif(observed.catch_a_haul, 0) * greatest(1, clustering.design_effect)
+        ) as dispersion,
+        if(dispersion < 1 + 1e-9, 1, ln(greatest(dispersion, 1)) / (dispersion - 1)) as clumps_an_animal
+    from observed
+    inner join last_years using (analysis)
+    left join clustering using (analysis, series_id)
+),
+
+plans as (
+    select
+        fisheries.*,
+        levels.coverage,
+        greatest(1, round(levels.coverage * fisheries.fleet_hauls)) as n,
+        (fisheries.fleet_hauls - n) / (fisheries.fleet_hauls - 1) as unobserved
+    from fisheries
+    cross join levels
+)
+
+select
+    series.analysis,
+    series.species,
+    series.disposition,
+    plans.coverage::double as coverage,
+    plans.year as fleet_year,
+    plans.fleet_hauls::bigint as fleet_hauls,
+    plans.n::bigint as planned_hauls,
+    plans.catch_a_haul,
+    plans.dispersion,
+    sqrt(plans.unobserved * plans.dispersion / nullif(plans.n * plans.catch_a_haul, 0)) as expected_cv,
+    if(plans.is_count, 1 - exp(-plans.n * plans.catch_a_haul * plans.clumps_an_animal), null) as chance_of_any_bycatch,
+    if(
+        plans.is_count,
+        sqrt(plans.unobserved) * plans.fleet_hauls * -ln(0.05) / (plans.n * plans.clumps_an_animal),
+        null
+    ) as upper_limit_if_none,
+    plans.dispersion / (plans.dispersion + 0.3 ^ 2 * nullif(plans.catch_a_haul, 0) * (plans.fleet_hauls - 1))
+        as coverage_for_cv_30
+from plans
+inner join series on plans.analysis = series.analysis and plans.series_id = series.series_id
+order by series.analysis, series.series_id, plans.coverage

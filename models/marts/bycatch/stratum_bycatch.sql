@@ -1,0 +1,24 @@
+-- One row an analysis, species, disposition, fleet year and stratum.
+
+with estimates as (select * from {{ ref('est_strata') }}),
+
+strata as (select * from {{ ref('int_strata') }})
+
+select
+    estimates.analysis,
+    estimates.species,
+    estimates.disposition,
+    estimates.year,
+    {{ factor_columns('strata.levels') }}
+    estimates.rate,
+    estimates.rate_se,
+    estimates.rate - 1.96 * estimates.rate_se as rate_lower,
+    estimates.rate + 1.96 * estimates.rate_se as rate_upper,
+    estimates.fleet_effort,
+    estimates.estimate,
+    estimates.se,
+    estimates.rate_source,
+    estimates.rate_hauls
+from estimates
+inner join strata on estimates.analysis = strata.analysis and estimates.stratum_id = strata.stratum_id
+order by estimates.analysis, estimates.series_id, estimates.year, estimates.stratum_id

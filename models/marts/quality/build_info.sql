@@ -1,0 +1,30 @@
+-- One row an input file, the study file included.
+
+with files as (
+    select
+        'study' as input,
+        file,
+        sha256,
+        null as row_count
+    from {{ ref('study_file') }}
+    where result = 'study'
+    union all
+    select
+        input,
+        file,
+        sha256,
+        row_count
+    from {{ ref('input_files') }}
+    where result = 'file'
+),
+
+software as (select * from {{ source('study', 'software') }})
+
+select
+    files.*,
+    software.project_version,
+    software.format_version,
+    software.libraries
+from files
+cross join software
+order by files.input, files.file

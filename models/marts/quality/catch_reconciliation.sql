@@ -1,0 +1,79 @@
+-- One row an analysis, species and disposition: the catch that was read, and what became of it.
+
+with catch as (select * from {{ ref('stg_catch') }}),
+
+series as (select * from {{ ref('int_series') }}),
+
+series_cells as (select * from {{ ref('int_series_cells') }}),
+
+analysis_cells as (select * from {{ ref('int_analysis_cells') }}),
+
+cells as (select * from {{ ref('int_cells') }}),
+
+species_totals as (
+    select
+        species,
+        disposition,
+        sum(amount) as amount,
+        sum(if(haul_number is null, amount, 0)) as without_haul
+    from catch
+    group by all
+),
+
+series_totals as (
+    select
+        members.analysis,
+        members.series_id,
+        sum(species_totals.amount) as amount,
+        sum(species_totals.without_haul) as without_haul
+    from (select *, unnest(series.members) as member from series) as members
+    inner join species_totals on members.member = species_totals.species
+    where members.is_summed or members.disposition = species_totals.disposition
+    group by all
+),
+
+set_aside as (
+    select
+        series.analysis,
+        series.series_id,
+        analysis_cells.status = 'filtered' or coalesce(list_contains(series.unrecorded_years, analysis_cells.year), false)
+            as is_filtered,
+        series_cells.catch_on_unknown_hauls
+        + if(is_filtered or analysis_cells.status = 'incomplete', series_cells.catch, 0) as amount
+    from series_cells
+    inner join analysis_cells on series_cells.cell_id = analysis_cells.cell_id
+    inner join series on analysis_cells.analysis = series.analysis and series_cells.series_id = series.series_id
+),
+
+excluded as (
+    select
+        analysis,
+        series_id,
+        sum(if(is_filtered, amount, 0)) as filtered,
+        sum(if(is_filtered, 0, amount)) as incomplete
+    from set_aside
+    group by all
+),
+
+used as (
+    select
+        analysis,
+        series_id,
+        sum(catch) as amount
+    from cells
+    group by all
+)
+
+select
+    series.analysis,
+    series.species,
+    series.disposition,
+    coalesce(series_totals.amount, 0) as catch_read,
+    coalesce(used.amount, 0) as catch_used,
+    coalesce(excluded.filtered, 0) as catch_filtered,
+    coalesce(excluded.incomplete, 0) + coalesce(series_totals.without_haul, 0) as catch_incomplete
+from series
+left join series_totals using (analysis, series_id)
+left join used using (analysis, series_id)
+left join excluded using (analysis, series_id)
+order by series.analysis, series.series_id

@@ -1,0 +1,84 @@
+-- The fleet's own gaps: multipliers, filled effort, and blank SEs and haul counts.
+
+with cells as (select * from {{ ref('int_base_cells') }} where input = 'fleet'),
+
+analysis_cells as (select * from {{ ref('int_analysis_cells') }} where input = 'fleet' and status = 'used'),
+
+fleet as (select * from {{ ref('stg_fleet') }}),
+
+multipliers as (select * from {{ ref('stg_multiplier') }}),
+
+odd_values as (select * from {{ ref('stg_odd_values') }}),
+
+headers as (select * from {{ ref('stg_headers') }}),
+
+years_without_multiplier as (
+    select distinct
+        'error' as severity,
+        'missing_multiplier' as "check",
+        headers.file,
+        headers.header as "column",
+        analysis_cells.year::varchar as value,
+        format('The fleet has effort in {0}, but there is no multiplier for {0}. Add one.', analysis_cells.year) as message
+    from analysis_cells
+    inner join headers on headers.field = 'multiplier'
+    anti join multipliers on analysis_cells.year = multipliers.year and multipliers.multiplier is not null
+),
+
+repeated_multipliers as (
+    select
+        'error' as severity,
+        'repeated_multiplier' as "check",
+        multipliers.file,
+        multipliers.row,
+        headers.header as "column",
+        multipliers.year::varchar as value,
+        format('{} has more than one multiplier. Keep one row a year.', multipliers.year) as message
+    from multipliers
+    inner join headers on headers.input = 'multiplier' and headers.field = 'year'
+    qualify count(multipliers.year) over (partition by multipliers.year) > 1
+),
+
+filled_gaps as (
+    select
+        'note' as severity,
+        'filled_effort' as "check",
+        min(fleet.file) as file,
+        arg_min(fleet.row, (fleet.file, fleet.row)) as "row",
+        (select min(headers.header) from headers where headers.input = 'fleet' and headers.field = 'effort') as "column",
+        cells.year::varchar as value,
+        format(
+            'The blank effort of {:,} row(s) in {} is filled with {:.6g} in all, from the same stratum in nearby years.',
+            cells.row_count, cells.year, cells.effort
+        ) as message
+    from cells
+    inner join fleet on cells.cell_id = fleet.cell_id
+    where cells.is_filled and {{ study_has('fill_gaps > 0') }}
+    group by cells.cell_id, cells.year, cells.row_count, cells.effort
+),
+
+blank_details as (
+    select
+        'warning' as severity,
+        'missing_' || field as "check",
+        file,
+        min("row") as "row",
+        header as "column",
+        format(
+            'This column is blank on {:,} rows, so {}. Fill it in.', count(*),
+            if(field = 'hauls', 'their strata get no finite population correction', 'they add nothing to the uncertainty')
+        ) as message
+    from odd_values
+    where
+        problem = 'blank' and field in ('effort_se', 'multiplier_se', 'hauls')
+        and (file, "row") not in (select (blank.file, blank.row) from odd_values as blank where blank.field = 'effort')
+    group by file, field, header
+)
+
+select * from years_without_multiplier
+union all by name
+select * from repeated_multipliers
+union all by name
+select * from filled_gaps
+union all by name
+select * from blank_details

@@ -1,0 +1,104 @@
+-- Signs that the hauls and the fleet do not describe the same fishery in the same units.
+
+with base_cells as (select * from {{ ref('int_base_cells') }}),
+
+cells as (select * from {{ ref('int_analysis_cells') }} where input = 'hauls' and status = 'used'),
+
+fleet as (select * from {{ ref('int_fleet_strata') }}),
+
+strata as (select * from {{ ref('int_strata') }}),
+
+headers as (select * from {{ ref('stg_headers') }} where input in ('hauls', 'fleet')),
+
+analyses as (select * from {{ source('study', 'analyses') }} where uses_fleet),
+
+fleet_file as (select min(file) as file from headers where input = 'fleet'),
+
+observed as (
+    select
+        analysis,
+        year,
+        stratum_id,
+        sum(row_count)::bigint as hauls,
+        sum(effort) as effort
+    from cells
+    group by all
+),
+
+excesses as (
+    select
+        analysis,
+        count(*) as strata,
+        first(format(
+            'in {} ({}) {:,} hauls with effort {:.6g} were observed, and the fleet has effort {:.6g}{}',
+            year, strata.label, observed.hauls, observed.effort, fleet.fleet_effort,
+            coalesce(' in ' || {{ as_typed('fleet.fleet_hauls') }} || ' hauls', '')
+        ) order by observed.effort / (fleet.fleet_effort + 1e-300) desc, year, stratum_id) as worst
+    from observed
+    inner join fleet using (analysis, year, stratum_id)
+    inner join strata using (analysis, stratum_id)
+    where observed.effort > fleet.fleet_effort * (1 + 1e-9) or observed.hauls > fleet.fleet_hauls
+    group by analysis
+),
+
+years_not_in_fleet as (
+    select
+        observed.analysis,
+        list_sort(list(distinct observed.year)) as years
+    from observed
+    inner join analyses on observed.analysis = analyses.analysis and analyses.years = 'annual'
+    anti join fleet on observed.analysis = fleet.analysis and observed.year = fleet.year
+    group by observed.analysis
+),
+
+levels as (
+    select distinct
+        base_cells.input,
+        headers.factor_position,
+        headers.file,
+        headers.header,
+        base_cells.levels[headers.factor_position] as level
+    from base_cells
+    inner join headers on base_cells.input = headers.input
+    where level is not null
+)
+
+select
+    'warning' as severity,
+    'observed_effort_above_fleet' as "check",
+    fleet_file.file,
+    excesses.analysis,
+    format(
+        'In {}, observed effort exceeds the fleet''s in {:,} year-strata: {}. This is usually a mistake of units: '
+        || 'check both `effort_scale` keys and the multiplier.', excesses.analysis, excesses.strata, excesses.worst
+    ) as message
+from excesses
+cross join fleet_file
+union all by name
+select
+    'warning' as severity,
+    'year_not_in_fleet' as "check",
+    fleet_file.file,
+    years_not_in_fleet.analysis,
+    format(
+        '{} has hauls but no fleet effort in {}, so it has no estimate there. Add that effort, or check the years.',
+        years_not_in_fleet.analysis, {{ first_few('years_not_in_fleet.years') }}
+    ) as message
+from years_not_in_fleet
+inner join fleet_file on fleet_file.file is not null
+union all by name
+select
+    'warning' as severity,
+    'level_in_one_file' as "check",
+    levels.file,
+    levels.header as "column",
+    levels.level as value,
+    format(
+        'The level ''{}'' is in {} but not in {}. If it has another name there, make the two agree.',
+        levels.level, levels.file, other_file.file
+    ) as message
+from levels
+inner join headers as other_file
+    on levels.factor_position = other_file.factor_position and levels.input != other_file.input
+anti join levels as others
+    on levels.factor_position = others.factor_position and levels.level = others.level and levels.input != others.input

@@ -1,0 +1,92 @@
+-- A common species absent for a run of years, and catch in years when the species is said to be unrecorded.
+
+with hauls as (select * from {{ ref('stg_hauls') }}),
+
+catch as (select * from {{ ref('stg_catch') }}),
+
+base_cells as (select * from {{ ref('int_base_cells') }}),
+
+series as (select * from {{ ref('int_series') }}),
+
+recorded_years as (select * from {{ source('study', 'recorded_years') }}),
+
+years as (
+    select
+        year,
+        sum(row_count) as hauls
+    from base_cells
+    where input = 'hauls' and year is not null
+    group by year
+),
+
+caught as (
+    select
+        catch.species,
+        hauls.year,
+        count(catch.amount) as records,
+        min(catch.file) as file
+    from catch
+    inner join hauls on catch.haul_number = hauls.haul_number
+    where catch.amount is distinct from 0
+    group by all
+),
+
+species_years as (
+    select
+        analysed.species,
+        years.year,
+        years.hauls,
+        coalesce(caught.records, 0) as records,
+        caught.records is null as is_absent,
+        caught.file,
+        (
+            select coalesce(bool_or(years.year between recorded_years.first_year and recorded_years.last_year), true)
+            from recorded_years
+            where recorded_years.species = analysed.species
+        ) as is_recorded
+    from (select distinct unnest(series.members) as species from series) as analysed
+    cross join years
+    left join caught on analysed.species = caught.species and years.year = caught.year
+),
+
+runs as (
+    select
+        *,
+        count(*) filter (where not is_absent) over (partition by species order by year) as run,
+        least(1, sum(records) over whole / sum(if(records > 0, hauls, null)) over whole) as usual_share,
+        min(file) over whole as catch_file
+    from species_years
+    where is_recorded
+    window whole as (partition by species)
+)
+
+-- Catches come in clumps, so the bar is far above what chance alone would give: 20 expected, none seen.
+select
+    'warning' as severity,
+    'species_absent' as "check",
+    catch_file as file,
+    species as value,
+    species,
+    format(
+        '{} is on {} of hauls in the years that have it, but on none of the {:,} hauls from {} to {}. If observers '
+        || 'did not record it then, give its `recorded_years` in study.yml; otherwise those years count as zero.',
+        species, {{ as_percent('usual_share') }}, sum(hauls)::bigint, min(year), max(year)
+    ) as message
+from runs
+where is_absent
+group by species, run, usual_share, catch_file
+having sum(hauls) * usual_share >= 20
+union all
+select
+    'warning' as severity,
+    'catch_outside_recorded_years' as "check",
+    min(file) as file,
+    species as value,
+    species,
+    format(
+        '{} has {:,} catch records outside its `recorded_years`, from {} to {}. They are not used. Widen the years '
+        || 'if it was fully recorded then.', species, sum(records)::bigint, min(year), max(year)
+    ) as message
+from species_years
+where not is_recorded and records > 0
+group by species

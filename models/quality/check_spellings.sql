@@ -1,0 +1,51 @@
+-- Spellings that were merged into one name, and species' names so alike that they may be one.
+
+with names as (select * from {{ ref('stg_names') }} where name is not null),
+
+limits as (select * from {{ ref('int_limits') }}),
+
+species as (
+    select
+        name,
+        min(file) as file,
+        min(header) as header,
+        arg_min(first_row, (file, first_row)) as first_row,
+        sum(row_count) as row_count,
+        regexp_replace(lower(strip_accents(name)), '[^\pL\d]', '', 'g') as letters,
+        regexp_replace(name, '\D', '', 'g') as digits
+    from names
+    where field = 'species' and not exists (select 1 from limits where limits.size > limits.most)
+    group by name
+)
+
+select
+    'note' as severity,
+    'merged_spellings' as "check",
+    file,
+    first_row as "row",
+    header as "column",
+    spelling as value,
+    format('''{}'' is merged with ''{}'' on {:,} rows: they differ only in case, spaces or form.', spelling, name, row_count)
+        as message
+from names
+where spelling != name and not is_grouped
+union all
+select
+    'warning' as severity,
+    'similar_species' as "check",
+    rarer.file,
+    rarer.first_row as "row",
+    rarer.header as "column",
+    rarer.name as value,
+    format(
+        '''{}'' and ''{}'' are nearly identical, and are counted apart. If they are one species, correct the '
+        || 'spelling or join them in `species_groups`.', rarer.name, commoner.name
+    ) as message
+from species as rarer
+inner join species as commoner
+    on rarer.digits = commoner.digits and (rarer.row_count, rarer.name) < (commoner.row_count, commoner.name)
+-- Short codes differ by one letter by design.
+where case
+    when rarer.row_count = 0 or abs(length(rarer.letters) - length(commoner.letters)) > 2 then false
+    else damerau_levenshtein(rarer.letters, commoner.letters) <= least(length(commoner.letters) // 6, 2)
+end

@@ -1,0 +1,136 @@
+-- Species, levels and factors that the study names and the data lacks.
+
+with names as (select * from {{ ref('stg_names') }} where name is not null),
+
+headers as (select * from {{ ref('stg_headers') }}),
+
+series as (select * from {{ ref('int_series') }}),
+
+mentions as (select * from {{ source('study', 'names') }}),
+
+analyses as (select * from {{ source('study', 'analyses') }}),
+
+factors as (select * from {{ source('study', 'factors') }}),
+
+settings as (select * from {{ source('study', 'settings') }}),
+
+-- Sizes may be of species that the catch lacks, but only their weights may name those.
+known as (
+    select
+        field,
+        name,
+        input = 'sizes' as only_measured
+    from names
+    union
+    select
+        field,
+        name,
+        false as only_measured
+    from mentions
+    where defines
+),
+
+-- An input that could not be loaded has been reported, and its names are not missed again.
+unknown as (
+    select mentions.* from mentions
+    anti join known
+        on
+            mentions.field = known.field and mentions.name = known.name
+            and (not known.only_measured or mentions.place = 'sizes.weight')
+    semi join headers on headers.input = if(mentions.field = 'species', 'catch', 'hauls')
+),
+
+unknown_names as (
+    select
+        'error' as severity,
+        if(unknown.field = 'species', 'unknown_species', 'unknown_level') as "check",
+        unknown.place as "column",
+        unknown.name as value,
+        unknown.analysis,
+        format(
+            '`{}` names ''{}'', which is not in the data. {} Correct the name, or remove it.',
+            unknown.place, unknown.name,
+            coalesce(
+                'The nearest is '''
+                || first(known.name order by damerau_levenshtein(lower(known.name), lower(unknown.name)), known.name)
+                || '''.',
+                ''
+            )
+        ) as message
+    from unknown
+    left join known on unknown.field = known.field and unknown.name != known.name
+    group by unknown.field, unknown.place, unknown.name, unknown.analysis
+),
+
+groups_named_like_species as (
+    select distinct
+        'error' as severity,
+        'ambiguous_species' as "check",
+        mentions.place as "column",
+        mentions.name as value,
+        format('''{}'' is both a group and a species in the catch. Give the group another name.', mentions.name)
+            as message
+    from mentions
+    inner join names on mentions.name = names.name and names.input = 'catch' and names.field = 'species'
+    where mentions.place = 'species_groups'
+),
+
+species_not_scaled as (
+    select
+        'error' as severity,
+        'unknown_species' as "check",
+        format('analyses.{}.species', wanted.analysis) as "column",
+        wanted.species as value,
+        wanted.analysis,
+        format('{} does not estimate ''{}'', so it cannot be scaled. Add it there.', wanted.scaled_from, wanted.species)
+            as message
+    from (select analyses.analysis, analyses.scaled_from, unnest(analyses.species) as species from analyses) as wanted
+    semi join series on wanted.scaled_from = series.analysis
+    anti join series as scaled on wanted.scaled_from = scaled.analysis and wanted.species = scaled.species
+),
+
+factors_not_in_fleet as (
+    select
+        if(list_contains(analyses.strata, factors.position), 'error', 'warning') as severity,
+        'factor_not_in_fleet' as "check",
+        fleet.file,
+        factors.factor as "column",
+        analyses.analysis,
+        format(
+            if(
+                severity = 'error',
+                '{1} is stratified by {0}, but the fleet has no such column. Add it, or take it out of `strata`.',
+                '{1} keeps only some hauls by {0}, but the fleet has no such column, so their rate is applied to '
+                || 'all of its effort. Add the column to filter the fleet too.'
+            ),
+            factors.factor, analyses.analysis
+        ) as message
+    from analyses
+    inner join factors
+        on
+            list_contains(analyses.strata, factors.position)
+            or (
+                list_contains(analyses.needed_factors, factors.position)
+                and not list_contains(analyses.cell_factors, factors.position)
+            )
+    inner join (select min(headers.file) as file from headers where headers.input = 'fleet') as fleet
+        on fleet.file is not null
+    anti join headers on headers.input = 'fleet' and factors.position = headers.factor_position
+    where analyses.uses_fleet
+),
+
+in_study_file as (
+    select * from unknown_names
+    union all by name
+    select * from groups_named_like_species
+    union all by name
+    select * from species_not_scaled
+)
+
+select
+    in_study_file.*,
+    settings.study_file as file
+from in_study_file
+cross join settings
+union all by name
+select * from factors_not_in_fleet

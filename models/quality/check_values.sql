@@ -1,0 +1,46 @@
+-- Numbers that cannot be right.
+
+with odd_values as (select * from {{ ref('stg_odd_values') }}),
+
+settings as (select * from {{ source('study', 'settings') }}),
+
+out_of_range as (
+    select odd_values.* from odd_values
+    cross join settings
+    where
+        odd_values.problem not in ('blank', 'ungrouped')
+        and not (odd_values.problem = 'zero' and odd_values.field != 'multiplier' and settings.incomplete_rows = 'exclude')
+),
+
+kept as ({{ first_of_each('out_of_range', 'problem, input, header') }})
+
+select
+    -- A factor's source, such as a longitude, can really be -9 or -99.
+    if(problem = 'code' and value in ('-9', '-99'), 'warning', 'error') as severity,
+    case problem
+        when 'code' then 'missing_value_code'
+        when 'zero' then 'zero_' || field
+        when 'impossible_year' then problem
+        else problem || '_value'
+    end as "check",
+    file,
+    "row",
+    header as "column",
+    value,
+    case
+        when regexp_full_match(value, '-9+(\.9+)?')
+            then format(
+                '{0} looks like a missing-value code, not a measurement. Leave the cell blank, or add '
+                || '`missing: [{0}]` to this file''s entry in study.yml.', value
+            )
+        when problem = 'negative' then format('{} is negative. Correct it, or leave it blank if unknown.', value)
+        when problem = 'infinite' then format('{} is infinite or too large. Give a finite number.', value)
+        when problem = 'impossible_year' then format('{} is not a year. Give a whole year, such as 2009.', value)
+        when field = 'multiplier' then 'A multiplier of zero would erase the year''s effort. Give its true value.'
+        else format(
+            'The {} is zero, which cannot be used. Correct it, or set `incomplete_rows: exclude` to leave '
+            || 'such rows out.', field
+        )
+    end as message,
+    stands_for
+from kept

@@ -1,0 +1,18 @@
+-- One row a finding about the study and its files. No model is fitted while there is an error among them.
+{{ config(materialized='table') }}
+
+with findings as (
+    {{ findings_of(ref('study_file')) }}
+    union all by name
+    {{ findings_of(ref('input_files')) }}
+    {% for check in [
+        ref('check_values'), ref('check_missing_values'), ref('check_left_out'), ref('check_haul_ids'),
+        ref('check_study_names'), ref('check_spellings'), ref('check_fleet'), ref('check_repeated_rows'),
+        ref('check_hauls_against_fleet'), ref('check_species_years'), ref('check_limits'),
+    ] %}
+        union all by name
+        select * from {{ check }}
+    {% endfor %}
+)
+
+{{ bounded_findings('findings') }}

@@ -1,0 +1,42 @@
+version: 2
+
+models:
+  - name: check_fleet
+    description: "The fleet's own gaps: multipliers, filled effort, and blank SEs and haul counts."
+
+  - name: check_haul_ids
+    description: Haul ids that repeat, and catch or sizes of a haul that the hauls file lacks.
+
+  - name: check_hauls_against_fleet
+    description: Signs that the hauls and the fleet do not describe the same fishery in the same units.
+
+  - name: check_left_out
+    description: What was left out for a missing value, analysis by analysis, and analyses that are left with no hauls.
+
+  - name: check_limits
+    description: Sizes past their limit.
+
+  - name: check_missing_values
+    description: "Under `incomplete_rows: fail`, each missing value that an analysis needs."
+
+  - name: check_repeated_rows
+    description: Rows that are the same in every column.
+
+  - name: check_species_years
+    description: A common species absent for a run of years, and catch in years when the species is said to be unrecorded.
+
+  - name: check_spellings
+    description: Spellings that were merged into one name, and species' names so alike that they may be one.
+
+  - name: check_study_names
+    description: Species, levels and factors that the study names and the data lacks.
+
+  - name: check_values
+    description: Numbers that cannot be right.
+
+  - name: input_findings
+    description: One row a finding about the study and its files.
+    data_tests:
+      - no_findings:
+          name: input_has_no_errors
+          arguments: {level: error}

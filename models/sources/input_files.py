@@ -1,0 +1,13 @@
+"""Reads the user's files and lands them as the `raw` source."""
+
+from pathlib import Path
+from typing import Any
+
+from bycatch.warehouse.input_layer import land_inputs
+from bycatch.warehouse.results import study_in
+
+
+def model(dbt: Any, session: Any) -> Any:
+    study = study_in(dbt.ref("study_file"))
+    [(location, scratch)] = session.sql("select getvariable('study'), getvariable('scratch')").fetchall()
+    return land_inputs(session, study, Path(location), Path(scratch))

@@ -1,0 +1,56 @@
+version: 2
+
+sources:
+  - name: study
+    description: study.yml as tables. The `study_file` model lands them, and every layer may read them.
+    tables:
+      - name: settings
+        description: One row. The study's own settings, and `definition`, the validated study as JSON.
+      - name: software
+        description: One row. Versions and limits.
+      - name: factors
+        description: One row a factor. `position` is its place in every `levels` list.
+      - name: factor_groups
+        description: One row a value that a factor's group takes in.
+      - name: analyses
+        description: One row an analysis. Factors are given by position.
+      - name: filters
+        description: One row a factor in an analysis's `where`, with the levels kept.
+      - name: pool_steps
+        description: One row a step of a design-based analysis. Step 0 is the stratum's own pool.
+      - name: replaced_years
+        description: One row a year that an analysis replaces.
+      - name: species_groups
+        description: One row a group of species.
+      - name: recorded_years
+        description: One row a range of years in which a species was recorded.
+      - name: length_weights
+        description: One row a species' length-weight relation.
+      - name: names
+        description: One row a mention of a species or level in the study.
+
+  - name: raw
+    description: The user's files under fixed column names, with file and row. The `input_files` model lands them.
+    tables:
+      - name: hauls
+        description: One row an observed haul.
+      - name: catch
+        description: One row a catch record, from a long file or from the hauls' own columns.
+      - name: fleet
+        description: One row a logbook row.
+      - name: multiplier
+        description: One row a year's multiplier.
+      - name: sizes
+        description: One row a measured animal.
+      - name: numbers
+        description: One row a numeric cell of any input.
+      - name: texts
+        description: One row a text cell of any input.
+      - name: headers
+        description: One row a column that the study reads.
+
+models:
+  - name: study_file
+    description: Validates study.yml. Holds the study and its hash, or the findings against it.
+  - name: input_files
+    description: Reads the user's files. Holds each file's hash and row count, and the readers' findings.

@@ -1,0 +1,120 @@
+version: 2
+
+models:
+  - name: stg_catch
+    description: "One row a catch record: a row of a long file, or a cell of a wide one that is not zero."
+    config:
+      meta:
+        published: true
+    columns:
+      - name: file
+        description: '{{ doc("file") }}'
+      - name: row
+        description: '{{ doc("row") }}'
+      - name: haul_number
+        description: '{{ doc("haul_number") }}'
+      - name: haul_id
+        description: '{{ doc("haul_id") }}'
+      - name: species
+        description: '{{ doc("species") }}'
+      - name: disposition
+        description: '{{ doc("disposition") }}'
+      - name: amount
+        description: The number or weight caught. NULL where it was blank.
+
+  - name: stg_fleet
+    description: One row a logbook row.
+    config:
+      meta:
+        published: true
+        private_columns: [cell_id]
+    columns:
+      - name: file
+        description: '{{ doc("file") }}'
+      - name: row
+        description: '{{ doc("row") }}'
+      - name: year
+        description: '{{ doc("year") }}'
+      - name: effort
+        description: The row's effort times `effort_scale`, before the multiplier. NULL where it was blank.
+      - name: effort_se
+        description: The standard error of that effort.
+      - name: hauls
+        description: The number of hauls that the row stands for.
+
+  - name: stg_haul_keys
+    description: One row a haul id.
+
+  - name: stg_hauls
+    description: One row an observed haul.
+    config:
+      meta:
+        published: true
+        private_columns: [haul_key, has_id, has_trip, cell_id]
+    columns:
+      - name: file
+        description: '{{ doc("file") }}'
+      - name: row
+        description: '{{ doc("row") }}'
+      - name: haul_number
+        description: '{{ doc("haul_number") }}'
+      - name: haul_id
+        description: '{{ doc("haul_id") }}'
+      - name: year
+        description: '{{ doc("year") }}'
+      - name: effort
+        description: The haul's effort, in the study's effort unit. NULL where it was blank or zero.
+      - name: trip_id
+        description: The trip, in lower case.
+      - name: vessel_id
+        description: The vessel, in lower case.
+
+  - name: stg_headers
+    description: One row a column that the study reads, from an input that could be loaded.
+
+  - name: stg_multiplier
+    description: One row a row of the multiplier's file.
+    config:
+      meta:
+        published: true
+    columns:
+      - name: file
+        description: '{{ doc("file") }}'
+      - name: row
+        description: '{{ doc("row") }}'
+      - name: year
+        description: '{{ doc("year") }}'
+      - name: multiplier
+        description: The number that multiplies the year's fleet effort.
+      - name: multiplier_se
+        description: The standard error of the multiplier.
+
+  - name: stg_names
+    description: One row a spelling of a species, disposition, sex or level in an input, with the name that it stands for.
+
+  - name: stg_odd_values
+    description: One row a cell that is blank or out of range.
+
+  - name: stg_repeated_rows
+    description: "One row an input with rows that are the same in every column: how many, and the first repeat."
+
+  - name: stg_sizes
+    description: One row a measured animal.
+    config:
+      meta:
+        published: true
+    columns:
+      - name: file
+        description: '{{ doc("file") }}'
+      - name: row
+        description: '{{ doc("row") }}'
+      - name: haul_number
+        description: '{{ doc("haul_number") }}'
+      - name: haul_id
+        description: '{{ doc("haul_id") }}'
+      - name: species
+        description: '{{ doc("species") }}'
+      - name: sex
+        description: The animal's sex, where recorded.
+      - name: length
+        description: The animal's length.

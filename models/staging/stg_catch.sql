@@ -1,0 +1,23 @@
+-- One row a catch record: a row of a long file, or a cell of a wide one that is not zero.
+
+with catch as (select * from {{ source('raw', 'catch') }}),
+
+settings as (select * from {{ source('study', 'settings') }}),
+
+names as (select * from {{ ref('stg_names') }}),
+
+haul_keys as (select * from {{ ref('stg_haul_keys') }})
+
+select
+    catch.file,
+    catch.row,
+    coalesce(catch.haul_number, haul_keys.haul_number) as haul_number,
+    catch.haul_id,
+    species.name as species,
+    if(settings.has_dispositions, dispositions.name, 'all') as disposition,
+    {{ valid_amount('catch.amount') }} as amount
+from catch
+cross join settings
+left join haul_keys on {{ id_key('catch.haul_id') }} = haul_keys.haul_key
+{{ join_names('species', 'catch', 'species', 'catch.species') }}
+{{ join_names('dispositions', 'catch', 'disposition', 'catch.disposition') }}

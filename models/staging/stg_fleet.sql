@@ -1,0 +1,27 @@
+-- One row a logbook row. A view, because it is the largest input and is read whole only twice.
+{{ config(materialized='view') }}
+{% set factors = study_factors() %}
+
+with fleet as (select * from {{ source('raw', 'fleet') }}),
+
+settings as (select * from {{ source('study', 'settings') }}),
+
+names as (select * from {{ ref('stg_names') }}),
+
+cleaned as (
+    select
+        fleet.file,
+        fleet.row,
+        {{ valid_year('fleet.year') }} as year,
+        {{ factor_levels(factors, 'fleet') }}
+        {{ valid_amount('fleet.effort') }} * (select settings.fleet_effort_scale from settings) as effort,
+        {{ valid_amount('fleet.effort_se') }} * (select settings.fleet_effort_scale from settings) as effort_se,
+        {{ valid_amount('fleet.hauls') }} as hauls
+    from fleet
+    {{ join_factor_names(factors, 'fleet', 'fleet') }}
+)
+
+select
+    *,
+    hash('fleet', year, {{ factor_fields(factors) }} effort is null) as cell_id
+from cleaned

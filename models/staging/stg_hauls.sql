@@ -1,0 +1,33 @@
+-- One row an observed haul.
+{% set factors = study_factors() %}
+
+with hauls as (select * from {{ source('raw', 'hauls') }}),
+
+settings as (select * from {{ source('study', 'settings') }}),
+
+names as (select * from {{ ref('stg_names') }}),
+
+cleaned as (
+    select
+        hauls.file,
+        hauls.row,
+        hauls.haul_number,
+        hauls.haul_id,
+        {{ id_key('hauls.haul_id') }} as haul_key,
+        {{ valid_year('hauls.year') }} as year,
+        {{ factor_levels(factors, 'hauls') }}
+        nullif({{ valid_amount('hauls.effort') }}, 0) * settings.haul_effort_scale as effort,
+        {{ id_key('hauls.trip') }} as trip_id,
+        {{ id_key('hauls.vessel') }} as vessel_id,
+        -- Without its id a haul cannot be told from one that caught nothing.
+        settings.catch_is_wide or hauls.haul_id is not null as has_id,
+        not settings.has_trips or hauls.trip is not null as has_trip
+    from hauls
+    cross join settings
+    {{ join_factor_names(factors, 'hauls', 'hauls') }}
+)
+
+select
+    *,
+    hash('hauls', year, {{ factor_fields(factors) }} effort is null, has_id, has_trip) as cell_id
+from cleaned

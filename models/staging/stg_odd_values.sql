@@ -1,0 +1,56 @@
+-- One row a cell that is blank or out of range. The reader has reported those that it could not parse (NaN).
+
+with numbers as (select * from {{ source('raw', 'numbers') }}),
+
+texts as (select * from {{ source('raw', 'texts') }}),
+
+names as (select * from {{ ref('stg_names') }}),
+
+odd_numbers as (
+    select
+        * exclude (value),
+        {{ as_typed('value') }} as value,
+        case
+            when value is null then 'blank'
+            when abs(value) > 1e18 then 'infinite'
+            when field = 'year' then 'impossible_year'
+            when starts_with(field, 'factor_') then 'code'
+            when value < 0 then 'negative'
+            else 'zero'
+        end as problem
+    from numbers
+    where
+        value is null or not isnan(value) and case
+            when field = 'year' then {{ valid_year('value') }} is null
+            when starts_with(field, 'factor_') then value in (-9, -99, -999, -9999) or abs(value) > 1e18
+            when field in ('length', 'multiplier') or (input = 'hauls' and field = 'effort')
+                then value not between 1e-18 and 1e18
+            else value not between 0 and 1e18
+        end
+),
+
+blank_texts as (
+    select
+        *,
+        'blank' as problem
+    from texts
+    where value is null
+),
+
+ungrouped_texts as (
+    select
+        texts.*,
+        'ungrouped' as problem
+    from texts
+    semi join names
+        on
+            texts.input = names.input and texts.field = names.field and texts.value = names.spelling
+            and names.name is null
+    where starts_with(texts.field, 'factor_')
+)
+
+select * from odd_numbers
+union all by name
+select * from blank_texts
+union all by name
+select * from ungrouped_texts

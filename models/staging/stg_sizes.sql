@@ -1,0 +1,20 @@
+-- One row a measured animal.
+
+with sizes as (select * from {{ source('raw', 'sizes') }}),
+
+names as (select * from {{ ref('stg_names') }}),
+
+haul_keys as (select * from {{ ref('stg_haul_keys') }})
+
+select
+    sizes.file,
+    sizes.row,
+    haul_keys.haul_number,
+    sizes.haul_id,
+    species.name as species,
+    sexes.name as sex,
+    nullif({{ valid_amount('sizes.length') }}, 0) as length
+from sizes
+left join haul_keys on {{ id_key('sizes.haul_id') }} = haul_keys.haul_key
+{{ join_names('species', 'sizes', 'species', 'sizes.species') }}
+{{ join_names('sexes', 'sizes', 'sex', 'sizes.sex') }}

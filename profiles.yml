@@ -1,0 +1,19 @@
+bycatch:
+  target: local
+  outputs:
+    local:
+      type: duckdb
+      # The plugin puts this file in OUTPUT/.build.
+      path: warehouse.duckdb
+      # DuckDB uses every core within each model.
+      threads: 1
+      # A failed build's database is thrown away, so nothing is ever rolled back.
+      disable_transactions: true
+      config_options:
+        autoinstall_known_extensions: false
+      plugins:
+        - module: bycatch.warehouse.plugin
+          alias: bycatch
+          config:
+            study: "{{ var('study', '') }}"
+            output: "{{ var('output', '') }}"

@@ -1,0 +1,91 @@
+"""`findings.csv`, and the few lines that sum it up."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+COLUMNS = (
+    "severity",
+    "check",
+    "file",
+    "row",
+    "column",
+    "value",
+    "message",
+    "analysis",
+    "species",
+    "occurrences",
+)
+MOST_ERRORS_SHOWN = 8
+MOST_CHECKS_SHOWN = 6
+
+Row = dict[str, Any]
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def as_spreadsheet_text(cell: Any) -> Any:
+    """Puts an apostrophe before text that a spreadsheet would run as a formula."""
+    is_formula = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    return f"'{cell}" if is_formula else cell
+
+
+def write_findings(findings: Sequence[Row], path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(COLUMNS)
+        writer.writerows([as_spreadsheet_text(finding.get(name)) for name in COLUMNS] for finding in findings)
+
+
+def is_users_own(path: Path) -> bool:
+    """Whether a file of this name is there that no build wrote."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        header = file.readline(200).lower()
+    return bool(header) and not (b"severity" in header and b"check" in header)
+
+
+def summarise(findings: Sequence[Row]) -> list[str]:
+    """The first error of each check, or the count of each kind of warning."""
+    errors = [finding for finding in findings if finding["severity"] == "error"]
+    if errors:
+        seen: Counter[str] = Counter()
+        turns = []
+        for error in errors:
+            turns.append(seen[error["check"]])
+            seen[error["check"]] += 1
+        shown = sorted(sorted(range(len(errors)), key=turns.__getitem__)[:MOST_ERRORS_SHOWN])
+        total = sum(_counts(errors).values())
+        more = [f"  and {total - len(shown):,} more"] if total > len(shown) else []
+        return [f"{_plural(total, 'error')} to fix:", *(_line(errors[place]) for place in shown), *more]
+    warnings = _counts([finding for finding in findings if finding["severity"] == "warning"])
+    if not warnings:
+        return ["No warnings."]
+    kinds = [
+        f"{count:,} {check.replace('_', ' ')}" for check, count in warnings.most_common(MOST_CHECKS_SHOWN)
+    ]
+    ending = ", and others." if len(warnings) > len(kinds) else "."
+    return [f"{_plural(warnings.total(), 'warning')}: {', '.join(kinds)}{ending}"]
+
+
+def _counts(findings: Sequence[Row]) -> Counter[str]:
+    return Counter({finding["check"]: int(finding.get("occurrences") or 1) for finding in findings})
+
+
+def _plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _line(finding: Row) -> str:
+    row, column = finding.get("row"), finding.get("column")
+    is_yaml = finding["check"] == "invalid_study"
+    place = [finding.get("file"), row and f"{'line' if is_yaml else 'row'} {row}"]
+    place.append(column and not is_yaml and f"column {column}")
+    where = ", ".join(filter(None, place))
+    text = f"  {where}: {finding['message']}" if where else f"  {finding['message']}"
+    return "".join(character if character.isprintable() else " " for character in text[:600])

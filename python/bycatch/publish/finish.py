@@ -1,0 +1,170 @@
+"""Ends a build: always the findings, and the results only if every model and error test passed."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from bycatch.inputs import matching_files
+from bycatch.publish.database import Described, write_database
+from bycatch.publish.documents import write_documents
+from bycatch.publish.findings_file import Row, is_users_own, summarise, write_findings
+from bycatch.publish.workspace import DATABASE, FINDINGS, Workspace, WouldOverwrite, sync
+from bycatch.study.load import study_path
+from bycatch.study.schema import Study
+
+PASSED = ("success", "pass", "warn")
+FINDINGS_MODELS = {"data_findings": "main.data_findings", "input_findings": "quality.input_findings"}
+
+
+@dataclass(frozen=True)
+class Run:
+    """What dbt knows: each of the project's nodes, and the status and message of those that ran."""
+
+    nodes: list[dict[str, Any]]
+    results: dict[str, tuple[str, str | None]]
+
+    def status(self, node: dict[str, Any]) -> str:
+        return self.results.get(node["unique_id"], ("not run", None))[0]
+
+    def built(self, name: str) -> bool:
+        return any(node["name"] == name and self.status(node) == "success" for node in self.nodes)
+
+    @property
+    def failures(self) -> list[tuple[str, str, str]]:
+        return [
+            (unique_id.split(".")[2], status, message or "")
+            for unique_id, (status, message) in self.results.items()
+            if status in ("error", "fail")
+        ]
+
+    @property
+    def is_whole(self) -> bool:
+        return all(self.status(node) in PASSED for node in self.nodes if _is_required(node))
+
+    @property
+    def published_models(self) -> list[Described]:
+        return [
+            Described(
+                node["schema"],
+                node["alias"],
+                node["description"],
+                {name: column["description"] for name, column in node["columns"].items()},
+                tuple(node["config"]["meta"].get("private_columns", ())),
+            )
+            for node in sorted(self.nodes, key=lambda node: node["name"])
+            if node["resource_type"] == "model" and node["config"]["meta"].get("published")
+        ]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    summary: str
+    # Set when this step itself failed, which dbt does not know yet.
+    failure: str | None
+
+
+def finish(session: DuckDBPyConnection, workspace: Workspace, location: Path, run: Run) -> Outcome:
+    findings = _findings(session, run)
+    failure = None
+    try:
+        if is_users_own(workspace.output / FINDINGS):
+            raise WouldOverwrite(workspace.output / FINDINGS)
+        if run.is_whole and not run.failures:
+            _publish(session, workspace, location, run, findings)
+            ending = f"The results are in {workspace.output}: open report.html, or query {DATABASE}."
+            return Outcome("\n".join(["Built.", *summarise(findings), ending]), None)
+    except (OSError, duckdb.Error, WouldOverwrite) as error:
+        failure = _explain(error)
+        findings = [_error("cannot_publish", failure), *findings]
+    finally:
+        workspace.tidy()
+    failed = bool(failure or run.failures)
+    if not failed and not run.built("input_findings"):
+        return Outcome("Only part of the project ran, so nothing was published.", None)
+    opening = "The build stopped." if failed else "Only part of the project ran."
+    lines = [
+        f"{opening} Nothing was published, and any earlier results are as they were.",
+        *summarise(findings),
+    ]
+    if _replace_findings(workspace, findings):
+        lines.append(f"The findings are listed in {workspace.output / FINDINGS}.")
+    return Outcome("\n".join(lines), failure)
+
+
+def _is_required(node: dict[str, Any]) -> bool:
+    if node["resource_type"] == "test":
+        return str(node["config"]["severity"]).lower() == "error"
+    return node["resource_type"] in ("model", "seed") and node["config"]["materialized"] != "ephemeral"
+
+
+def _error(check: str, message: str) -> Row:
+    return {"severity": "error", "check": check, "message": message, "occurrences": 1}
+
+
+def _findings(session: DuckDBPyConnection, run: Run) -> list[Row]:
+    """The fullest findings that this run built, and any failure that they do not account for."""
+    findings: list[Row] = []
+    table = next((table for model, table in FINDINGS_MODELS.items() if run.built(model)), None)
+    if table:
+        try:
+            relation = session.sql(f"from {table}")
+            findings = [dict(zip(relation.columns, row, strict=True)) for row in relation.fetchall()]
+        except duckdb.Error as error:
+            findings = [_error("build_failed", _explain(error))]
+    explained = any(finding["severity"] == "error" for finding in findings)
+    failures = [
+        _error("build_failed", f"The step {name} failed: {_last_line(message)} {_REMEDIES[status]}")
+        for name, status, message in run.failures
+        if status == "error" or not explained
+    ]
+    return [failure | {"occurrences": len(failures)} for failure in failures] + findings
+
+
+_REMEDIES = {
+    "error": "Check the free disk space and memory; dbt's log has the details.",
+    "fail": "This data test guards the results; dbt's log has its query.",
+}
+
+
+def _last_line(message: str) -> str:
+    lines = [line.strip() for line in message.splitlines() if "Error" in line] or [message.strip()]
+    return lines[-1].rstrip(".") + "."
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, WouldOverwrite):
+        return str(error)
+    return (
+        f"The results could not be written: {str(error).splitlines()[0]}. "
+        "Free some disk space, close any program that holds the output files, and build again."
+    )
+
+
+def _publish(
+    session: DuckDBPyConnection, workspace: Workspace, location: Path, run: Run, findings: list[Row]
+) -> None:
+    [(definition,)] = session.sql("select definition from study.settings").fetchall()
+    study, path = Study.model_validate_json(definition), study_path(location)
+    models = run.published_models
+    workspace.draft.mkdir()
+    write_database(session, models, workspace.draft / DATABASE)
+    write_documents(session, study, [model for model in models if model.schema == "main"], workspace.draft)
+    write_findings(findings, workspace.draft / FINDINGS)
+    inputs = [file for source in study.sources.values() for file in matching_files(path.parent, source)]
+    workspace.publish([path, *inputs])
+
+
+def _replace_findings(workspace: Workspace, findings: list[Row]) -> bool:
+    draft, target = workspace.private / FINDINGS, workspace.output / FINDINGS
+    try:
+        if is_users_own(target):
+            return False
+        write_findings(findings, draft)
+        sync(draft)
+        draft.replace(target)
+    except OSError:
+        return False
+    return True

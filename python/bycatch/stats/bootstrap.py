@@ -1,0 +1,82 @@
+"""The bootstrap of a design-based total: whole trips, resampled within strata."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from bycatch.stats.rates import Floats, lognormal_rate, pennington_rate
+
+REPLICATES = 2000
+SEED = 1983
+# Bounds the memory of one block of replicates.
+MOST_WEIGHTS_A_BLOCK = 4_000_000
+
+# The rows of `TripSums.by_trip`, for each pool part in turn.
+SUMS = ("hauls", "effort", "positive_hauls", "catch", "rate_sum", "log_sum", "log_squares")
+
+
+@dataclass(frozen=True)
+class TripSums:
+    """One series, as linear maps from the trips' weights to its annual totals."""
+
+    # (sum × part) by trip: what each trip adds to each of SUMS in each part of a pool.
+    by_trip: csr_array
+    # The logs were centred on this, to keep their squares small.
+    log_centre: float
+    # Pool by part: 1 where the part is in the pool. A pool's rate is the mean of its parts' rates.
+    pool_parts: csr_array
+    # The pool of each of the fleet's strata, and year by stratum: 1 where the stratum is in the year.
+    stratum_pool: NDArray[np.intp]
+    year_strata: csr_array
+    effort: Floats
+    effort_se: Floats
+    multiplier_cv: Floats
+
+
+def trip_weights(strata: NDArray[np.intp], rng: np.random.Generator) -> Iterator[Floats]:
+    """Blocks of trips by replicates: how often each trip is drawn, with replacement, from its stratum."""
+    order = np.argsort(strata, kind="stable")
+    sizes = np.bincount(strata)
+    starts = (np.cumsum(sizes) - sizes)[strata]
+    block = max(1, min(REPLICATES // 4, MOST_WEIGHTS_A_BLOCK // len(strata)))
+    for done in range(0, REPLICATES, block):
+        count = min(block, REPLICATES - done)
+        drawn = order[starts[:, None] + rng.integers(sizes[strata][:, None], size=(len(strata), count))]
+        tallies = np.bincount((drawn * count + np.arange(count)).ravel(), minlength=len(strata) * count)
+        yield tallies.reshape(len(strata), count).astype(float)
+
+
+def pool_rates(method: str, sums: TripSums, weights: Floats) -> Floats:
+    """Pools by replicates. NaN where a replicate drew none of a pool's hauls."""
+    n, effort, m, catch, rate_sum, log_sum, log_squares = np.split(sums.by_trip @ weights, len(SUMS))
+    drawn = n > 0.5
+    n = np.where(drawn, n, 1)
+    if method == "ratio":
+        rates = catch / np.where(drawn, effort, 1)
+    elif method == "mean":
+        rates = rate_sum / n
+    else:
+        log_mean = log_sum / np.maximum(m, 1)
+        log_variance = np.where(m > 1, np.maximum(log_squares - m * log_mean**2, 0) / np.maximum(m - 1, 1), 0)
+        estimator = pennington_rate if method == "pennington" else lognormal_rate
+        rates = estimator(n, m, log_mean + sums.log_centre, log_variance)
+    parts = sums.pool_parts @ drawn.astype(float)
+    return (sums.pool_parts @ np.where(drawn, rates, 0)) / np.where(parts > 0, parts, np.nan)
+
+
+def percentile_bounds(method: str, sums: TripSums, trip_strata: NDArray[np.intp]) -> Floats:
+    """The 2.5% and 97.5% points of each year's total, as two rows. Effort and multiplier are redrawn too."""
+    rng = np.random.default_rng(SEED)
+    observed = pool_rates(method, sums, np.ones((len(trip_strata), 1)))
+    totals = []
+    for weights in trip_weights(trip_strata, rng):
+        rates = pool_rates(method, sums, weights)
+        # A pool seen only by trips of other strata can go undrawn; its effort must not then count as zero.
+        rates = np.where(np.isnan(rates), observed, rates)[sums.stratum_pool]
+        efforts = np.maximum(0, rng.normal(sums.effort[:, None], sums.effort_se[:, None], rates.shape))
+        total = sums.year_strata @ (rates * efforts)
+        totals.append(total * np.maximum(0, rng.normal(1, sums.multiplier_cv[:, None], total.shape)))
+    return np.quantile(np.hstack(totals), [0.025, 0.975], axis=1)

@@ -1,0 +1,13 @@
+"""How large a study may be. Each is far above real use; past one, a build stops and says so."""
+
+MOST_STUDY_BYTES = 2_000_000
+MOST_NESTING = 20
+MOST_YAML_VALUES = 500_000
+MOST_ANALYSES = 2_000
+MOST_FACTORS = 30
+MOST_BREAKS = 1_000
+MOST_BORROW_STEPS = 50
+MOST_WIDE_SPECIES = 1_000
+MOST_LEVELS = 10_000
+MOST_STRATA = 100_000
+MOST_CELLS = 50_000_000

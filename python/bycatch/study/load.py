@@ -1,0 +1,126 @@
+"""Reads `study.yml` into a `Study`, or says everything that is wrong with it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from bycatch.findings import Finding, suggest
+from bycatch.study import yaml_text
+from bycatch.study.limits import MOST_STUDY_BYTES
+from bycatch.study.references import Problem, disagreements
+from bycatch.study.schema import Study
+from bycatch.study.yaml_text import Document, KeyPath
+
+STUDY_FILE = "study.yml"
+
+_PLAIN_WORDS = {
+    "missing": "it is missing. Add it.",
+    "model_type": "it must be a mapping. Write it as `key: value` pairs.",
+    "dict_type": "it must be a mapping. Write it as `key: value` pairs.",
+    "model_attributes_type": "it must be a mapping. Write it as `key: value` pairs.",
+    "list_type": "it must be a list. Write it as [first, second].",
+    "tuple_type": "it must be a pair. Write it as [first, last].",
+    "string_type": "it must be text. Put quotes around text that has { } or [ ], or is the word null.",
+    "union_tag_not_found": "it has no `method`. Add one, such as `method: recommended`.",
+}
+
+
+class InvalidStudy(Exception):
+    def __init__(self, findings: list[Finding]) -> None:
+        super().__init__("\n".join(finding.message for finding in findings))
+        self.findings = findings
+
+
+def study_path(location: Path) -> Path:
+    """The study file, given either its folder or the file itself."""
+    return location if location.is_file() else location / STUDY_FILE
+
+
+def load_study(location: Path) -> Study:
+    path = study_path(location)
+    document = _read(path)
+    problems: list[Problem] = [
+        (keys, None, f"the key is repeated on line {line}. Keep one.")
+        for keys, line in document.repeated_keys
+    ]
+    try:
+        study = Study.model_validate(document.content)
+        problems += disagreements(study)
+    except ValidationError as invalid:
+        problems += [_explain(error, document.content) for error in invalid.errors()]
+    if problems:
+        raise InvalidStudy([_finding(path, document, problem) for problem in dict.fromkeys(problems)])
+    return study
+
+
+def _read(path: Path) -> Document:
+    try:
+        with path.open("rb") as file:
+            return yaml_text.parse(file.read(MOST_STUDY_BYTES + 1))
+    except OSError as error:
+        message = f"{path} cannot be read: {error.strerror}. Name a folder that holds a {STUDY_FILE}."
+        raise InvalidStudy([Finding("error", "missing_file", message, path.name)]) from error
+    except yaml_text.YamlError as error:
+        raise InvalidStudy([Finding("error", "invalid_study", str(error), path.name, error.line)]) from error
+
+
+def _finding(path: Path, document: Document, problem: Problem) -> Finding:
+    keys, value, words = problem
+    name = ".".join(key for key in keys if isinstance(key, str))
+    message = " ".join(f"{f'`{name}`' if name else path.name}: {words}".split())
+    return Finding("error", "invalid_study", message, path.name, document.line_of(keys), name or None, value)
+
+
+def _explain(error: ErrorDetails, content: Any) -> Problem:
+    keys, kind, context = _written_keys(error, content), error["type"], error.get("ctx", {})
+    value = error["input"] if isinstance(error["input"], str) else None
+    if kind == "extra_forbidden":
+        key = str(keys[-1])
+        known = _known_keys(error["loc"][:-1])
+        return keys, key, f"'{key}' is not a key here. {suggest(key, known)} Known keys: {', '.join(known)}."
+    if kind == "union_tag_invalid":
+        methods = context["expected_tags"].replace("'", "")
+        nearest = suggest(context["tag"], methods.split(", "))
+        return (*keys, "method"), context["tag"], f"there is no such method. {nearest} Use one of {methods}."
+    if kind == "too_long" and context["max_length"] > 2:
+        return keys, None, f"it has more than the limit of {context['max_length']:,} entries. Use fewer."
+    if kind == "value_error":
+        return keys, value, f"{context['error']}".rstrip(".") + "."
+    words = error["msg"].replace("Input should", "it should").split(", unable to parse")[0]
+    return keys, value, _PLAIN_WORDS.get(kind, f"{words}{f', not {value!r}' if value else ''}. Correct it.")
+
+
+def _written_keys(error: ErrorDetails, content: Any) -> KeyPath:
+    """The error's location without the names that pydantic adds for the branches of a union."""
+    keys: list[str | int] = []
+    for key in error["loc"]:
+        in_list = isinstance(content, list) and isinstance(key, int) and key < len(content)
+        if in_list or (isinstance(content, dict) and key in content):
+            keys.append(key)
+            content = content[key]
+    return (*keys, error["loc"][-1]) if error["type"] == "missing" else tuple(keys)
+
+
+def _sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _sections_in(argument)
+
+
+def _known_keys(location: KeyPath) -> list[str]:
+    sections: list[type[BaseModel]] = [Study]
+    for key in location:
+        fields = [section.model_fields[key] for section in sections if key in section.model_fields]
+        inner = [found for field in fields for found in _sections_in(field.annotation)]
+        of_method = [
+            section
+            for section in sections
+            if "method" in section.model_fields and key in get_args(section.model_fields["method"].annotation)
+        ]
+        sections = inner or of_method or sections
+    names = (field.alias or name for section in sections for name, field in section.model_fields.items())
+    return sorted(set(names))

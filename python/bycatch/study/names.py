@@ -1,0 +1,76 @@
+"""Every species and level that a study names, each brought to one spelling."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from bycatch.study.bayesian import BayesianAnalysis
+from bycatch.study.schema import Study
+from bycatch.study.tables import WideCatch
+
+
+class Mention(NamedTuple):
+    field: str
+    name: str
+    # True where the study coins the name, and False where the data must have it.
+    defines: bool
+    place: str
+    analysis: str | None
+
+
+class Names:
+    """The first spelling in the study stands for all that differ from it only in case or spaces."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._spellings: dict[tuple[str, str], str] = {}
+        self.mentions: list[Mention] = []
+        self._collect_definitions()
+        self._collect_uses()
+
+    def species(self, names: Iterable[str]) -> list[str]:
+        return list(dict.fromkeys(self._spell("species", name) for name in names))
+
+    def levels(self, factor: str, names: Iterable[str]) -> list[str]:
+        return [self._spell(self._field(factor), name) for name in names]
+
+    def _field(self, factor: str) -> str:
+        return f"factor_{self._study.factor_position(factor)}"
+
+    def _spell(self, field: str, name: str) -> str:
+        tidy = re.sub(r"^(-?\d+)\.0+$", r"\1", " ".join(unicodedata.normalize("NFC", name).split()))
+        return self._spellings.setdefault((field, tidy.lower()), tidy)
+
+    def _note(
+        self, field: str, names: Iterable[str], place: str, analysis: str | None = None, defines: bool = False
+    ) -> None:
+        self.mentions += [
+            Mention(field, self._spell(field, name), defines, place, analysis) for name in names
+        ]
+
+    def _collect_definitions(self) -> None:
+        study = self._study
+        if isinstance(study.catch, WideCatch):
+            self._note("species", study.catch.columns, "catch.columns", defines=True)
+        self._note("species", study.species_groups, "species_groups", defines=True)
+        for factor, rule in study.factor_rules.items():
+            levels = [*rule.class_labels, *(rule.groups or {})]
+            self._note(self._field(factor), levels, f"factors.{factor}", defines=True)
+
+    def _collect_uses(self) -> None:
+        study = self._study
+        for name, analysis in study.analyses.items():
+            self._note("species", analysis.species or [], f"analyses.{name}.species", name)
+            for factor, levels in getattr(analysis, "where", {}).items():
+                self._note(self._field(factor), levels, f"analyses.{name}.where.{factor}", name)
+            if isinstance(analysis, BayesianAnalysis) and analysis.dataset:
+                fleet = analysis.dataset.fleet
+                levels = [fleet] if isinstance(fleet, str) else list(fleet)
+                self._note(
+                    self._field(analysis.dataset.factor), levels, f"analyses.{name}.dataset.fleet", name
+                )
+        for group, members in study.species_groups.items():
+            self._note("species", members, f"species_groups.{group}")
+        self._note("species", study.recorded_years, "recorded_years")
+        self._note("species", study.sizes.weight if study.sizes else [], "sizes.weight")

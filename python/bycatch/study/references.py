@@ -1,0 +1,132 @@
+"""Checks that the parts of a study agree with each other, before any data is read."""
+
+from collections.abc import Iterable, Iterator
+
+from bycatch.findings import suggest
+from bycatch.study.analysis_base import HaulAnalysis
+from bycatch.study.design import DesignAnalysis, ScaledAnalysis
+from bycatch.study.index import IndexAnalysis
+from bycatch.study.schema import Study
+from bycatch.study.tables import LongCatch
+from bycatch.study.yaml_text import KeyPath
+
+# Where the problem is, the value at fault, and what to say.
+Problem = tuple[KeyPath, str | None, str]
+
+# A factor becomes a column of the stratum marts, so it cannot share a name with their other columns.
+RESERVED_NAMES = frozenset(
+    {
+        *("analysis", "species", "disposition", "year", "observed_hauls", "positive_hauls"),
+        *("observed_catch", "observed_effort", "log_mean", "log_variance", "rate", "rate_se"),
+        *("rate_lower", "rate_upper", "fleet_effort", "estimate", "se", "rate_source", "rate_hauls"),
+    }
+)
+
+
+def disagreements(study: Study) -> Iterator[Problem]:
+    yield from _factor_names(study)
+    yield from _haul_keys(study)
+    yield from _groups(study)
+    if study.sizes:
+        yield from _unknown_factors(study, ("sizes", "by"), study.sizes.by)
+    if study.confidential and not study.hauls.vessel:
+        yield ("confidential",), None, "it counts vessels, but none is named. Add `vessel: COLUMN` to hauls."
+    for name, analysis in study.analyses.items():
+        path = ("analyses", name)
+        if isinstance(analysis, ScaledAnalysis):
+            yield from _scaled(study, name, analysis)
+        else:
+            yield from _fitted(study, path, analysis)
+        for year, (first, last) in getattr(analysis, "replace_years", {}).items():
+            if first == last == year:
+                yield (*path, "replace_years"), str(year), "the range has no other year. Widen it."
+
+
+def scaling_chain(study: Study, name: str) -> list[str]:
+    """The analysis, what it is scaled from, and so on, up to a fitted one, an unknown one or a repeat."""
+    chain = [name]
+    while isinstance(link := study.analyses.get(chain[-1]), ScaledAnalysis) and link.source not in chain:
+        chain.append(link.source)
+    return chain
+
+
+def _factor_names(study: Study) -> Iterator[Problem]:
+    taken = set(RESERVED_NAMES)
+    for name in study.factors:
+        if name.casefold() in taken:
+            yield (
+                ("factors", name),
+                name,
+                f"'{name}' is already a column of the results. Give the factor another name, "
+                f"with `from: {name}`. Year needs no factor: every analysis is by year.",
+            )
+        taken.add(name.casefold())
+
+
+def _haul_keys(study: Study) -> Iterator[Problem]:
+    ids = study.hauls.id or []
+    for key, table in (("catch", study.catch), ("sizes", study.sizes)):
+        columns = getattr(table, "haul", ids)
+        if len(columns) != len(ids):
+            yield (
+                (key, "haul"),
+                None,
+                f"it has {len(columns)} column(s) and `hauls.id` has {len(ids)}. "
+                "Name the columns that identify a haul in both, in the same order.",
+            )
+
+
+def _groups(study: Study) -> Iterator[Problem]:
+    for group, members in study.species_groups.items():
+        for member in members:
+            if member in study.species_groups and member != group:
+                yield ("species_groups", group), member, f"'{member}' is a group. List its species instead."
+    if not isinstance(study.catch, LongCatch):
+        for species, header in study.catch.columns.items():
+            if species.casefold() in map(str.casefold, set(study.catch.columns) - {species}):
+                yield ("catch", "columns", species), header, "the species is named twice. Keep one."
+
+
+def _unknown_factors(study: Study, path: KeyPath, names: Iterable[str]) -> Iterator[Problem]:
+    for name in names:
+        if name == "year":
+            yield path, name, "every analysis is by year already. Remove 'year', or use `rate_years`."
+        elif name not in study.factors:
+            nearest = suggest(name, study.factors)
+            yield (
+                path,
+                name,
+                f"'{name}' is not one of the study's factors. {nearest} List it under `factors`.",
+            )
+
+
+def _fitted(study: Study, path: KeyPath, analysis: HaulAnalysis) -> Iterator[Problem]:
+    factors = analysis.cell_factors
+    yield from _unknown_factors(study, path, dict.fromkeys(factors))
+    yield from _unknown_factors(study, (*path, "where"), analysis.where)
+    for name in dict.fromkeys(name for name in factors if factors.count(name) > 1):
+        yield path, name, f"the factor '{name}' is named twice. Keep one."
+    if isinstance(analysis, DesignAnalysis) and analysis.borrow:
+        for step in analysis.borrow.steps:
+            if isinstance(step, str) and step not in analysis.strata:
+                yield (
+                    (*path, "borrow", "steps"),
+                    step,
+                    f"'{step}' is not one of this analysis's strata. {suggest(step, analysis.strata)} "
+                    "A step is a factor in `strata`, or {years: 2}.",
+                )
+
+
+def _scaled(study: Study, name: str, analysis: ScaledAnalysis) -> Iterator[Problem]:
+    path, source = ("analyses", name, "from"), analysis.source
+    last = study.analyses.get(scaling_chain(study, name)[-1])
+    if source not in study.analyses:
+        yield (
+            path,
+            source,
+            f"there is no analysis '{source}'. {suggest(source, set(study.analyses) - {name})}",
+        )
+    elif isinstance(last, ScaledAnalysis):
+        yield path, source, "the scaled analyses go round in a circle. Scale one that is fitted to hauls."
+    elif isinstance(last, IndexAnalysis):
+        yield path, source, "an index has no bycatch to scale. Name a bycatch analysis."

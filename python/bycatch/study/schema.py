@@ -1,0 +1,98 @@
+"""The whole of `study.yml`."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
+
+from bycatch.study.analysis_base import HaulAnalysis
+from bycatch.study.base import Name, Names, Section, Year, YearRange
+from bycatch.study.bayesian import BayesianAnalysis
+from bycatch.study.design import DesignAnalysis, RecommendedAnalysis, ScaledAnalysis
+from bycatch.study.exports import Assessment, Confidential
+from bycatch.study.factors import Factor
+from bycatch.study.index import IndexAnalysis
+from bycatch.study.limits import MOST_ANALYSES, MOST_FACTORS
+from bycatch.study.source import Source
+from bycatch.study.tables import Fleet, Hauls, LongCatch, Sizes, WideCatch
+
+
+def _shape_of_catch(catch: Any) -> str:
+    is_wide = isinstance(catch, WideCatch) or (isinstance(catch, dict) and "columns" in catch)
+    return "<wide>" if is_wide else "<long>"
+
+
+def _closed_ranges(given: Any) -> Any:
+    """One range or several, where an end left as `null` is open."""
+    if not isinstance(given, list) or not given:
+        return [given]
+    ranges = given if isinstance(given[0], list) else [given]
+    return [
+        [years[0] or 1, years[1] or 9999] if isinstance(years, list) and len(years) == 2 else years
+        for years in ranges
+    ]
+
+
+Catch = Annotated[
+    Annotated[LongCatch, Tag("<long>")] | Annotated[WideCatch, Tag("<wide>")], Discriminator(_shape_of_catch)
+]
+Analysis = Annotated[
+    DesignAnalysis | RecommendedAnalysis | BayesianAnalysis | IndexAnalysis | ScaledAnalysis,
+    Field(discriminator="method"),
+]
+_OpenRange = tuple[Year | None, Year | None]
+RecordedYears = Annotated[
+    list[YearRange], BeforeValidator(_closed_ranges, json_schema_input_type=_OpenRange | list[_OpenRange])
+]
+
+
+class Study(Section):
+    """A bycatch study: the user's files, what their columns mean, and the analyses to run."""
+
+    title: str = "Bycatch study"
+    effort_unit: str = "unit of effort"
+    catch_unit: str = "animals"
+    incomplete_rows: Literal["fail", "exclude"] = "fail"
+    """Stop at a missing value, or leave its row out of the analyses that need it and count it."""
+    hauls: Hauls
+    catch: Catch
+    species_groups: dict[Name, Annotated[Names, Field(min_length=1)]] = Field(default_factory=dict)
+    """Species to add together within each haul."""
+    recorded_years: dict[Name, RecordedYears] = Field(default_factory=dict)
+    """The years in which observers recorded a species. In other years its catch is unknown, not zero."""
+    fleet: Fleet | None = None
+    factors: dict[Name, Factor | None] = Field(default_factory=dict, max_length=MOST_FACTORS)
+    sizes: Sizes | None = None
+    confidential: Confidential | None = None
+    assessment: Assessment | None = None
+    analyses: dict[Name, Analysis] = Field(default_factory=dict, max_length=MOST_ANALYSES)
+
+    @field_validator("factors", mode="before")
+    @classmethod
+    def _a_list_of_names_will_do(cls, given: Any) -> Any:
+        is_names = isinstance(given, list) and all(isinstance(name, str) for name in given)
+        return dict.fromkeys(given) if is_names else given
+
+    @property
+    def factor_rules(self) -> dict[str, Factor]:
+        return {name: factor or Factor() for name, factor in self.factors.items()}
+
+    @property
+    def haul_analyses(self) -> dict[str, HaulAnalysis]:
+        return {name: each for name, each in self.analyses.items() if isinstance(each, HaulAnalysis)}
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        """The tables that the study reads, by the name of the input."""
+        multiplier = self.fleet.multiplier if self.fleet else None
+        named = {
+            "hauls": self.hauls,
+            "catch": self.catch,
+            "fleet": self.fleet,
+            "multiplier": multiplier,
+            "sizes": self.sizes,
+        }
+        return {name: source for name, source in named.items() if isinstance(source, Source)}
+
+    def factor_position(self, factor: str) -> int:
+        """The factor's place in every `levels` list, counted from 1 as SQL does."""
+        return list(self.factors).index(factor) + 1

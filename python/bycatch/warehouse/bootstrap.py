@@ -1,0 +1,105 @@
+"""Turns trips, pools and fleet strata into the bootstrap's matrices."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from bycatch.sql import literal
+from bycatch.warehouse.results import BYCATCH_COLUMNS, stack
+
+if TYPE_CHECKING:
+    from bycatch.stats.bootstrap import TripSums
+
+CELL = ["year", "stratum_id"]
+
+
+def fit_bootstrap(
+    session: DuckDBPyConnection, analyses: DuckDBPyRelation, *tables: DuckDBPyRelation
+) -> DuckDBPyRelation:
+    """`tables` are the trips, their catch, the cells, the pools' cells, and the fleet's strata with their pools."""
+    wanted = analyses.filter("interval_kind = 'bootstrap' and uses_fleet").project("analysis, method, years")
+    bounds: list[pd.DataFrame] = []
+    for analysis, method, years in wanted.fetchall():
+        logging.getLogger("bycatch").info("Bootstrapping %s", analysis)
+        frames = [table.filter(f"analysis = {literal(analysis)}").order("all").df() for table in tables]
+        bounds += [each.assign(analysis=analysis) for each in _bounds(method, years, *frames)]
+    return stack(session, BYCATCH_COLUMNS, {"annual": pd.concat(bounds)} if bounds else {})
+
+
+def _bounds(
+    method: str,
+    years: str,
+    trips: pd.DataFrame,
+    catch: pd.DataFrame,
+    cells: pd.DataFrame,
+    pool_cells: pd.DataFrame,
+    fleet: pd.DataFrame,
+) -> Iterator[pd.DataFrame]:
+    from bycatch.stats.bootstrap import percentile_bounds
+
+    pool_cells = pool_cells.assign(part=pool_cells.year if years == "averaged" else 0)
+    for series_id, strata in fleet.groupby("series_id"):
+        observed = cells.loc[cells.series_id == series_id, CELL]
+        pieces = _pieces(trips.merge(observed), catch[catch.series_id == series_id])
+        members = pool_cells[pool_cells.pool_id.isin(strata.pool_id)].merge(observed)
+        sums = _trip_sums(pieces, members, strata)
+        lower, upper = percentile_bounds(method, sums, _home_strata(pieces, years))
+        yield pd.DataFrame(
+            {"series_id": series_id, "year": np.unique(strata.year), "ci_lower": lower, "ci_upper": upper}
+        )
+
+
+def _pieces(trips: pd.DataFrame, catch: pd.DataFrame) -> pd.DataFrame:
+    """One row a trip and cell, without the hauls whose catch of the series is unknown."""
+    pieces = trips.merge(catch, how="left").fillna(0)
+    pieces = pieces.assign(
+        hauls=pieces.hauls - pieces.unknown_hauls, effort=pieces.effort - pieces.unknown_effort
+    )
+    pieces = pieces[pieces.hauls > 0]
+    # Trip ids often start again each year.
+    return pieces.assign(trip=pieces.groupby(["trip", "year"]).ngroup())
+
+
+def _home_strata(pieces: pd.DataFrame, years: str) -> Any:
+    """A trip is resampled in the stratum where it made most hauls, and takes all of its hauls along."""
+    homes = pieces.sort_values(["trip", "hauls", "stratum_id"]).drop_duplicates("trip", keep="last")
+    return homes.groupby(["stratum_id"] if years == "pooled" else CELL).ngroup().to_numpy()
+
+
+def _trip_sums(pieces: pd.DataFrame, members: pd.DataFrame, strata: pd.DataFrame) -> TripSums:
+    from scipy.sparse import csr_array, vstack
+
+    from bycatch.stats.bootstrap import SUMS, TripSums
+
+    def ones_at(rows: Any, columns: Any) -> csr_array:
+        return csr_array((np.ones(len(rows)), (rows, columns)))
+
+    m = pieces.positive_hauls
+    centre = float((m * pieces.mean_log_rate).sum() / max(m.sum(), 1))
+    offset = pieces.mean_log_rate - centre
+    pieces = pieces.assign(log_sum=m * offset, log_squares=pieces.ss_log_rate + m * offset**2)
+    members = members.assign(part=members.groupby(["pool_id", "part"]).ngroup())
+    shares = pieces.merge(members)
+    shape = (members.part.max() + 1, pieces.trip.max() + 1)
+    by_trip = vstack(
+        [csr_array((shares[name].to_numpy(float), (shares.part, shares.trip)), shape) for name in SUMS]
+    )
+    by_trip.eliminate_zeros()
+    pools, stratum_pool = np.unique(strata.pool_id, return_inverse=True)
+    parts = members.drop_duplicates("part")
+    return TripSums(
+        by_trip=by_trip,
+        log_centre=centre,
+        pool_parts=ones_at(np.searchsorted(pools, parts.pool_id), parts.part),
+        stratum_pool=stratum_pool,
+        year_strata=ones_at(np.unique(strata.year, return_inverse=True)[1], np.arange(len(strata))),
+        effort=strata.fleet_effort.to_numpy(),
+        effort_se=strata.fleet_effort_se.to_numpy(),
+        multiplier_cv=strata.groupby("year").multiplier_cv.first().to_numpy(),
+    )

@@ -1,0 +1,157 @@
+"""Lands the user's files as the `raw` schema: the same views, with the same columns, for every study."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import pandas as pd
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from bycatch.findings import Finding
+from bycatch.inputs import InputFile, UnusableInput, open_table
+from bycatch.sql import literal
+from bycatch.study.load import study_path
+from bycatch.study.names import Names
+from bycatch.study.schema import Study
+from bycatch.study.source import Source
+from bycatch.study.tables import WideCatch
+from bycatch.warehouse.input_mapping import Mapping, map_input, wanted_headers
+from bycatch.warehouse.results import stack
+from bycatch.warehouse.study_tables import land_rows
+
+TEXT, NUMBER, INTEGER = "varchar", "double", "bigint"
+PLACE = {"file": TEXT, "row": INTEGER}
+FIELDS = {
+    "hauls": {
+        "haul_number": INTEGER,
+        **dict.fromkeys(("haul_id", "trip", "vessel"), TEXT),
+        **dict.fromkeys(("year", "effort"), NUMBER),
+    },
+    "catch": {
+        "haul_number": INTEGER,
+        **dict.fromkeys(("haul_id", "species", "disposition"), TEXT),
+        "amount": NUMBER,
+        "fingerprint": "ubigint",
+    },
+    "fleet": {**dict.fromkeys(("year", "effort", "effort_se", "hauls"), NUMBER), "fingerprint": "ubigint"},
+    "multiplier": dict.fromkeys(("year", "multiplier", "multiplier_se"), NUMBER),
+    "sizes": {**dict.fromkeys(("haul_id", "species", "sex"), TEXT), "length": NUMBER},
+}
+FILE_COLUMNS = {"input": TEXT, "file": TEXT, "sha256": TEXT, "row_count": INTEGER}
+HEADER_COLUMNS = (
+    "input varchar, field varchar, header varchar, file varchar, is_grouped boolean, species varchar"
+)
+
+
+@dataclass(frozen=True)
+class _Landed:
+    table: str
+    mapping: Mapping
+    files: list[InputFile]
+
+
+def land_inputs(
+    session: DuckDBPyConnection, study: Study | None, location: Path, scratch: Path
+) -> DuckDBPyRelation:
+    """Reads every input that can be read, so that one build reports the problems of all of them."""
+    session.execute("drop schema if exists raw cascade; create schema raw")
+    landed: dict[str, _Landed] = {}
+    findings: list[Finding] = []
+    for name, source in (study.sources if study else {}).items():
+        assert study
+        try:
+            landed[name] = _load(session, study, source, f"raw.{name}_rows", location, scratch, findings)
+        except UnusableInput as unusable:
+            findings += unusable.findings
+    _create_input_views(session, study, landed)
+    _create_cell_views(session, study, landed)
+    files = [
+        {"input": name, "file": file.file, "sha256": file.sha256, "row_count": file.rows}
+        for name, each in landed.items()
+        for file in each.files
+    ]
+    return stack(session, FILE_COLUMNS, {"file": pd.DataFrame(files)}, dict.fromkeys(findings))
+
+
+def _load(
+    session: DuckDBPyConnection,
+    study: Study,
+    source: Source,
+    relation: str,
+    location: Path,
+    scratch: Path,
+    findings: list[Finding],
+) -> _Landed:
+    table = open_table(session, study_path(location).parent, source, wanted_headers(study, source), scratch)
+    mapping = map_input(study, source, table)
+    loaded = table.load(mapping.columns, relation)
+    findings += loaded.findings
+    return _Landed(relation, mapping, loaded.files)
+
+
+def _select(types: dict[str, str], fields: dict[str, str], rest: str) -> str:
+    columns = ", ".join(f'({fields.get(name, "null")})::{kind} as "{name}"' for name, kind in types.items())
+    return f"select {columns} {rest}"
+
+
+def _create_view(session: DuckDBPyConnection, name: str, types: dict[str, str], selects: list[str]) -> None:
+    body = " union all ".join(selects) or _select(types, {}, "where false")
+    session.execute(f'create view raw."{name}" as {body}')
+
+
+def _own_fields(name: str, landed: _Landed) -> dict[str, str]:
+    fields = {"file": "file", "row": '"row"', **landed.mapping.fields}
+    if name == "hauls":
+        files = ", ".join(literal(file.file) for file in landed.files)
+        fields["haul_number"] = f'"row" + (list_position([{files}], file)::bigint << 32)'
+    return fields
+
+
+def _create_input_views(session: DuckDBPyConnection, study: Study | None, landed: dict[str, _Landed]) -> None:
+    factors = {
+        f"factor_{position}_{form}": kind
+        for position in range(1, len(study.factors) + 1 if study else 0)
+        for form, kind in (("number", NUMBER), ("text", TEXT))
+    }
+    for name, fields in FIELDS.items():
+        types = PLACE | fields | (factors if name in ("hauls", "fleet") else {})
+        selects = []
+        if name in landed:
+            selects = [_select(types, _own_fields(name, landed[name]), f"from {landed[name].table}")]
+        elif name == "catch" and study and isinstance(study.catch, WideCatch) and "hauls" in landed:
+            selects = [_wide_catch(types, landed["hauls"], Names(study))]
+        _create_view(session, name, types, selects)
+
+
+def _wide_catch(types: dict[str, str], hauls: _Landed, names: Names) -> str:
+    """One row for each cell that is not zero. A blank cell is kept, because it is not a zero."""
+    amounts = {names.species([cell.species])[0]: cell.sql for cell in hauls.mapping.cells if cell.species}
+    listed = ", ".join(f"{column} as {literal(species)}" for species, column in amounts.items())
+    fields = _own_fields("hauls", hauls) | {"species": "species", "amount": "amount"}
+    unpivoted = f"{hauls.table} unpivot include nulls (amount for species in ({listed}))"
+    return _select(types, fields, f"from {unpivoted} where amount is distinct from 0")
+
+
+def _create_cell_views(session: DuckDBPyConnection, study: Study | None, landed: dict[str, _Landed]) -> None:
+    """Every cell that the study reads, one a row, so that SQL checks them all alike."""
+    cells = [(cell.input or name, each, cell) for name, each in landed.items() for cell in each.mapping.cells]
+    for view, kind, sql_type in (("numbers", "number", NUMBER), ("texts", "text", TEXT)):
+        types = {"input": TEXT, "field": TEXT, "header": TEXT, **PLACE, "value": sql_type}
+        selects = [
+            _select(
+                types,
+                {"input": literal(name), "field": literal(cell.field), "header": literal(cell.header)}
+                | {"file": "file", "row": '"row"', "value": cell.sql},
+                f"from {each.table}",
+            )
+            for name, each, cell in cells
+            if cell.kind == kind
+        ]
+        _create_view(session, view, types, selects)
+    names = Names(study) if study else None
+    headers = [
+        asdict(cell)
+        | {"input": name, "file": each.files[0].file}
+        | {"species": names.species([cell.species])[0] if names and cell.species else None}
+        for name, each, cell in cells
+    ]
+    land_rows(session, "raw.headers", HEADER_COLUMNS, headers)

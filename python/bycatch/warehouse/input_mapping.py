@@ -1,0 +1,152 @@
+"""Maps a user's columns to the fixed fields of each input."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from bycatch.inputs import Column, Table
+from bycatch.sql import literal
+from bycatch.study.factors import Factor
+from bycatch.study.schema import Study
+from bycatch.study.source import Source
+from bycatch.study.tables import DatedSource, Fleet, Hauls, LongCatch, Multiplier, Sizes, WideCatch
+
+ID_SEPARATOR = " / "
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One of the user's columns in one role, and the SQL that gives its value in the loaded table."""
+
+    field: str
+    header: str
+    kind: Literal["number", "text"]
+    sql: str
+    input: str | None = None
+    is_grouped: bool = False
+    species: str | None = None
+
+
+@dataclass
+class Mapping:
+    """What to load from a table, and the SQL for each fixed field."""
+
+    columns: list[Column] = field(default_factory=list)
+    cells: list[Cell] = field(default_factory=list)
+    fields: dict[str, str] = field(default_factory=dict)
+
+    def read(self, header: str, kind: str, **options: object) -> str:
+        name = f"column_{len(self.columns) + 1}"
+        self.columns.append(Column(name, header, kind, **options))  # type: ignore[arg-type]
+        return name
+
+    def add(self, name: str, kind: Literal["number", "text"], headers: list[str] | str | None) -> None:
+        """Several columns multiply if they are numbers, and join if they are text."""
+        listed = [headers] if isinstance(headers, str) else headers or []
+        cells = [Cell(name, header, kind, self.read(header, kind)) for header in listed]
+        self.cells += cells
+        if cells:
+            operator = " * " if kind == "number" else f" || {literal(ID_SEPARATOR)} || "
+            self.fields[name] = operator.join(cell.sql for cell in cells)
+
+    def derive(self, cell: Cell, column: str) -> None:
+        self.cells.append(cell)
+        self.fields[column] = cell.sql
+
+
+def wanted_headers(study: Study, source: Source) -> list[str]:
+    """Every header that the study might use from this table."""
+    headers = [column.header for column in map_input(study, source, None).columns if column.header]
+    factors = [name for factor, rule in study.factor_rules.items() for name in (rule.source, factor) if name]
+    return list(dict.fromkeys(headers + (factors if isinstance(source, DatedSource) else [])))
+
+
+def map_input(study: Study, source: Source, table: Table | None) -> Mapping:
+    """Without a table, maps only the columns that do not depend on what the file has."""
+    mapping = Mapping()
+    if isinstance(source, DatedSource):
+        _map_dated(mapping, study, source, table)
+    if isinstance(source, Hauls):
+        _map_hauls(mapping, study, source)
+    elif isinstance(source, Fleet):
+        _map_fleet(mapping, source)
+    elif isinstance(source, LongCatch):
+        mapping.add("haul_id", "text", source.haul)
+        mapping.add("species", "text", source.species)
+        mapping.add("disposition", "text", source.disposition)
+        mapping.add("amount", "number", source.amount)
+        mapping.fields["fingerprint"] = mapping.read("", "fingerprint")
+    elif isinstance(source, Multiplier):
+        mapping.add("year", "number", source.year)
+        mapping.add("multiplier", "number", source.value)
+        mapping.add("multiplier_se", "number", source.se)
+    elif isinstance(source, Sizes):
+        mapping.add("haul_id", "text", source.haul)
+        mapping.add("species", "text", source.species)
+        mapping.add("sex", "text", source.sex)
+        mapping.add("length", "number", source.length)
+    return mapping
+
+
+def _map_hauls(mapping: Mapping, study: Study, hauls: Hauls) -> None:
+    mapping.add("haul_id", "text", hauls.id)
+    mapping.add("effort", "number", hauls.effort)
+    mapping.add("trip", "text", hauls.trip)
+    mapping.add("vessel", "text", hauls.vessel)
+    if isinstance(study.catch, WideCatch):
+        for species, header in study.catch.columns.items():
+            amount = mapping.read(header, "number")
+            mapping.cells.append(Cell("amount", header, "number", amount, input="catch", species=species))
+
+
+def _map_fleet(mapping: Mapping, fleet: Fleet) -> None:
+    mapping.add("effort", "number", fleet.effort)
+    mapping.add("effort_se", "number", fleet.effort_se)
+    if isinstance(fleet.hauls, float):
+        mapping.fields["hauls"] = repr(fleet.hauls)
+    else:
+        mapping.add("hauls", "number", fleet.hauls)
+    mapping.fields["fingerprint"] = mapping.read("", "fingerprint")
+
+
+def _map_dated(mapping: Mapping, study: Study, source: DatedSource, table: Table | None) -> None:
+    """The year and the factors, which hauls and fleet share."""
+    rules = study.factor_rules if table else {}
+    origins = {name: (rule.source or name) for name, rule in rules.items()}
+    derived = {name: origin.lower() for name, origin in origins.items() if table and not table.has(origin)}
+    parts: dict[str, tuple[str, str]] = {}
+    if source.date:
+        date = mapping.read(source.date, "date", month_matters="month" in derived.values())
+        for part in ("year", "month"):
+            parts[part] = (
+                source.date,
+                f"case when not isfinite({date}) then 'nan'::double else {part}({date}) end",
+            )
+    if source.year:
+        parts["year"] = source.year, mapping.read(source.year, "number")
+    mapping.derive(Cell("year", parts["year"][0], "number", parts["year"][1]), "year")
+    mapping.fields["effort"] = "1"
+    for position, (name, rule) in enumerate(rules.items(), start=1):
+        field_name = f"factor_{position}"
+        if name not in derived:
+            _map_factor(mapping, field_name, rule, origins[name], None)
+        elif derived[name] in parts:
+            _map_factor(mapping, field_name, rule, *parts[derived[name]])
+        elif table and table.has(name):
+            _map_factor(mapping, field_name, Factor(), name, None)
+        elif isinstance(source, Hauls) and name in _factors_in_use(study):
+            # Asking for the absent column has the reader report it, with the nearest header.
+            _map_factor(mapping, field_name, rule, origins[name], None)
+
+
+def _map_factor(mapping: Mapping, name: str, rule: Factor, header: str, date_part: str | None) -> None:
+    if rule.breaks:
+        number = date_part or mapping.read(header, "measure", clock=rule.clock_scale)
+        mapping.derive(Cell(name, header, "number", number), f"{name}_number")
+    else:
+        text = f"try_cast({date_part} as integer)::varchar" if date_part else mapping.read(header, "text")
+        mapping.derive(Cell(name, header, "text", text, is_grouped=bool(rule.groups)), f"{name}_text")
+
+
+def _factors_in_use(study: Study) -> set[str]:
+    used = {name for each in study.haul_analyses.values() for name in (*each.cell_factors, *each.where)}
+    return used | set(study.sizes.by if study.sizes else [])

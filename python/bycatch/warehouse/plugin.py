@@ -1,0 +1,77 @@
+"""The dbt-duckdb plugin that gives a build its private workspace, and finishes it."""
+
+import atexit
+import logging
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from dbt.adapters.duckdb.plugins import BasePlugin
+from dbt.adapters.duckdb.utils import TargetConfig
+from dbt.flags import get_flags
+from dbt_common.exceptions import DbtRuntimeError
+from duckdb import DuckDBPyConnection
+
+from bycatch.publish.workspace import Workspace
+from bycatch.sql import literal
+
+DEFAULT_STUDY = "examples/hammerhead_gillnet"
+DEFAULT_OUTPUT = "results"
+
+
+class Plugin(BasePlugin):
+    def initialize(self, plugin_config: dict[str, Any]) -> None:
+        flags = get_flags()
+        example = Path(getattr(flags, "PROJECT_DIR", ".")) / DEFAULT_STUDY
+        self._study = _folder(plugin_config, "study", example)
+        self._workspace = Workspace(_folder(plugin_config, "output", Path(DEFAULT_OUTPUT)))
+        _show_progress()
+        is_whole_build = flags.WHICH == "build" and not getattr(flags, "SELECT", None)
+        try:
+            self._workspace.claim(start_afresh=is_whole_build)
+        except OSError as error:
+            raise DbtRuntimeError(
+                f"Cannot write to {self._workspace.output}: {error.strerror}. Choose another output folder."
+            ) from error
+        # Set here and not in the profile, where dbt would read a folder's name as a URL.
+        assert self.creds
+        self.creds.path = str(self._workspace.database)
+
+    def configure_connection(self, conn: DuckDBPyConnection) -> None:
+        self._connection = conn
+
+    def configure_cursor(self, cursor: DuckDBPyConnection) -> None:
+        cursor.execute(
+            f"set variable study = {literal(self._study)}; "
+            f"set variable scratch = {literal(self._workspace.scratch)}"
+        )
+
+    def store(self, target_config: TargetConfig) -> None:
+        """Called by the `finish_build` macro, with what dbt knows of the run."""
+        from bycatch.publish.finish import Run, finish
+
+        outcome = finish(self._connection.cursor(), self._workspace, self._study, Run(**target_config.config))
+        # dbt prints its own tally after the last hook, and the summary should be the last thing seen.
+        if getattr(get_flags(), "LOG_FORMAT", None) != "json":
+            atexit.register(_print_safely, outcome.summary)
+        if outcome.failure:
+            raise DbtRuntimeError(outcome.failure)
+
+
+def _folder(config: dict[str, Any], key: str, default: Path) -> Path:
+    named = str(config.get(key) or "") or os.environ.get(f"BYCATCH_{key.upper()}")
+    return (Path(named).expanduser() if named else default).absolute()
+
+
+def _show_progress() -> None:
+    logger = logging.getLogger("bycatch")
+    if not logger.handlers:
+        logger.addHandler(logging.StreamHandler())
+        logger.setLevel(logging.INFO)
+        logger.propagate = False
+
+
+def _print_safely(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print("\n" + text.encode(encoding, "replace").decode(encoding), flush=True)

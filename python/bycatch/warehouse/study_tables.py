@@ -1,0 +1,240 @@
+"""Lays a study out as the tables of the `study` schema, so that SQL can join to its settings."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from bycatch import FORMAT_VERSION, __version__
+from bycatch.findings import MOST_FINDINGS_A_CHECK, Finding
+from bycatch.study import limits
+from bycatch.study.analysis_base import BycatchAnalysis
+from bycatch.study.design import DesignAnalysis, ScaledAnalysis, WiderYears
+from bycatch.study.load import InvalidStudy, load_study, study_path
+from bycatch.study.names import Names
+from bycatch.study.references import scaling_chain
+from bycatch.study.schema import Study
+from bycatch.study.tables import LongCatch
+from bycatch.warehouse.results import stack
+
+Row = dict[str, Any]
+
+# `sources.yml` describes these.
+TABLES = {
+    "settings": "title varchar, effort_unit varchar, catch_unit varchar, incomplete_rows varchar, "
+    "study_file varchar, has_fleet boolean, has_multiplier boolean, has_trips boolean, "
+    "has_dispositions boolean, catch_is_wide boolean, haul_effort_scale double, fleet_effort_scale double, "
+    "fill_gaps integer, min_vessels integer, length_bin double, size_factors integer[], definition varchar",
+    "software": "project_version varchar, format_version integer, libraries varchar, "
+    "most_findings integer, most_levels integer, most_strata integer, most_cells bigint",
+    "factors": "position integer, factor varchar, breaks double[], labels varchar[]",
+    "factor_groups": "field varchar, spelling varchar, level varchar",
+    "analyses": "analysis varchar, position integer, method varchar, species varchar[], is_summed boolean, "
+    "cell_factors integer[], strata integer[], needed_factors integer[], first_year integer, "
+    "last_year integer, years varchar, interval_kind varchar, min_hauls integer, uses_fleet boolean, "
+    "uses_trips boolean, scaled_from varchar, scaled_by double",
+    "filters": "analysis varchar, position integer, levels varchar[]",
+    "pool_steps": "analysis varchar, step integer, years_each_side integer, kept_factors integer[], "
+    "rate_source varchar",
+    "replaced_years": "analysis varchar, year integer, first_year integer, last_year integer",
+    "species_groups": "species varchar, members varchar[]",
+    "recorded_years": "species varchar, first_year integer, last_year integer",
+    "length_weights": "species varchar, a double, b double",
+    "names": "field varchar, name varchar, defines boolean, place varchar, analysis varchar",
+}
+LIBRARIES = ("dbt-core", "dbt-duckdb", "duckdb", "numpy", "pandas", "scipy")
+ALL_YEARS = 9999
+
+
+def land_study(session: DuckDBPyConnection, location: Path) -> DuckDBPyRelation:
+    """Validates the study and fills the `study` schema. An invalid study leaves its tables empty."""
+    rows: dict[str, list[Row]] = {"software": [_software()]}
+    findings: list[Finding] = []
+    validated = []
+    try:
+        study, path = load_study(location), study_path(location)
+        rows |= _study_rows(study, path)
+        sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
+        validated = [{"file": path.name, "sha256": sha256, "definition": rows["settings"][0]["definition"]}]
+    except InvalidStudy as invalid:
+        findings = invalid.findings
+    session.execute("create schema if not exists study")
+    for table, columns in TABLES.items():
+        land_rows(session, f"study.{table}", columns, rows.get(table, []))
+    types = dict.fromkeys(("file", "sha256", "definition"), "varchar")
+    return stack(session, types, {"study": pd.DataFrame(validated)}, findings)
+
+
+def land_rows(session: DuckDBPyConnection, table: str, columns: str, rows: list[Row]) -> None:
+    session.execute(
+        f"create or replace table {table} as "
+        f"select unnest(entry) from (select unnest(?::json::struct({columns})[]) as entry)",
+        [json.dumps([{name: row.get(name) for name in _names_in(columns)} for row in rows])],
+    )
+
+
+def _names_in(columns: str) -> list[str]:
+    return [column.split()[0] for column in columns.split(",")]
+
+
+def _software() -> Row:
+    return {
+        "project_version": __version__,
+        "format_version": FORMAT_VERSION,
+        "libraries": ", ".join(f"{library} {version(library)}" for library in LIBRARIES),
+        "most_findings": MOST_FINDINGS_A_CHECK,
+        "most_levels": limits.MOST_LEVELS,
+        "most_strata": limits.MOST_STRATA,
+        "most_cells": limits.MOST_CELLS,
+    }
+
+
+def _study_rows(study: Study, path: Path) -> dict[str, list[Row]]:
+    names = Names(study)
+    rules = list(enumerate(study.factor_rules.items(), start=1))
+    return {
+        "settings": [_settings(study, path)],
+        "factors": [
+            {
+                "position": position,
+                "factor": factor,
+                "breaks": rule.breaks or [],
+                "labels": names.levels(factor, rule.class_labels),
+            }
+            for position, (factor, rule) in rules
+        ],
+        "factor_groups": [
+            {"field": f"factor_{position}", "spelling": value, "level": names.levels(factor, [level])[0]}
+            for position, (factor, rule) in rules
+            for level, values in (rule.groups or {}).items()
+            for value in values
+        ],
+        "analyses": [
+            {"analysis": name, "position": position, **_analysis(study, names, name)}
+            for position, name in enumerate(study.analyses, start=1)
+        ],
+        "filters": [
+            {
+                "analysis": name,
+                "position": study.factor_position(factor),
+                "levels": names.levels(factor, kept),
+            }
+            for name, analysis in study.haul_analyses.items()
+            for factor, kept in analysis.where.items()
+        ],
+        "pool_steps": [
+            {"analysis": name, "step": step, **pool}
+            for name, analysis in study.analyses.items()
+            if isinstance(analysis, DesignAnalysis)
+            for step, pool in enumerate(_pool_steps(study, analysis))
+        ],
+        "replaced_years": [
+            {"analysis": name, "year": year, "first_year": first, "last_year": last}
+            for name in study.analyses
+            for year, (first, last) in _replaced_years(study, name).items()
+        ],
+        "species_groups": [
+            {"species": names.species([group])[0], "members": names.species(members)}
+            for group, members in study.species_groups.items()
+        ],
+        "recorded_years": [
+            {"species": names.species([species])[0], "first_year": first, "last_year": last}
+            for species, ranges in study.recorded_years.items()
+            for first, last in ranges
+        ],
+        "length_weights": [
+            {"species": names.species([species])[0], "a": relation.a, "b": relation.b}
+            for species, relation in (study.sizes.weight if study.sizes else {}).items()
+        ],
+        "names": [mention._asdict() for mention in names.mentions],
+    }
+
+
+def _settings(study: Study, path: Path) -> Row:
+    fleet, sizes = study.fleet, study.sizes
+    return {
+        **study.model_dump(include={"title", "effort_unit", "catch_unit", "incomplete_rows"}),
+        "study_file": path.name,
+        "has_fleet": fleet is not None,
+        "has_multiplier": bool(fleet and fleet.multiplier),
+        "has_trips": study.hauls.trip is not None,
+        "has_dispositions": isinstance(study.catch, LongCatch) and study.catch.disposition is not None,
+        "catch_is_wide": not isinstance(study.catch, LongCatch),
+        "haul_effort_scale": study.hauls.effort_scale,
+        "fleet_effort_scale": fleet.effort_scale if fleet else 1,
+        "fill_gaps": fleet.fill_gaps if fleet else 0,
+        "min_vessels": study.confidential.min_vessels if study.confidential else None,
+        "length_bin": sizes.bin if sizes else None,
+        "size_factors": _positions(study, sizes.by if sizes else []),
+        "definition": study.model_dump_json(by_alias=True, exclude_unset=True),
+    }
+
+
+def _positions(study: Study, factors: list[str]) -> list[int]:
+    return sorted({study.factor_position(factor) for factor in factors})
+
+
+def _analysis(study: Study, names: Names, name: str) -> Row:
+    analysis = study.analyses[name]
+    if isinstance(analysis, ScaledAnalysis):
+        *links, source = scaling_chain(study, name)
+        scaled = [link for each in links if isinstance(link := study.analyses[each], ScaledAnalysis)]
+        chosen = next((link.species for link in scaled if link.species), None)
+        return {
+            "method": analysis.method,
+            "species": chosen and names.species(chosen),
+            "scaled_from": source,
+            "scaled_by": math.prod(link.by for link in scaled),
+        }
+    first_year, last_year = analysis.rate_years or (0, ALL_YEARS)
+    design = analysis if isinstance(analysis, DesignAnalysis) else None
+    interval = design.interval if design else None
+    uses_fleet = isinstance(analysis, BycatchAnalysis) and study.fleet is not None
+    return {
+        "method": analysis.method,
+        "species": analysis.species and names.species(analysis.species),
+        "is_summed": analysis.dispositions == "summed",
+        "cell_factors": _positions(study, analysis.cell_factors),
+        "strata": _positions(study, getattr(analysis, "strata", [])),
+        "needed_factors": _positions(study, [*analysis.cell_factors, *analysis.where]),
+        "first_year": first_year,
+        "last_year": last_year,
+        "years": design.years if design else "annual",
+        "interval_kind": interval,
+        "min_hauls": design.borrow.min_hauls if design and design.borrow else None,
+        "uses_fleet": uses_fleet,
+        "uses_trips": uses_fleet and (analysis.method == "recommended" or interval == "bootstrap"),
+    }
+
+
+def _replaced_years(study: Study, name: str) -> dict[int, tuple[int, int]]:
+    """A scaled analysis inherits the replacements of what it scales."""
+    replaced: dict[int, tuple[int, int]] = {}
+    for link in reversed(scaling_chain(study, name)):
+        replaced |= getattr(study.analyses[link], "replace_years", {})
+    return replaced
+
+
+def _pool_steps(study: Study, analysis: DesignAnalysis) -> Iterator[Row]:
+    """The stratum's own pool, then each wider one that it may borrow."""
+    is_annual = analysis.years == "annual"
+    reach, kept, dropped = 0, list(analysis.strata), []
+    for step in [None, *(analysis.borrow.steps if analysis.borrow else [])]:
+        if isinstance(step, WiderYears):
+            reach = max(reach, step.years)
+        elif step in kept:
+            kept.remove(step)
+            dropped.append(f"any {step}")
+        widenings = ([f"years ±{reach}"] if reach and is_annual else []) + dropped
+        own = "own" if is_annual else analysis.years
+        yield {
+            "years_each_side": reach if is_annual else ALL_YEARS,
+            "kept_factors": _positions(study, kept),
+            "rate_source": f"borrowed: {', '.join(widenings)}" if widenings else own,
+        }

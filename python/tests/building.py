@@ -1,0 +1,82 @@
+"""Builds a study with the real `dbt build`, for end-to-end tests."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+
+ROOT = Path(__file__).parents[2]
+DBT = str(Path(sys.executable).parent / "dbt")
+
+
+@cache
+def _dbt_folder():
+    """One for each test process, so that dbt parses the project once."""
+    return tempfile.TemporaryDirectory(prefix="bycatch-dbt-")
+
+
+def dbt_environment(study, output):
+    return os.environ | {
+        "BYCATCH_STUDY": str(study),
+        "BYCATCH_OUTPUT": str(output),
+        "DBT_TARGET_PATH": _dbt_folder().name,
+        "DBT_LOG_LEVEL_FILE": "none",
+        "DBT_LOG_PATH": _dbt_folder().name,
+        "DBT_WRITE_JSON": "false",
+        "DBT_USE_COLORS": "false",
+    }
+
+
+@dataclass
+class Build:
+    output: Path
+    returncode: int
+    console: str
+
+    def query(self, sql, *parameters):
+        """A data frame from the published database."""
+        with duckdb.connect(self.output / "bycatch.duckdb", read_only=True) as database:
+            return database.execute(sql, parameters).df()
+
+    def findings(self, check=None):
+        """The rows of findings.csv, as text."""
+        with (self.output / "findings.csv").open(encoding="utf-8", newline="") as file:
+            return [row for row in csv.DictReader(file) if check in (None, row["check"])]
+
+
+def run_dbt(study, output, *arguments, **options):
+    done = subprocess.run(
+        [DBT, *arguments],
+        cwd=ROOT,
+        env=dbt_environment(study, output),
+        capture_output=True,
+        text=True,
+        **options,
+    )
+    return Build(Path(output), done.returncode, done.stdout + done.stderr)
+
+
+def build(study, output):
+    """Builds a study that must succeed."""
+    built = run_dbt(study, output, "build")
+    assert built.returncode == 0, built.console
+    return built
+
+
+def write_study(folder, study, **tables):
+    """Writes study.yml from text or a dict, and NAME.csv from text or a data frame."""
+    folder.mkdir(parents=True, exist_ok=True)
+    text = study if isinstance(study, str) else json.dumps(study, indent=1, ensure_ascii=False)
+    (folder / "study.yml").write_text(text, encoding="utf-8")
+    for name, table in tables.items():
+        text = table.to_csv(index=False) if isinstance(table, pd.DataFrame) else table
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    return folder

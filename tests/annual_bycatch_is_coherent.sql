@@ -1,0 +1,9 @@
+-- A year appears once, with finite numbers, bounds in order, and an estimate exactly when some effort has a rate.
+
+select * from {{ ref('annual_bycatch') }}
+qualify
+    count(*) over (partition by analysis, species, disposition, year) > 1
+    or not isfinite(coalesce(estimate, 0) + coalesce(se, 0) + coalesce(ci_lower, 0) + coalesce(ci_upper, 0))
+    or least(estimate, se, ci_lower) < 0
+    or ci_lower > ci_upper
+    or (not replaced and (estimate is null) != (effort_share_estimated = 0))
