@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from bycatch.warehouse.results import stack
+from bycatch.warehouse.indices import fit_indices
+from bycatch.warehouse.results import study_in
 
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.ref("input_findings")
-    return stack(session, {}, {})
+    return fit_indices(session, study_in(dbt.ref("study_file")), dbt.ref("int_index_cells"))

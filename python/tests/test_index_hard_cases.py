@@ -314,3 +314,14 @@ def test_units_and_the_names_of_levels_do_not_matter(seed, unit):
     index, other = (index_of(each, candidates=TERMS, random=AUTO).yearly for each in (hauls, renamed))
     assert other.estimate == pytest.approx(index.estimate * unit, rel=1e-4)
     assert other.se == pytest.approx(index.se * unit, rel=1e-4)
+
+
+def test_intervals_cover_the_truth_as_often_as_they_claim():
+    elapsed = np.arange(6)
+    # `simulate`'s positive rate and proportion, at the average area and depth.
+    truth = np.exp(-0.1 * elapsed + 0.45 - 0.5 + 0.7**2 / 2) / (1 + np.exp(0.1 * elapsed - 0.3))
+    indices = [index_of(simulate(seed), terms=TERMS).yearly for seed in range(100)]
+    errors = [
+        np.log(each.estimate / truth) / np.sqrt(np.log1p((each.se / each.estimate) ** 2)) for each in indices
+    ]
+    assert np.mean(np.abs(errors) < 1.96) == pytest.approx(0.95, abs=0.025)

@@ -12,6 +12,7 @@ from index_support import cells_of
 
 from bycatch.stats.index import diagnostics
 from bycatch.stats.index.back_transform import lo_g
+from bycatch.stats.index.cells import Tally
 from bycatch.stats.index.parts import Part
 from bycatch.stats.index.standardise import Plan, standardise
 
@@ -65,7 +66,7 @@ def test_selection(part):
 def test_residuals_of_the_positive_part():
     positive = HAULS[HAULS["rate"] > 0]
     cell = HAULS.groupby(["year", *FACTORS]).ngroup()[positive.index].to_numpy()
-    responses = diagnostics.Tally(cell, np.log(positive["rate"].to_numpy()), np.ones(len(positive)))
+    responses = Tally(cell, np.log(positive["rate"].to_numpy()), np.ones(len(positive)))
     part = Part("positive", CELLS)
     residuals = diagnostics.normal_residuals(part, part.fit(["year", *TERMS]), responses)
     _, by_year = diagnostics.summarise(residuals, CELLS.codes["year"])

@@ -43,7 +43,7 @@ class Cells:
         return np.bincount(self.codes[factor], values, len(self.levels[factor])).astype(float)
 
     def combinations(self, factors: Sequence[str]) -> tuple[Integers, Integers]:
-        """The first cell of each observed combination of these factors' levels, and each cell's combination."""
+        """The first cell of each observed combination of levels, and each cell's combination."""
         first, number = np.zeros(min(len(self), 1), np.intp), np.zeros(len(self), np.intp)
         for factor in factors:
             key = number * len(self.levels[factor]) + self.codes[factor]
@@ -62,3 +62,12 @@ class Cells:
         squares = add(self.squares + self.responses * (self.mean - mean[pool]) ** 2)
         codes = {factor: self.codes[factor][first] for factor in factors}
         return Cells(self.levels, codes, add(self.hauls), add(self.positives), responses, mean, squares), pool
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Values that occur `count` times each in the cell numbered `cell`."""
+
+    cell: Integers
+    value: Floats
+    count: Floats

@@ -1,13 +1,12 @@
 """What a reviewer asks of a fitted index: residuals, fitted proportions and each factor's influence."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import zip_longest
 
 import numpy as np
 from scipy.special import bdtr, expit, ndtr, ndtri
 
-from bycatch.stats.index.cells import YEAR, Cells, Floats, Integers
+from bycatch.stats.index.cells import YEAR, Cells, Floats, Integers, Tally
 from bycatch.stats.index.design import NotConvergedError
 from bycatch.stats.index.parts import Fit, Part
 from bycatch.stats.index.standardise import Index, combine
@@ -17,15 +16,6 @@ MOST_QQ_POINTS = 101
 PROBABILITY_BINS = 10
 QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 RANDOM_STEP = "random interactions"
-
-
-@dataclass(frozen=True)
-class Tally:
-    """Values that occur `count` times each in the cell numbered `cell`."""
-
-    cell: Integers
-    value: Floats
-    count: Floats
 
 
 def normal_residuals(part: Part, fit: Fit, responses: Tally) -> Tally:

@@ -153,4 +153,4 @@ def _laplace(
     through_modes = inverse @ (random.T @ direct)
     by_variance = effects.by_term(1 - inverse.diagonal() - modes**2 + through_modes * modes)
     by_predictor = direct - weights * (random @ through_modes) - 2 * _residuals(cells, predictor)
-    return _deviance(cells, predictor) + modes @ modes + log_determinant, by_variance, by_predictor
+    return _deviance(cells, predictor) + float(modes @ modes) + log_determinant, by_variance, by_predictor

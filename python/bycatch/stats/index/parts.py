@@ -65,7 +65,7 @@ class Fit:
     @property
     def variances(self) -> dict[str, float]:
         """Of each year × factor random effect."""
-        fitted = self.solution.variances if self.solution else []
+        fitted = self.solution.variances if self.solution else np.zeros(0)
         return dict.fromkeys(self.random, 0.0) | dict(zip(self.random, map(float, fitted), strict=False))
 
     @property

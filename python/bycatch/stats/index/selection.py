@@ -96,7 +96,7 @@ class Selection:
             self._require(YEAR)
 
     def choose_random(self, wanted: Random) -> None:
-        """Add the named interactions together, or else the one with the lowest AIC if it beats having none."""
+        """Add the named interactions together, or else the single one (or none) with the lowest AIC."""
         step = self._next_step
         options: list[list[str]]
         if wanted == "auto":

@@ -1,0 +1,163 @@
+"""What a study's indices add to its build, and whether their fits slow down as hauls grow.
+
+    python benchmarks/indices.py [STUDY]
+
+STUDY must have a wide catch in one CSV of hauls. Without it, a survey of 17,500 tows is simulated.
+Times are CPU seconds, the least of several runs. The exit code is 1 if a target is missed.
+"""
+
+import argparse
+import json
+import math
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+import pandas as pd
+import yaml
+
+from bycatch.study.load import load_study
+from bycatch.warehouse.indices import fit_indices
+
+PROJECT = Path(__file__).resolve().parents[1]
+DBT = Path(sys.executable).with_name("dbt")
+RUNS = 3
+MANY_HAULS = 1_000_000
+# Timing noise allowed before the fits count as slower.
+MOST_SLOWDOWN = 1.25
+
+FACTORS = {"season": 2, "area": 3, "depth": 4, "daylight": 2}
+TERMS = ["season", "area", "depth"]
+SIMULATED_STUDY = {
+    "hauls": {"file": "tows.csv", "id": "tow", "year": "year", "effort": "hours"},
+    "catch": {"columns": {"shark": "sharks"}},
+    "factors": dict.fromkeys(FACTORS),
+    "analyses": {
+        "seasonal": {"method": "pennington", "strata": ["season"]},
+        "stepwise": {
+            "method": "delta_lognormal_index",
+            "candidates": list(FACTORS),
+            "random_interactions": "none",
+        },
+        "mixed": {
+            "method": "delta_lognormal_index",
+            "terms": TERMS,
+            "random_interactions": {"proportion": ["area"], "positive": ["depth"]},
+        },
+        "single": {"method": "lognormal_index", "terms": TERMS, "constant": 0.1},
+    },
+}
+
+Definition = dict[str, Any]
+
+
+def simulate_tows(count: int = 17_500) -> pd.DataFrame:
+    random = np.random.default_rng(0)
+    tows = pd.DataFrame({name: random.integers(levels, size=count) for name, levels in FACTORS.items()})
+    year, hours = random.integers(30, size=count), random.integers(10, 61, size=count) / 60
+    patches = random.normal(0, 0.3, size=(30, 3))[year, tows["area"]]
+    mean = hours * np.exp(-2 - 0.03 * year + 0.3 * tows["depth"] + 0.2 * tows["area"] + patches)
+    sharks = random.negative_binomial(0.1, 0.1 / (0.1 + mean))
+    return tows.assign(tow=range(count), year=1987 + year, hours=hours, sharks=sharks)
+
+
+def read_study(folder: Path) -> tuple[Definition, pd.DataFrame]:
+    definition = yaml.safe_load((folder / "study.yml").read_text(encoding="utf-8"))
+    return definition, pd.read_csv(folder / definition["hauls"]["file"], dtype=str, keep_default_na=False)
+
+
+def write_study(folder: Path, definition: Definition, tows: pd.DataFrame, copies: int = 1) -> Path:
+    folder.mkdir()
+    repeated = pd.concat([tows] * copies, ignore_index=True)
+    repeated.to_csv(folder / "tows.csv", index_label="benchmark_id")
+    hauls = definition["hauls"] | {"file": "tows.csv", "id": "benchmark_id"}
+    (folder / "study.yml").write_text(yaml.safe_dump(definition | {"hauls": hauls}, sort_keys=False))
+    return folder
+
+
+def without_indices(definition: Definition) -> Definition:
+    kept = {
+        name: each for name, each in definition["analyses"].items() if not each["method"].endswith("_index")
+    }
+    return definition | {"analyses": kept}
+
+
+def write_empty_project(folder: Path) -> Path:
+    (folder / "models").mkdir(parents=True)
+    (folder / "models" / "one.sql").write_text("select 1 as one")
+    (folder / "dbt_project.yml").write_text(
+        "{name: empty, profile: empty, flags: {send_anonymous_usage_stats: false}}"
+    )
+    (folder / "profiles.yml").write_text(
+        "empty: {target: it, outputs: {it: {type: duckdb, path: empty.duckdb}}}"
+    )
+    return folder
+
+
+def dbt_seconds(project: Path, scratch: Path, *arguments: str) -> float:
+    paths = ["--target-path", str(scratch / "target"), "--log-path", str(scratch / "logs")]
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run([DBT, "build", "--quiet", *paths, *arguments], cwd=project, check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def build_seconds(study: Path, *arguments: str) -> float:
+    variables = json.dumps({"study": str(study), "output": str(study / "results")})
+    return dbt_seconds(PROJECT, study, "--vars", variables, *arguments)
+
+
+def fit_seconds(study: Path) -> float:
+    """The fits and their diagnostics, from the cells that SQL made."""
+    build_seconds(study, "--select", "+int_index_cells", "--indirect-selection", "empty")
+    definition = load_study(study)
+    with duckdb.connect(study / "results" / ".build" / "warehouse.duckdb") as session:
+
+        def once() -> float:
+            start = time.process_time()
+            fit_indices(session, definition, session.table("intermediate.int_index_cells")).fetchall()
+            return time.process_time() - start
+
+        return least(once, 3 * RUNS)
+
+
+def least(measure: Callable[[], float], runs: int = RUNS) -> float:
+    return min(measure() for _ in range(runs))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("study", nargs="?", type=Path)
+    given = parser.parse_args().study
+    definition, tows = read_study(given) if given else (SIMULATED_STUDY, simulate_tows())
+    copies = math.ceil(MANY_HAULS / len(tows))
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        nothing = write_empty_project(scratch / "empty")
+        plain = write_study(scratch / "plain", without_indices(definition), tows)
+        indexed = write_study(scratch / "indexed", definition, tows)
+        large = write_study(scratch / "large", definition, tows, copies)
+        empty = least(lambda: dbt_seconds(nothing, nothing))
+        without, with_indices = least(lambda: build_seconds(plain)), least(lambda: build_seconds(indexed))
+        few, many = fit_seconds(indexed), fit_seconds(large)
+
+    added = with_indices - without
+    print(f"empty dbt build          {empty:6.2f} s")
+    print(f"build without indices    {without:6.2f} s")
+    print(f"the indices add          {added:6.2f} s  {added / empty:.2f} of an empty build (target: under 1)")
+    print(f"fits, {len(tows):>9,} hauls    {few:6.2f} s")
+    print(
+        f"fits, {len(tows) * copies:>9,} hauls    {many:6.2f} s  {many / few:.2f} times as long (target: 1)"
+    )
+    return int(added >= empty or many > MOST_SLOWDOWN * few)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,44 @@
+-- One row an index analysis, species, disposition and observed year.
+
+with fitted as (
+    select * from {{ ref('fit_indices') }}
+    where result = 'index'
+),
+
+spreads as (
+    select
+        *,
+        se / nullif(estimate, 0) as cv,
+        sqrt(ln(1 + cv ^ 2)) as log_se,
+        nullif(avg(estimate) over series, 0) as mean_estimate,
+        -- Over the same years as the index, so that the two scaled series can be compared.
+        nullif(avg(if(estimate is null, null, nominal)) over series, 0) as mean_nominal
+    from fitted
+    window series as (partition by analysis, species, disposition)
+)
+
+select
+    analysis,
+    species,
+    disposition,
+    year,
+    estimate,
+    se,
+    cv,
+    estimate / exp(1.96 * log_se) as ci_lower,
+    estimate * exp(1.96 * log_se) as ci_upper,
+    estimate / mean_estimate as scaled,
+    nominal,
+    observed_hauls,
+    positive_hauls,
+    status,
+    log_se,
+    ci_lower / mean_estimate as scaled_lower,
+    ci_upper / mean_estimate as scaled_upper,
+    nominal / mean_nominal as nominal_scaled,
+    proportion,
+    positive_rate,
+    method,
+    model
+from spreads
+order by analysis, species, disposition, year

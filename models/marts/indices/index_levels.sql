@@ -1,0 +1,19 @@
+-- One row an index and a year or a factor's level.
+
+with fitted as (select * from {{ ref('fit_indices') }})
+
+select
+    analysis,
+    species,
+    disposition,
+    factor,
+    level,
+    observed_hauls,
+    observed_hauls / sum(observed_hauls) over (partition by analysis, species, disposition, factor) as share,
+    positive_hauls,
+    nominal,
+    proportion_weight,
+    positive_weight
+from fitted
+where result = 'level'
+order by analysis, species, disposition, factor, year, level

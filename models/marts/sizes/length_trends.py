@@ -1,0 +1,9 @@
+"""One row a species, sex and level of a factor: the regression of length on year."""
+
+from typing import Any
+
+from bycatch.warehouse.length_trends import fit_length_trends
+
+
+def model(dbt: Any, session: Any) -> Any:
+    return fit_length_trends(session, dbt.ref("mean_lengths"))

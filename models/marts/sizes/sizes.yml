@@ -1,0 +1,94 @@
+models:
+  - name: mean_lengths
+    description: >
+      The lengths of measured animals, one row a species, year, sex and level of a factor in `sizes.by`.
+      Totals are rows too, so filter on sex and factor before adding rows up.
+    columns:
+      - &species {name: species, description: The species.}
+      - &year {name: year, description: The year of the hauls.}
+      - &sex {name: sex, description: "The sex as recorded, `unknown` where it is blank, or `all`."}
+      - &factor {name: factor, description: "A factor's name, or `all`."}
+      - &level {name: level, description: "The factor's level, or `all`. An animal without a level is only in `all`."}
+      - &measured {name: measured, description: The number of animals measured.}
+      - {name: mean_length, description: "Their mean length, in the file's unit."}
+      - {name: sd, description: The sample standard deviation of their lengths. NULL for one animal.}
+      - {name: se, description: "sd / √measured, which takes the animals as independent."}
+      - {name: mean_weight, description: "The mean of each animal's a × length^b. NULL without a relation in `sizes.weight`."}
+      - {name: trip_se, description: The standard error of the mean length with trips as the sampling unit. NULL for one trip.}
+      - {name: trips, description: The trips that the animals came from; hauls if the study names no trip.}
+      - &vessels {name: vessels, description: The vessels that the animals came from. NULL if none is named.}
+
+  - name: length_frequencies
+    description: >
+      Measured animals by length class, one row a species, year, sex and class that is not empty.
+      The counts are not raised to the catch.
+    columns:
+      - *species
+      - *year
+      - *sex
+      - {name: length_from, description: "The least length in the class, a multiple of `sizes.bin`."}
+      - {name: length_to, description: The length at which the next class starts.}
+      - *measured
+      - {name: share, description: "The class's share of the animals of this species, year and sex."}
+      - *vessels
+
+  - name: length_trends
+    description: The least-squares regression of length on year, one row a species, sex and level of a factor.
+    columns:
+      - *species
+      - *sex
+      - *factor
+      - *level
+      - *measured
+      - {name: years, description: The number of years with a measured animal.}
+      - {name: first_year, description: The first of them.}
+      - {name: last_year, description: The last of them.}
+      - {name: slope, description: The change in length a year. NULL with one year.}
+      - {name: se, description: "The slope's standard error with years as the units, never below `ols_se`. NULL with fewer than three years."}
+      - {name: ci_lower, description: "The lower end of the slope's 95% interval, from `se` and Student's t on years − 2."}
+      - {name: ci_upper, description: The upper end of that interval.}
+      - {name: p_value, description: "The two-sided test of no trend, from `se`."}
+      - {name: intercept, description: "The fitted length is intercept + slope × year."}
+      - {name: r_squared, description: The share of the variance among animals that the line explains.}
+      - {name: ols_se, description: "The slope's usual standard error, which takes the animals as independent."}
+      - {name: ols_p_value, description: "The two-sided test of no trend, from `ols_se`."}
+
+  - name: annual_bycatch_weight
+    description: >
+      Bycatch in numbers times that year's mean weight, one row for each row of `annual_bycatch` whose species,
+      or any member of whose group, has a relation in `sizes.weight`.
+    columns:
+      - {name: analysis, description: '{{ doc("analysis") }}'}
+      - {name: species, description: The species or species group.}
+      - {name: disposition, description: '{{ doc("disposition") }}'}
+      - {name: year, description: The year of the fleet's effort.}
+      - {name: estimate, description: "The fleet's bycatch in weight. NULL where the sizes do not allow it, and `status` says why."}
+      - {name: se, description: "Its standard error, from those of the number and of the mean weight."}
+      - {name: cv, description: The standard error over the estimate.}
+      - {name: ci_lower, description: "The lower end of the 95% interval: that of the number, widened by the mean weight's error."}
+      - {name: ci_upper, description: The upper end of that interval.}
+      - {name: log_se, description: "√ln(1 + cv²), the standard error that Stock Synthesis takes."}
+      - {name: weight_unit, description: "`sizes.weight_unit`, the unit that the length-weight relations give. NULL if it is not named."}
+      - {name: animals, description: "The bycatch in numbers, from `annual_bycatch`."}
+      - {name: mean_weight, description: "The mean weight of the animals measured on the analysis's hauls that year. A group's members count by their observed catch."}
+      - {name: mean_weight_se, description: "Its standard error, with trips as the sampling unit."}
+      - *measured
+      - {name: effort_share_estimated, description: The share of the fleet's effort that the estimate covers.}
+      - {name: replaced, description: "Whether the number comes from `replace_years`."}
+      - name: status
+        description: >
+          `ok`. No estimate: `no_sizes`, `no_bycatch_estimate`, `catch_is_weight`. Estimate 0: `no_bycatch`.
+          No standard error: `one_trip`. A caution: `sizes_of_all_dispositions`.
+
+  - name: species_composition
+    description: >
+      The observed catch by species, one row a year and species within the whole catch and within each of its
+      groups. It covers every haul and disposition, whatever the analyses use.
+    columns:
+      - {name: species_group, description: "`all` for the whole catch, or a name in `species_groups`."}
+      - *species
+      - *year
+      - {name: observed_catch, description: "The catch observed, in the study's catch unit. NULL outside the species' `recorded_years`."}
+      - {name: share, description: The species' share of the group's catch. NULL if the group had none.}
+      - {name: group_share, description: The group's share of the year's whole catch.}
+      - {name: is_complete, description: "False if a species of the group went unrecorded or has a blank amount, so that shares are of the known catch only."}

@@ -1,0 +1,79 @@
+-- One row a year and a species, within the whole observed catch (`all`) and within each group that holds it.
+
+with catch as (select * from {{ ref('stg_catch') }}),
+
+hauls as (select * from {{ ref('stg_hauls') }}),
+
+names as (select * from {{ ref('stg_names') }}),
+
+cells as (select * from {{ ref('int_base_cells') }}),
+
+species_groups as (select * from {{ source('study', 'species_groups') }}),
+
+recorded_years as (select * from {{ source('study', 'recorded_years') }}),
+
+members as (
+    select
+        'all' as species_group,
+        name as species
+    from names
+    where input = 'catch' and field = 'species'
+    union
+    select
+        if(species = 'all', 'all (group)', species) as species_group,
+        unnest(members) as species
+    from species_groups
+),
+
+years as (
+    select distinct year from cells
+    where input = 'hauls' and year is not null
+),
+
+totals as (
+    select
+        catch.species,
+        hauls.year,
+        sum(catch.amount) as amount,
+        count(*) - count(catch.amount) as blank_amounts
+    from catch
+    inner join hauls on catch.haul_number = hauls.haul_number
+    group by all
+),
+
+unrecorded as (
+    select
+        recorded_years.species,
+        years.year
+    from recorded_years
+    cross join years
+    group by all
+    having not bool_or(years.year between recorded_years.first_year and recorded_years.last_year)
+),
+
+-- A species that was not recorded in a year has an unknown catch, not a zero.
+catches as (
+    select
+        members.species_group,
+        members.species,
+        years.year,
+        if(unrecorded.year is null, coalesce(totals.amount, 0), null) as observed_catch,
+        unrecorded.year is null and coalesce(totals.blank_amounts, 0) = 0 as is_known
+    from members
+    cross join years
+    left join totals on members.species = totals.species and years.year = totals.year
+    left join unrecorded on members.species = unrecorded.species and years.year = unrecorded.year
+)
+
+select
+    species_group,
+    species,
+    year,
+    observed_catch,
+    observed_catch / nullif(sum(observed_catch) over group_year, 0) as share,
+    sum(observed_catch) over group_year
+    / nullif(sum(if(species_group = 'all', observed_catch, 0)) over (partition by year), 0) as group_share,
+    bool_and(is_known) over group_year as is_complete
+from catches
+window group_year as (partition by species_group, year)
+order by species_group, year, species

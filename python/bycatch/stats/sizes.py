@@ -1,0 +1,55 @@
+"""The regression of length on year, from each year's count, mean and standard deviation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtr, stdtrit
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Trend:
+    """`se`, the interval and `p_value` take years as the units; the `ols_` pair takes animals. NaN is unknown."""
+
+    slope: float = np.nan
+    intercept: float = np.nan
+    r_squared: float = np.nan
+    ols_se: float = np.nan
+    ols_p_value: float = np.nan
+    se: float = np.nan
+    ci_lower: float = np.nan
+    ci_upper: float = np.nan
+    p_value: float = np.nan
+
+
+def length_trend(year: Floats, count: Floats, mean: Floats, sd: Floats) -> Trend:
+    """Least squares over the single animals, as in SEDAR34-WP-01.
+
+    Animals of one year share its trips and year classes, so the usual standard error is far too small. `se`
+    is the jackknife over years (MacKinnon and White's HC3 on the yearly means), and never less than the usual.
+    """
+    if len(year) < 2:
+        return Trend()
+    centre, level = np.average(year, weights=count), np.average(mean, weights=count)
+    offset = year - centre
+    spread = count @ offset**2
+    slope = (count * offset) @ (mean - level) / spread
+    residual = mean - level - slope * offset
+    squares = (count - 1) @ np.nan_to_num(sd) ** 2 + count @ residual**2
+    total = squares + slope**2 * spread
+    freedom = count.sum() - 2
+    ols_se = np.sqrt(squares / freedom / spread) if freedom else np.nan
+    r_squared = 1 - squares / total if total else np.nan
+    ordinary = (slope, level - slope * centre, r_squared, ols_se, _p_value(slope, ols_se, freedom))
+    if len(year) < 3:
+        return Trend(*ordinary)
+    leverage = count / count.sum() + count * offset**2 / spread
+    se = max(float(np.linalg.norm(count * offset * residual / (1 - leverage))) / spread, ols_se)
+    reach = stdtrit(len(year) - 2, 0.975) * se
+    return Trend(*ordinary, se, slope - reach, slope + reach, _p_value(slope, se, len(year) - 2))
+
+
+def _p_value(slope: float, se: float, freedom: float) -> float:
+    return 2 * float(stdtr(freedom, -abs(slope) / se)) if se > 0 else np.nan
