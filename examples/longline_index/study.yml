@@ -40,6 +40,7 @@ analyses:
     method: lognormal_index
     species: [small coastal]
     terms: [area, bait]
+    random_interactions: auto
     constant: 1
   bycatch:
     method: ratio

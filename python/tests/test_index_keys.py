@@ -28,3 +28,8 @@ def test_keys_that_conflict_say_what_to_do(keys, advice):
 def test_cells_are_divided_by_every_factor_named():
     keys = DELTA | {"terms": ["area"], "random_interactions": {"proportion": "depth", "positive": "area"}}
     assert IndexAnalysis.model_validate(keys).cell_factors == ["area", "depth"]
+
+
+@pytest.mark.parametrize(("key", "expected"), [("candidates", "auto"), ("terms", "none")])
+def test_interactions_are_tried_by_default_only_where_terms_are_chosen(key, expected):
+    assert IndexAnalysis.model_validate(DELTA | {key: ["area"]}).random == expected

@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Trend:
-    """`se`, the interval and `p_value` take years as the units; the `ols_` pair takes animals. NaN is unknown."""
+    """`se`, the interval and `p_value` take years as the units; the `ols_` pair takes animals."""
 
     slope: float = np.nan
     intercept: float = np.nan
@@ -27,17 +27,17 @@ class Trend:
 def length_trend(year: Floats, count: Floats, mean: Floats, sd: Floats) -> Trend:
     """Least squares over the single animals, as in SEDAR34-WP-01.
 
-    Animals of one year share its trips and year classes, so the usual standard error is far too small. `se`
-    is the jackknife over years (MacKinnon and White's HC3 on the yearly means), and never less than the usual.
+    Animals of one year share its trips and year classes, so the usual standard error is far too small.
+    `se` is the jackknife over years (HC3 on the yearly means), and never less than the usual one.
     """
     if len(year) < 2:
         return Trend()
-    centre, level = np.average(year, weights=count), np.average(mean, weights=count)
+    centre, level = float(np.average(year, weights=count)), float(np.average(mean, weights=count))
     offset = year - centre
-    spread = count @ offset**2
-    slope = (count * offset) @ (mean - level) / spread
+    spread = float(count @ offset**2)
+    slope = float((count * offset) @ (mean - level)) / spread
     residual = mean - level - slope * offset
-    squares = (count - 1) @ np.nan_to_num(sd) ** 2 + count @ residual**2
+    squares = float((count - 1) @ np.nan_to_num(sd) ** 2 + count @ residual**2)
     total = squares + slope**2 * spread
     freedom = count.sum() - 2
     ols_se = np.sqrt(squares / freedom / spread) if freedom else np.nan

@@ -25,8 +25,8 @@ class IndexAnalysis(HaulAnalysis):
     """Factors to fit, with no selection."""
     year_first: bool = True
     """If false, year competes with the candidates and is added at the end if not chosen."""
-    random_interactions: Literal["auto", "none"] | RandomInteractions = "auto"
-    """Year × factor random effects: chosen by AIC, none, or named for each part."""
+    random_interactions: Literal["auto", "none"] | RandomInteractions | None = None
+    """Year × factor random effects: by AIC (the default with candidates), none, or named for each part."""
     constant: Positive | None = None
     """For lognormal_index: the number added to each catch rate before its log is taken."""
 
@@ -68,8 +68,13 @@ class IndexAnalysis(HaulAnalysis):
         return self
 
     @property
+    def random(self) -> Literal["auto", "none"] | RandomInteractions:
+        """Fixed `terms` mean that exact model, unless interactions are asked for."""
+        return self.random_interactions or ("auto" if self.candidates else "none")
+
+    @property
     def _factor_lists(self) -> dict[str, list[str]]:
-        named = self.random_interactions
+        named = self.random
         random = RandomInteractions() if isinstance(named, str) else named
         return {
             "terms": self.terms or [],

@@ -74,7 +74,7 @@ def fit_indices(
 def _plan(analysis: IndexAnalysis) -> Plan:
     from bycatch.stats.index.standardise import Plan
 
-    named = analysis.random_interactions
+    named = analysis.random
     random: dict[PartName, Random] = {}
     if named == "auto":
         random = {"proportion": "auto", "positive": "auto"}

@@ -131,14 +131,14 @@ def findings_of(
     for factor in chosen:
         if factor != YEAR and len(cells.levels[factor]) > MANY_LEVELS:
             message = (
-                f"{factor} has {len(cells.levels[factor])} levels, and a rare one weighs as much in the index "
+                f"{factor} has {len(cells.levels[factor])} levels, and a rare one weighs as much "
                 "as a common one. See `index_levels`, and consider keeping the regular ones with `where`."
             )
             yield finding("note", "many_levels", message, factor)
 
 
 def _words(problem: Problem, cells: Cells) -> dict[str, str]:
-    years = [] if problem.years is None else np.flatnonzero(problem.years)
+    years = np.flatnonzero([] if problem.years is None else problem.years)
     return {
         "years": _listed([cells.levels[YEAR][year] for year in years]),
         "part": problem.part or "",
