@@ -1,0 +1,1 @@
+"""The recommended estimator: a partly pooled model of trips that predicts the unobserved effort."""

@@ -1,0 +1,88 @@
+"""Adaptive importance sampling for a few positive parameters with lognormal priors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+
+from bycatch.stats.recommended.inputs import Floats
+
+POINTS = 128
+# Likelihoods are taken a few points at a time, which bounds the memory of a large grid.
+BATCHES = 4
+HALTON_BASES = (2, 3, 5, 7, 11, 13, 17)
+# A proposal wider than the posterior keeps the weights bounded.
+WIDENING = 1.25
+LEAST_EFFECTIVE_POINTS = 16
+MOST_ROUNDS = 12
+
+
+@dataclass(frozen=True)
+class Belief:
+    """A normal distribution of the parameters' logarithms."""
+
+    mean: Floats
+    covariance: Floats
+
+    @classmethod
+    def lognormal(cls, *medians_and_log_sds: tuple[float, float]) -> "Belief":
+        medians, log_sds = np.array(medians_and_log_sds).T
+        return cls(np.log(medians), np.diag(log_sds**2))
+
+    @property
+    def median(self) -> Floats:
+        return np.exp(self.mean)
+
+    def beside(self, other: "Belief") -> "Belief":
+        """Both sets of parameters as one, independent of each other."""
+        corner = np.zeros((len(self.mean), len(other.mean)))
+        covariance = np.block([[self.covariance, corner], [corner.T, other.covariance]])
+        return Belief(np.append(self.mean, other.mean), covariance)
+
+    def spread(self, count: int) -> Floats:
+        """`count` evenly spread values of the parameters, one a row."""
+        return np.exp(self.mean + even_normals(count, len(self.mean)) @ np.linalg.cholesky(self.covariance).T)
+
+
+@cache
+def even_normals(count: int, dimensions: int) -> Floats:
+    """Halton points as normal scores with a mean of exactly 0 and a covariance of exactly I."""
+    scores = np.array([NormalDist().inv_cdf((rank + 0.5) / count) for rank in range(count)])
+    columns = []
+    for base in HALTON_BASES[:dimensions]:
+        places = base ** np.arange(count.bit_length())
+        mirrored = (np.arange(count)[:, None] // places % base) @ (1 / places)
+        columns.append(scores[mirrored.argsort().argsort()])
+    points = np.array(columns)
+    return np.linalg.solve(np.linalg.cholesky(points @ points.T / count), points).T
+
+
+def update(prior: Belief, log_likelihood: Callable[[Floats], Floats], start: Belief) -> Belief:
+    """The posterior's mean and covariance on the log scale, searched for from `start`."""
+    normals = even_normals(POINTS, len(prior.mean))
+    belief = start
+    for _ in range(MOST_ROUNDS):
+        logs = belief.mean + WIDENING * normals @ np.linalg.cholesky(belief.covariance).T
+        log_prior = -((logs - prior.mean) ** 2 / np.diag(prior.covariance)).sum(axis=1) / 2
+        fit = np.concatenate([log_likelihood(batch) for batch in np.split(np.exp(logs), BATCHES)])
+        weights, reached = _tempered(fit + log_prior + (normals**2).sum(axis=1) / 2)
+        mean = weights @ logs
+        belief = Belief(mean, (logs - mean).T * weights @ (logs - mean) / (1 - weights @ weights))
+        if reached:
+            break
+    return belief
+
+
+def _tempered(log_weights: Floats) -> tuple[Floats, bool]:
+    """Weights flattened until enough points count, and whether they needed no flattening."""
+    log_weights = log_weights - log_weights.max()
+    power = 1.0
+    while True:
+        weights = np.exp(power * log_weights)
+        weights /= weights.sum()
+        # Written so that weights that are not numbers end the loop too.
+        if not weights @ weights > 1 / LEAST_EFFECTIVE_POINTS:
+            return weights, power == 1
+        power *= 0.7

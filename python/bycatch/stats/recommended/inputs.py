@@ -1,0 +1,98 @@
+"""What the recommended estimator reads: observed trips and fleet effort on a grid of years by strata."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.int64]
+
+# Amounts closer than this share of the largest differ only by floating-point rounding.
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """The grid, and the effort to estimate on it."""
+
+    years: Integers
+    """The calendar year of each row. There may be gaps."""
+    levels: Integers
+    """Strata by factors: a code for each stratum's level of each factor."""
+    effort: Floats
+    """Years by strata, observed effort included."""
+    effort_se: Floats
+    """Years by strata, independent between cells."""
+    multiplier_cv: Floats
+    """One a year: a relative error that all of the year's cells share."""
+
+
+@dataclass(frozen=True)
+class Legs:
+    """Observed effort and catch. A leg is the part of one trip that lies in one year and stratum."""
+
+    shape: tuple[int, int]
+    """Years and strata in the grid."""
+    cell: Integers
+    """Each leg's flat position in the grid."""
+    trip_id: Integers
+    effort: Floats
+    catch: Floats
+
+    def by_cell(self, values: Floats) -> Floats:
+        return np.bincount(self.cell, values, self.shape[0] * self.shape[1]).reshape(self.shape).astype(float)
+
+    @cached_property
+    def cell_effort(self) -> Floats:
+        return self.by_cell(self.effort)
+
+    @cached_property
+    def cell_catch(self) -> Floats:
+        return self.by_cell(self.catch)
+
+    @cached_property
+    def cell_effort_squares(self) -> Floats:
+        return self.by_cell(self.effort**2)
+
+    @cached_property
+    def cell_catch_squares(self) -> Floats:
+        return self.by_cell(self.catch**2)
+
+    @cached_property
+    def cell_products(self) -> Floats:
+        return self.by_cell(self.catch * self.effort)
+
+    @cached_property
+    def trip(self) -> Integers:
+        """Each leg's trip, numbered from 0. A trip that crosses the new year counts as one in each."""
+        years, strata = self.shape
+        return np.unique(self.trip_id * years + self.cell // strata, return_inverse=True)[1]
+
+    @cached_property
+    def positives(self) -> Floats:
+        return self.catch[self.catch > 0]
+
+    @cached_property
+    def pooled_rate(self) -> float:
+        """Catch over effort. With no catch at all, one unit stands in to give the model a scale."""
+        return float((self.positives.sum() or 1) / self.cell_effort.sum())
+
+    @cached_property
+    def typical_catch(self) -> float:
+        """The catch of the leg that an average animal belongs to."""
+        return float((self.positives**2).sum() / self.positives.sum()) if len(self.positives) else 1.0
+
+    @cached_property
+    def typical_effort(self) -> float:
+        """The effort of the leg that an average unit of effort belongs to."""
+        return float(self.cell_effort_squares.sum() / self.cell_effort.sum())
+
+    @cached_property
+    def resolution(self) -> float:
+        """The least difference between catches: one animal for counts, the rounding step for weights."""
+        amounts = np.unique(np.append(self.positives, 0))
+        gaps = np.diff(amounts)
+        return float(gaps[gaps > ROUNDING * amounts[-1]].min()) if len(gaps) else 1.0
