@@ -2,9 +2,17 @@
 
 from typing import Any
 
-from bycatch.warehouse.results import BYCATCH_COLUMNS, stack
+from bycatch.warehouse.recommended import fit_recommended
+from bycatch.warehouse.recommended_inputs import Tables
 
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.ref("input_findings")
-    return stack(session, BYCATCH_COLUMNS, {})
+    tables = Tables(
+        series=dbt.ref("int_series"),
+        strata=dbt.ref("int_strata"),
+        fleet=dbt.ref("int_fleet_strata"),
+        trips=dbt.ref("int_trips"),
+        catch=dbt.ref("int_trip_catch"),
+    )
+    return fit_recommended(session, dbt.source("study", "analyses"), tables)
