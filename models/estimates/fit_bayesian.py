@@ -2,9 +2,17 @@
 
 from typing import Any
 
-from bycatch.warehouse.results import BYCATCH_COLUMNS, stack
+from bycatch.warehouse.bayesian import Inputs, fit_bayesian
+from bycatch.warehouse.results import study_in
 
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.ref("input_findings")
-    return stack(session, BYCATCH_COLUMNS, {})
+    inputs = Inputs(
+        series=dbt.ref("int_series"),
+        strata=dbt.ref("int_strata"),
+        hauls=dbt.ref("int_bayesian_hauls"),
+        fleet=dbt.ref("int_bayesian_fleet"),
+        catch_records=dbt.ref("stg_catch"),
+    )
+    return fit_bayesian(session, study_in(dbt.ref("study_file")), inputs)

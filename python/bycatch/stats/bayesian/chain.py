@@ -113,7 +113,14 @@ def _sampler(model: Model, coordinates: Coordinates, step_size: float | None, rn
         lambda position: gradient_and_energy(position)[1], grad_neg_log_dens=gradient_and_energy
     )
     integrator = mici.integrators.LeapfrogIntegrator(system, step_size)
-    return mici.samplers.DynamicMultinomialHMC(system, integrator, rng, max_tree_depth=TREE_DEPTH)
+    return mici.samplers.DynamicMultinomialHMC(
+        system, integrator, rng, max_tree_depth=TREE_DEPTH, termination_criterion=_has_turned
+    )
+
+
+def _has_turned(system: Any, first: Any, last: Any, momentum_sum: Any) -> bool:
+    """mici's own criterion, for the identity metric. Its general form took a seventh of a small fit."""
+    return first.mom @ momentum_sum < 0 or last.mom @ momentum_sum < 0
 
 
 def _state(position: Floats) -> Any:

@@ -79,7 +79,6 @@ def draw_rates(
     """e^η of these cells, one row a posterior draw. A cell without hauls draws a new local term."""
     drawn = coefficients @ model.design_of(cells).T
     drawn += local_sds[:, None] * rng.standard_normal(drawn.shape)
-    fitted = {tuple(cell): number for number, cell in enumerate(model.cells.tolist())}
-    match = np.array([fitted.get(tuple(cell), -1) for cell in cells.tolist()], dtype=int)
+    match = model.numbers_of(cells)
     drawn[:, match >= 0] = log_rates[:, match[match >= 0]]
     return np.exp(drawn)

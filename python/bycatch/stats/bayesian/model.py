@@ -126,6 +126,11 @@ class Model:
             design[:, 0] = 1
         return design
 
+    def numbers_of(self, cells: Integers) -> Integers:
+        """Each cell's row in `self.cells`, or −1 if it has no hauls."""
+        numbers = {tuple(cell): number for number, cell in enumerate(self.cells.tolist())}
+        return np.array([numbers.get(tuple(cell), -1) for cell in cells.tolist()], dtype=int)
+
 
 def _contrasts(levels: int) -> Floats:
     """Helmert's orthonormal columns that each sum to zero.
