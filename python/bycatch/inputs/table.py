@@ -1,81 +1,175 @@
-"""A table in one or more clean CSV files."""
+"""A table in one file or in several like files."""
 
-import csv
-import hashlib
-import os
+import tempfile
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+import duckdb
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding, suggest
-from bycatch.inputs.files import matching_files
-from bycatch.inputs.types import Column, InputFile, Loaded, UnusableInput, unusable
+from bycatch.inputs import limits
+from bycatch.inputs.careful import CarefulLoad
+from bycatch.inputs.casts import Casts
+from bycatch.inputs.cells import Cells
+from bycatch.inputs.files import matching_files, repeated_files, sha256, shown_name
+from bycatch.inputs.formats import open_cells
+from bycatch.inputs.headers import key, matching_columns
+from bycatch.inputs.part import Part, bounded
+from bycatch.inputs.quick import load_quickly
+from bycatch.inputs.sql import literal, ordered_autocommit, suffixed
+from bycatch.inputs.types import Column, InputFile, Loaded, UnusableInput
+from bycatch.sql import identifier
 from bycatch.study.source import Source
 
-
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
-
-
-def _key(name: str) -> str:
-    return name.strip().casefold()
-
-
-def _cast(column: Column, headers: list[str]) -> str:
-    if column.kind == "fingerprint":
-        return "hash(" + ", ".join(f"c{headers.index(header)}" for header in sorted(headers)) + ")"
-    cell = f"nullif(nullif(trim(c{[_key(header) for header in headers].index(_key(column.header))}), ''), '.')"
-    if column.kind == "text":
-        return cell
-    kind, bad = ("date", "'infinity'") if column.kind == "date" else ("double", "'nan'")
-    return f"case when upper({cell}) not in ('NA', 'NULL') then coalesce(try_cast({cell} as {kind}), {bad}) end"
-
-
-class Table:
-    def __init__(self, session: DuckDBPyConnection, folder: Path, files: dict[Path, list[str]]) -> None:
-        self._session, self._folder, self._files = session, folder, files
-        self.headers = list(dict.fromkeys(header for headers in files.values() for header in headers))
-
-    def has(self, name: str) -> bool:
-        return _key(name) in map(_key, self.headers)
-
-    def load(self, columns: Sequence[Column], relation: str) -> Loaded:
-        missing = [
-            Finding(
-                "error",
-                "missing_column",
-                f"There is no column '{column.header}'. {suggest(column.header, headers)}",
-                file=os.path.relpath(path, self._folder),
-                column=column.header,
-            )
-            for path, headers in self._files.items()
-            for column in columns
-            if column.kind != "fingerprint" and _key(column.header) not in map(_key, headers)
-        ]
-        if missing:
-            raise UnusableInput(missing)
-        files = []
-        for path, headers in self._files.items():
-            name = os.path.relpath(path, self._folder)
-            casts = ", ".join(f'{_cast(column, headers)} as "{column.name}"' for column in columns)
-            types = {f"c{index}": "varchar" for index in range(len(headers))}
-            verb = f"insert into {relation}" if files else f"create table {relation} as"
-            [(rows,)] = self._session.execute(
-                f'{verb} select {_literal(name)} as file, 1 + row_number() over () as "row", {casts} '
-                f"from read_csv({_literal(str(path))}, auto_detect = false, header = true, columns = {types})"
-            ).fetchall()
-            files.append(InputFile(name, hashlib.sha256(path.read_bytes()).hexdigest(), rows))
-        return Loaded(files, [])
+_SQL_TYPES = {
+    "text": "varchar",
+    "number": "double",
+    "measure": "double",
+    "date": "date",
+    "fingerprint": "ubigint",
+}
 
 
 def open_table(
     session: DuckDBPyConnection, folder: Path, source: Source, wanted: Sequence[str], scratch: Path
-) -> Table:
-    files = {}
-    for path in matching_files(folder, source):
-        if not path.is_file():
-            raise unusable("missing_file", os.path.relpath(path, folder), "The file does not exist.")
-        with path.open(encoding="utf-8-sig", newline="") as text:
-            files[path] = next(csv.reader(text), [])
-    return Table(session, folder, files)
+) -> "Table":
+    """Finds a source's files and their headers, or raises UnusableInput with every file that is at fault.
+
+    `wanted` is each header that the study might use; it picks the separator, the sheet and the header row.
+    Converted copies go into the folder `scratch`, which must last until the table is loaded.
+    """
+    paths = matching_files(folder, source)
+    remedy = "Join them into fewer files, or narrow the glob in `file`."
+    limits.refuse_above(limits.MOST_FILES, len(paths), "files in a table", source.file[0], remedy)
+    files, problems = {}, []
+    for path in paths:
+        own_scratch = Path(tempfile.mkdtemp(prefix="input", dir=scratch))
+        try:
+            files[path] = open_cells(path, shown_name(path, folder), source, wanted, own_scratch)
+        except UnusableInput as error:
+            problems += error.findings
+    if problems:
+        raise UnusableInput(bounded(problems))
+    return Table(session, source, files, repeated_files(folder, source))
+
+
+class Table:
+    def __init__(
+        self, session: DuckDBPyConnection, source: Source, files: dict[Path, Cells], findings: list[Finding]
+    ) -> None:
+        self._session, self._source, self._files, self._findings = session, source, files, findings
+        first, *others = (cells.header.names for cells in files.values())
+        known = set(map(key, first))
+        added = {key(name): name for names in others for name in names if key(name) not in known}
+        self.headers: list[str] = [name for name in dict.fromkeys([*first, *added.values()]) if name]
+
+    def has(self, name: str) -> bool:
+        """Whether any of the files has the column, whatever its case and stray spaces."""
+        return bool(matching_columns(self.headers, name))
+
+    def load(self, columns: Sequence[Column], relation: str) -> Loaded:
+        """Creates `relation` with `file`, `row` and then `columns`. It may be a view of a table beside it.
+
+        Blank rows, repeated headers and footers are not in it, nor are ragged rows and totals rows, which are
+        errors. A transaction that is open on the session is committed.
+        """
+        problems = [problem for cells in self._files.values() for problem in _column_problems(cells, columns)]
+        if problems:
+            raise UnusableInput(bounded(problems))
+        with ordered_autocommit(self._session), ThreadPoolExecutor(2) as background:
+            hashes = [background.submit(sha256, path) for path in self._files]
+            parts = self._load_parts(columns, relation, background)
+            self._join(parts, columns, relation)
+        files = [
+            InputFile(cells.file, digest.result(), part.rows)
+            for cells, digest, part in zip(self._files.values(), hashes, parts, strict=True)
+        ]
+        findings = [*self._findings, *_identical_files(files)]
+        for cells, part in zip(self._files.values(), parts, strict=True):
+            findings += [*cells.findings, *part.findings]
+        return Loaded(files, bounded(findings))
+
+    def _load_parts(
+        self, columns: Sequence[Column], relation: str, background: ThreadPoolExecutor
+    ) -> list[Part]:
+        def load(place: int, cells: Cells, habits: frozenset[str]) -> Part:
+            casts, table = Casts(cells, self._source, habits), suffixed(relation, str(place))
+            scan = cells.direct_scan()
+            if scan is not None:
+                scan = replace(scan, count_rows=background.submit(scan.count_rows).result)
+                if part := load_quickly(self._session, casts, scan, columns, table):
+                    return part
+            return CarefulLoad(self._session, casts, columns, table).run(scan)
+
+        parts, problems = [], []
+        for place, cells in enumerate(self._files.values()):
+            try:
+                parts.append(load(place, cells, frozenset()))
+            except UnusableInput as error:
+                problems += error.findings
+        if problems:
+            raise UnusableInput(bounded(problems))
+        # What one column or file leaves open, the others may settle.
+        habits = frozenset(habit for part in parts for habit in part.habits)
+        for place, cells in enumerate(self._files.values()):
+            if habits and any(finding.check == "ambiguous_format" for finding in parts[place].findings):
+                parts[place] = load(place, cells, habits)
+        return parts
+
+    def _join(self, parts: list[Part], columns: Sequence[Column], relation: str) -> None:
+        values = "".join(
+            f", v{place}::{_SQL_TYPES[column.kind]} as {identifier(column.name)}"
+            for place, column in enumerate(columns)
+        )
+        first, *others = (
+            f'select {literal(cells.file)} as file, "row"{values} from ({part.query})'
+            for cells, part in zip(self._files.values(), parts, strict=True)
+        )
+        for kind in ("view", "table"):
+            with suppress(duckdb.CatalogException):
+                self._session.execute(f"drop {kind} if exists {relation}")
+        self._session.execute(f"create {'table' if others else 'view'} {relation} as {first}")
+        for query in others:
+            self._session.execute(f"insert into {relation} {query}")
+        for place in range(len(parts) if others else 0):
+            self._session.execute(f"drop table {suffixed(relation, str(place))}")
+
+
+def _column_problems(cells: Cells, columns: Sequence[Column]) -> list[Finding]:
+    names = [name for name in cells.header.names if name]
+    short = [name[:60] for name in names]
+    problems = []
+    for column in columns:
+        matches = len(matching_columns(names, column.header))
+        if column.kind == "fingerprint" or matches == 1:
+            continue
+        if matches:
+            check, message = (
+                "ambiguous_format",
+                f"{matches} columns are named '{column.header}'. Rename all but one.",
+            )
+        else:
+            listed = ", ".join(short[:15]) + ", ..." * (len(names) > 15)
+            remedy = "set `separator`" if len(names) == 1 and cells.separator else "in the file"
+            check = "missing_column"
+            message = (
+                f"There is no column '{column.header}'. {suggest(column.header, short)} "
+                f"The header has: {listed}. Correct the name in study.yml, or {remedy}."
+            )
+        problems.append(Finding("error", check, message, cells.file, cells.header.row, column.header))
+    return problems
+
+
+def _identical_files(files: list[InputFile]) -> list[Finding]:
+    first_with: dict[str, str] = {}
+    findings = []
+    for file in files:
+        first = first_with.setdefault(file.sha256, file.file)
+        if first != file.file and file.rows:
+            message = f"This is an exact copy of '{first}', so its rows count twice. Leave one out of `file`."
+            findings.append(Finding("warning", "repeated_file", message, file=file.file))
+    return findings

@@ -1,0 +1,72 @@
+"""The path of a clean file: one parallel pass that casts as it reads, and stops at the first odd cell."""
+
+from collections.abc import Sequence
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from bycatch.inputs.casts import GIVE_UP, PADDING, Casts
+from bycatch.inputs.cells import Scan
+from bycatch.inputs.formats import is_machine_failure
+from bycatch.inputs.part import Part
+from bycatch.inputs.sql import any_of, literal, scalar
+from bycatch.inputs.stray_rows import may_be_stray
+from bycatch.inputs.totals import may_be_label
+from bycatch.inputs.types import Column
+
+
+def load_quickly(
+    session: DuckDBPyConnection, casts: Casts, scan: Scan, columns: Sequence[Column], table: str
+) -> Part | None:
+    """None if anything in the file needs careful reading."""
+    cells = casts.cells
+    used = {casts.index(column) for column in columns if column.kind != "fingerprint"}
+    # A label among numbers or dates fails their cast, and the study's text is looked at afterwards.
+    odd = any_of(
+        [
+            may_be_stray(cells, scan),
+            *(may_be_label(f"c{index}") for index in cells.text_indexes if index not in used),
+        ]
+    )
+    values = [f"{_value(casts, column)} as v{place}" for place, column in enumerate(columns)]
+    try:
+        rows = scalar(
+            session,
+            f"create or replace table {table} as select {', '.join(values) or 'true as present'} "
+            f"from {scan.sql} where case when {odd} then {GIVE_UP} else true end",
+        )
+    except (duckdb.Error, UnicodeError, TypeError) as error:
+        if is_machine_failure(error):
+            raise
+        return None
+    if rows != scan.count_rows() or not _text_is_tidy(session, casts, columns, table):
+        return None
+    return Part(f'select rowid + {cells.first_row} as "row", * from {table}', rows)
+
+
+def _value(casts: Casts, column: Column) -> str:
+    if column.kind == "fingerprint":
+        return casts.fingerprint()
+    if column.kind == "text":
+        return casts.unless_missing(casts.text(casts.index(column)))
+    return casts.plain(column)
+
+
+def _text_is_tidy(session: DuckDBPyConnection, casts: Casts, columns: Sequence[Column], table: str) -> bool:
+    """Looks at each distinct text once, which costs far less than looking at each cell."""
+    needs_care = literal(f"^{PADDING}|{PADDING}$|^#")
+    odd = any_of([f"regexp_matches(text, {needs_care})", "text != nfc_normalize(text)", may_be_label("text")])
+    places = {casts.index(column): place for place, column in enumerate(columns) if column.kind == "text"}
+    for index, place in places.items():
+        if casts.cells.types[index] != "VARCHAR":
+            continue
+        # Ids are many, and most start and end with a digit, which settles it.
+        texts = f"select distinct v{place} as text from {table} where not {_between_digits(f'v{place}')}"
+        if scalar(session, f"select bool_or({odd}) from ({texts})"):
+            return False
+    return True
+
+
+def _between_digits(text: str) -> str:
+    is_ascii = f"strlen({text}) = length({text})"
+    return f"({text} between '0' and ':' and right({text}, 1) between '0' and '9' and {is_ascii})"
