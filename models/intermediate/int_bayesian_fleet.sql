@@ -2,7 +2,10 @@
 -- or more above 0 never meet the cut, so they add up to one normal a stratum. Any other row is a part of its own.
 {{ config(materialized='view') }}
 
-with analyses as (select * from {{ source('study', 'analyses') }} where method = 'bayesian'),
+with analyses as (
+    select * from {{ source('study', 'analyses') }}
+    where method = 'bayesian'
+),
 
 cells as (
     select * from {{ ref('int_analysis_cells') }}

@@ -6,18 +6,24 @@ with hauls as (select * from {{ ref('int_analysis_hauls') }}),
 
 catch as (select * from {{ ref('int_analysis_catch') }}),
 
-analyses as (select * from {{ source('study', 'analyses') }} where method = 'bayesian')
+analyses as (
+    select * from {{ source('study', 'analyses') }}
+    where method = 'bayesian'
+)
 
 select
     analysis,
+    null as series_id,
     year,
     stratum_id,
     effort,
-    count(*) as hauls
+    null as catch,
+    count(*) as hauls,
+    null as first_haul
 from hauls
 semi join analyses using (analysis)
 group by all
-union all by name
+union all
 select
     analysis,
     series_id,

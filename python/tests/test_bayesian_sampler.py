@@ -62,14 +62,14 @@ def test_the_prior_weighs_everything_in_a_year_without_hauls(one_cell):
 
 
 def test_intervals_hold_the_truth_at_their_stated_rate():
-    """benchmarks/bayesian.py runs many more. Here 30 fisheries give 180 totals, correlated within each."""
+    """benchmarks/bayesian.py runs many more. Here 16 fisheries give 192 totals, correlated within each."""
     ranks = []
-    for seed in range(30):
-        made = simulate((6, 2, 2), PRIORS, 150, np.random.default_rng(seed))
+    for seed in range(16):
+        made = simulate((12, 2, 2), PRIORS, 250, np.random.default_rng(seed))
         result = fit(made.model, made.fleet, replace(SHORT, seed=seed, chains=1, draws=150, max_draws=150))
         ranks.append(np.mean(pool(result.draws.totals) < made.totals, axis=0))
     off_centre = np.abs(np.array(ranks) - 0.5)
-    assert 0.89 <= np.mean(off_centre < 0.475) < 1
+    assert 0.89 <= np.mean(off_centre < 0.475) <= 0.99
     assert 0.39 <= np.mean(off_centre < 0.25) <= 0.61
 
 

@@ -1,6 +1,9 @@
 -- One row a Bayesian analysis, species, disposition and fleet year.
 
-with fitted as (select * from {{ ref('fit_bayesian') }} where result = 'annual'),
+with fitted as (
+    select * from {{ ref('fit_bayesian') }}
+    where result = 'annual'
+),
 
 series as (select * from {{ ref('int_series') }})
 

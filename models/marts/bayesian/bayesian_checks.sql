@@ -1,6 +1,9 @@
 -- One row a Bayesian analysis, species, disposition, dataset and statistic.
 
-with fitted as (select * from {{ ref('fit_bayesian') }} where result = 'checks'),
+with fitted as (
+    select * from {{ ref('fit_bayesian') }}
+    where result = 'checks'
+),
 
 series as (select * from {{ ref('int_series') }})
 

@@ -1,6 +1,9 @@
 -- One row a Bayesian analysis, species, disposition, fleet year and posterior draw.
 
-with fitted as (select * from {{ ref('fit_bayesian') }} where result = 'draws'),
+with fitted as (
+    select * from {{ ref('fit_bayesian') }}
+    where result = 'draws'
+),
 
 series as (select * from {{ ref('int_series') }})
 

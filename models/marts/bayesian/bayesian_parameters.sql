@@ -1,6 +1,9 @@
 -- One row a Bayesian analysis, species, disposition and parameter, with its prior beside its posterior.
 
-with fitted as (select * from {{ ref('fit_bayesian') }} where result = 'parameters'),
+with fitted as (
+    select * from {{ ref('fit_bayesian') }}
+    where result = 'parameters'
+),
 
 series as (select * from {{ ref('int_series') }})
 

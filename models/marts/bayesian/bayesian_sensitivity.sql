@@ -1,6 +1,9 @@
 -- One row a Bayesian analysis, species, disposition, refit and fleet year.
 
-with fitted as (select * from {{ ref('fit_bayesian') }} where result = 'sensitivity'),
+with fitted as (
+    select * from {{ ref('fit_bayesian') }}
+    where result = 'sensitivity'
+),
 
 series as (select * from {{ ref('int_series') }})
 
@@ -31,4 +34,4 @@ select
     fitted.draws
 from fitted
 inner join series using (analysis, series_id)
-order by series.analysis, series.series_id, fitted.kind desc, fitted.scenario, fitted.year
+order by series.analysis, series.series_id, fitted.kind, fitted.scenario, fitted.year

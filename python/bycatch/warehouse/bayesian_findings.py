@@ -12,6 +12,10 @@ from bycatch.stats.bayesian.diagnostics import HIGHEST_RHAT, LEAST_ESS
 from bycatch.stats.bayesian.fit import Fit
 from bycatch.warehouse.bayesian_series import Series
 
+# The design matrix is dense. At both limits it takes 200 MB in each chain's process.
+MOST_CELLS = 50_000
+MOST_LEVELS = 500
+CLUSTERED = 1.5
 PRIOR_DECIDES = 0.5
 # r is against its upper bound when its median is in this top share of the range, and against its
 # lower bound when its median is within this factor of it.
@@ -29,6 +33,8 @@ def about_the_data(series: Series) -> Iterator[Finding]:
             "bound.",
         )
         return
+    yield from _too_large(series)
+    yield from _clustered_trips(series)
     yield from _years_without_a_dataset(series)
     yield from _levels_without_hauls(series)
     if series.settings.dataset:
@@ -44,6 +50,30 @@ def fractional_catch(series: Series, file: str, row: int, column: str | None, am
         "numbers of animals, or use `method: recommended` for weights and raised samples.",
     )
     return replace(finding, file=file, row=row, column=column, value=f"{amount:.10g}")
+
+
+def _too_large(series: Series) -> Iterator[Finding]:
+    frames = series.hauls, series.fleet_rows
+    cells = {cell for frame in frames for cell in zip(frame["year"], frame["levels"], strict=True)}
+    levels = {level for year, levels in cells for level in enumerate((year, *levels))}
+    if len(cells) > MOST_CELLS or len(levels) > MOST_LEVELS:
+        yield series.analysis_finding(
+            "error",
+            "bayesian_too_large",
+            f"the model would have {len(cells):,} cells and {len(levels):,} years and levels, where the "
+            f"limits are {MOST_CELLS:,} and {MOST_LEVELS:,}. Use fewer `strata`, or group their levels.",
+        )
+
+
+def _clustered_trips(series: Series) -> Iterator[Finding]:
+    if series.design_effect and series.design_effect > CLUSTERED:
+        yield series.finding(
+            "warning",
+            "bayesian_clustered_trips",
+            f"a trip's hauls are alike: the variance by trips is {series.design_effect:.1f} times that by "
+            "hauls. This model takes a cell's hauls to be independent, so its intervals may be too narrow. "
+            "Compare with `method: recommended`, or make each trip one haul.",
+        )
 
 
 def _years_without_a_dataset(series: Series) -> Iterator[Finding]:
@@ -175,8 +205,8 @@ def about_a_refit(series: Series, moves: pd.DataFrame) -> Iterator[Finding]:
         return
     most = moved.loc[np.log1p(moved["relative_change"]).abs().idxmax()]
     effect = (
-        f"the estimate of {spans(moved['year'])} moves, by as much as {most['relative_change']:+.0%} "
-        f"in {most['year']}. See bayesian_sensitivity, and"
+        f"the estimate moves in {spans(moved['year'])} ({most['relative_change']:+.0%} in {most['year']}). "
+        "See bayesian_sensitivity, and"
     )
     if most["kind"] == "priors":
         message = (

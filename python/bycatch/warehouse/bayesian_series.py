@@ -25,6 +25,8 @@ class Series:
     disposition: str
     members: list[str]
     """The species itself, or those of its group."""
+    design_effect: float | None
+    """The variance by trips over that by hauls, where the study has trips."""
     settings: BayesianAnalysis
     hauls: pd.DataFrame
     """year, levels, effort, hauls"""

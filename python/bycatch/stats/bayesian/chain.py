@@ -23,6 +23,8 @@ START_RADIUS = 2.0
 # At most 255 steps a draw. A fit needs about 15, so this only bounds the time that a hopeless one takes.
 TREE_DEPTH = 8
 DRAWS_A_REPLICATE = 5
+# The draws of single cells are thinned once more for each this many cells of the fleet.
+CELLS_A_THINNING = 5000
 
 
 @dataclass(frozen=True)
@@ -91,14 +93,15 @@ def advance(
         replicate_cells(model.hauls, log_rates[draw], dispersion[draw], chain.check_rng)
         for draw in range(0, draws if check else 0, thinning * DRAWS_A_REPLICATE)
     ]
+    stride = thinning * (1 + len(fleet.cells) // CELLS_A_THINNING)
     block = Block(
         coefficients,
         precision,
         dispersion,
         diverged=np.array(diverged, dtype=float),
         totals=np.array([sum_by(fleet.years, draw, model.levels[0]) for draw in bycatch]),
-        rates=rates[::thinning],
-        bycatch=bycatch[::thinning],
+        rates=rates[::stride],
+        bycatch=bycatch[::stride],
         replicates=np.reshape(replicates, (-1, 2, len(model.cells))),
     )
     return replace(chain, position=state.pos), block

@@ -60,4 +60,9 @@ def pool(draws: Floats) -> Floats:
 
 def _monte_carlo_errors(draws: Floats, of: str) -> Floats:
     quantities = np.moveaxis(draws, 2, 0)
-    return np.array([array_stats.mcse(chains, method=of) if np.ptp(chains) else 0.0 for chains in quantities])
+    return np.array(
+        [
+            array_stats.mcse(chains, method=of) if 0 < chains.std() < np.inf else chains.std()
+            for chains in quantities
+        ]
+    )

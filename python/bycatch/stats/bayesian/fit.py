@@ -17,6 +17,7 @@ from bycatch.stats.bayesian.workers import Starmap
 BLOCK_DRAWS = 250
 # The second, with its shorter steps, is for a fit that diverges under the first.
 ACCEPTANCE_TARGETS = (0.8, 0.95)
+NOISY_WEIGHT = 0.1
 
 Progress = Callable[[int, int], None]
 """Is told how many draws each chain has taken, and how many are planned."""
@@ -66,7 +67,11 @@ class Fit:
         with np.errstate(divide="ignore", invalid="ignore"):
             logs = np.log(pool(self.draws.totals))
             covariances = np.mean((logs - logs.mean(axis=0)) * (terms - terms.mean(axis=0)), axis=0)
-        return np.clip(covariances / self.model.priors.year.sd**2, 0, 1)
+            prior_variance = self.model.priors.year.sd**2
+            noise = logs.std(axis=0) * terms.std(axis=0) / np.sqrt(len(terms)) / prior_variance
+        # Under a very narrow prior the covariance is mostly noise. The term's own variance is not.
+        weights = np.where(noise > NOISY_WEIGHT, terms.var(axis=0), covariances) / prior_variance
+        return np.clip(weights, 0, 1)
 
 
 def fit(
