@@ -10,6 +10,8 @@ series as (select * from {{ ref('int_series') }}),
 
 strata as (select * from {{ ref('int_strata') }}),
 
+clustering as (select * from {{ ref('int_clustering') }}),
+
 methods as (select * from {{ ref('methods') }}),
 
 analyses as (select * from {{ source('study', 'analyses') }}),
@@ -101,11 +103,13 @@ select
     coalesce(sums.responses, 0)::bigint as responses,
     coalesce(sums.mean_response, 0) as mean_response,
     coalesce(sums.ss_response, 0) as ss_response,
-    sums.tally
+    sums.tally,
+    clustering.design_effect
 from cells
 inner join indices on cells.analysis = indices.analysis
 inner join series on cells.analysis = series.analysis and cells.series_id = series.series_id
 inner join strata on cells.analysis = strata.analysis and cells.stratum_id = strata.stratum_id
+left join clustering on cells.analysis = clustering.analysis and cells.series_id = clustering.series_id
 left join sums
     on
         cells.analysis = sums.analysis and cells.series_id = sums.series_id

@@ -52,6 +52,11 @@ STUDY = {
             "species": "shark",
             "terms": ["area", "gear", ODD_NAME],
         },
+        "shoals": {
+            "method": "delta_lognormal_index",
+            "species": ["herring", "shark"],
+            "dispositions": "summed",
+        },
         "total": {"method": "mean", "dispositions": "summed"},
         "by_fate": {"method": "mean", "species": "ray"},
         "elsewhere": {"method": "mean", "species": "ray", "dispositions": "summed", "where": {"area": "d"}},
@@ -85,13 +90,15 @@ SIZES = """haul,species,sex,metres
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("indices_and_sizes")
     sharks = HAULS.loc[HAULS["rate"] > 0, ["haul"]].assign(species="shark", fate="dead", amount=HAULS["rate"])
+    in_a_shoal = HAULS.loc[(HAULS["year"] > 2004) & (HAULS["haul"] // 2 % 4 == 0), ["haul"]]
+    herring = in_a_shoal.assign(species="herring", fate="dead", amount=9)
     study = write_study(
         folder / "study",
         STUDY,
         hauls=HAULS.assign(
             trip=HAULS["haul"] // 2, gear=np.where(HAULS["year"] > 2004, "new", "old"), ocean="Atlantic"
         ),
-        catch=pd.concat([sharks, OTHER_CATCH]),
+        catch=pd.concat([sharks, herring, OTHER_CATCH]),
         fleet=pd.DataFrame({"year": range(2001, 2008), "hauls": 10_000}),
         sizes=SIZES,
     )
@@ -154,6 +161,11 @@ def test_problems_get_a_status_and_a_finding_and_stop_nothing(built):
     never = rows(built, "abundance_index", analysis="awkward", disposition="live")
     assert set(never["status"]) == {"no_positive"}
     assert never[["cv", "scaled", "ci_lower", "log_se"]].isna().all(axis=None)
+
+
+def test_a_catch_shared_by_both_hauls_of_a_trip_doubles_the_variance(built):
+    [finding] = [row for row in built.findings("index_clustered_trips") if row["analysis"] == "shoals"]
+    assert (finding["species"], finding["value"]) == ("herring", "2.0")
 
 
 def test_an_unrecorded_year_has_no_index(built):

@@ -1,5 +1,7 @@
 """What breaks index models in practice: each case gives the right number, or none and the reason."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ from scipy.optimize import linprog
 from bycatch.stats.index import diagnostics, logit, parts
 from bycatch.stats.index.design import design_of
 from bycatch.stats.index.standardise import Plan, Status, standardise
+from bycatch.warehouse.indices_findings import ADVICE, findings_of
 
 HAULS = simulate(1)
 TERMS = ["area", "depth"]
@@ -325,3 +328,26 @@ def test_intervals_cover_the_truth_as_often_as_they_claim():
         np.log(each.estimate / truth) / np.sqrt(np.log1p((each.se / each.estimate) ** 2)) for each in indices
     ]
     assert np.mean(np.abs(errors) < 1.96) == pytest.approx(0.95, abs=0.025)
+
+
+def checks_of(hauls, terms, design_effect=np.nan):
+    cells = cells_of(hauls, terms)
+    found = findings_of("index", "shark", "all", cells, standardise(cells, Plan(terms=terms)), design_effect)
+    return [finding.check for finding in found]
+
+
+def test_hauls_that_are_not_independent_get_a_warning():
+    assert checks_of(HAULS, TERMS, design_effect=1.1) == []
+    assert checks_of(HAULS, TERMS, design_effect=2.5) == ["index_clustered_trips"]
+    assert checks_of(simulate(1, hauls=3000, interaction=0.5), TERMS) == ["index_overdispersed"] * 2
+
+
+def test_many_levels_get_a_note():
+    hauls = simulate(1, hauls=3000)
+    assert checks_of(hauls.assign(vessel=hauls.index % 60), ["vessel"]) == ["index_many_levels"]
+
+
+def test_every_status_has_advice_and_is_in_the_manual():
+    assert set(ADVICE) == set(Status) - {Status.OK}
+    manual = (Path(__file__).parents[2] / "docs" / "indices.md").read_text(encoding="utf-8")
+    assert [status for status in Status if f"| `{status}` |" not in manual] == []

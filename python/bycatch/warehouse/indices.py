@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from bycatch.stats.index.parts import PartName
     from bycatch.stats.index.selection import Random
     from bycatch.stats.index.standardise import Plan
+    from bycatch.warehouse.indices_tables import Table
 
 COLUMNS = {
     **dict.fromkeys(("analysis", "species", "disposition", "method", "status", "model"), "varchar"),
@@ -42,33 +43,37 @@ def fit_indices(
 ) -> DuckDBPyRelation:
     results: dict[str, list[pd.DataFrame]] = defaultdict(list)
     findings: list[Finding] = []
-    for name, analysis in (study.analyses if study else {}).items():
-        if study is None or not isinstance(analysis, IndexAnalysis):
-            continue
-        # A study without an index does not wait for scipy to load.
-        from bycatch.stats.index.standardise import standardise
-        from bycatch.warehouse.indices_findings import findings_of
-        from bycatch.warehouse.indices_tables import tables_of
+    for keys, tables, found in _fitted(study, cells) if study else ():
+        findings += found
+        for result, table in tables:
+            results[result].append(pd.DataFrame(keys | table))
+    stacked = {result: pd.concat(frames) for result, frames in results.items()}
+    return stack(session, COLUMNS, stacked, findings)
 
+
+def _fitted(
+    study: Study, cells: DuckDBPyRelation
+) -> Iterator[tuple[Table, Iterator[tuple[str, Table]], Iterator[Finding]]]:
+    """The keys, the results and the findings of each series of each index."""
+    indices = {name: each for name, each in study.analyses.items() if isinstance(each, IndexAnalysis)}
+    if not indices:
+        return
+    # A study without an index does not wait for scipy to load.
+    from bycatch.stats.index.standardise import standardise
+    from bycatch.warehouse.indices_findings import findings_of
+    from bycatch.warehouse.indices_tables import tables_of
+
+    for name, analysis in indices.items():
         logging.getLogger("bycatch").info("Standardising %s", name)
         positions = {factor: study.factor_position(factor) for factor in analysis.cell_factors}
         for (species, disposition), rows, responses in _each_series(cells, name, positions):
             sums = _cells(rows, list(positions))
             index = standardise(sums, _plan(analysis))
-            keys = {
-                "analysis": name,
-                "species": species,
-                "disposition": disposition,
-                "method": analysis.method,
-            }
-            for result, table in tables_of(
-                sums, rows["rate_sum"].to_numpy(), responses, index, analysis.constant
-            ):
-                results[result].append(pd.DataFrame(keys | table))
-            findings += findings_of(name, species, disposition, sums, index)
-    return stack(
-        session, COLUMNS, {result: pd.concat(frames) for result, frames in results.items()}, findings
-    )
+            yield (
+                {"analysis": name, "species": species, "disposition": disposition, "method": analysis.method},
+                tables_of(sums, rows["rate_sum"].to_numpy(), responses, index, analysis.constant),
+                findings_of(name, species, disposition, sums, index, rows["design_effect"].max()),
+            )
 
 
 def _plan(analysis: IndexAnalysis) -> Plan:

@@ -1,16 +1,24 @@
 """What to tell the user about each problem of an index, and what to try."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
 from bycatch.findings import Finding, Severity
 from bycatch.stats.index.cells import YEAR, Cells
+from bycatch.stats.index.diagnostics import overdispersion
 from bycatch.stats.index.parts import MOST_LEVELS
 from bycatch.stats.index.standardise import Index, Problem, Status
 
 MOST_LISTED = 10
 MANY_LEVELS = 50
+# A variance this many times the model's makes a 95% interval cover under 90% of the time.
+MOST_INFLATION = 1.5
+BY_CHANCE = 0.001
+
+# The severity, check, value and message of a finding.
+Remark = tuple[Severity, str, str | None, str]
 
 # No problem of one index is an error, because an error would withhold every other analysis.
 ADVICE: dict[Status, tuple[Severity, str]] = {
@@ -100,41 +108,66 @@ ADVICE: dict[Status, tuple[Severity, str]] = {
     ),
     Status.SINGLE_LEVEL: (
         "note",
-        "{factors} has one level in these hauls and so adjusts nothing. Remove it from the analysis, or "
-        "check `where` and the factor's `breaks` or `groups`.",
+        "the hauls have only one level of {factors}, so it adjusts nothing. Remove it from the analysis, "
+        "or check `where` and the factor's `breaks` or `groups`.",
     ),
 }
 NO_RESIDUAL_VARIANCE = (
     "the positive model fits every haul exactly, so its variance is zero and the interval shows only the "
     "error in the proportion positive. Check that the catch is an amount and not a mark of presence."
 )
+RARE_LEVELS = (
+    "{factor} has {count} levels, and a rare one weighs as much in the index as a common one. See "
+    "`index_levels`, and consider keeping only the regular ones with `where`."
+)
+CLUSTERED = (
+    "the hauls of a trip are alike: the variance of the catch by trips is {ratio:.1f} times that by hauls, "
+    "so the index's intervals are likely to be too narrow. Sum each trip into one haul, or add the factors "
+    "that trips differ in."
+)
+OVERDISPERSED = (
+    "cells vary {ratio:.1f} times as much about the {part} model as independent hauls would, so the index's "
+    "intervals are likely to be too narrow. See `index_residuals`; try `random_interactions` or more terms."
+)
 WHY_LEFT_OUT = {"proportion": "all hauls or none are positive", "positive": "no haul is positive"}
 
 
 def findings_of(
-    analysis: str, species: str, disposition: str, cells: Cells, index: Index
+    analysis: str, species: str, disposition: str, cells: Cells, index: Index, design_effect: float
 ) -> Iterator[Finding]:
+    """`design_effect` is the variance of the series' catch by trips over that by hauls, or NaN."""
     series = species if disposition == "all" else f"{species} ({disposition})"
+    remarks = chain(
+        _problems(cells, index), _many_levels(cells, index), _dependence(cells, index, design_effect)
+    )
+    for severity, check, value, message in remarks:
+        text = f"In {analysis}, for {series}, {message}"
+        yield Finding(severity, f"index_{check}", text, value=value, analysis=analysis, species=species)
 
-    def finding(severity: Severity, check: str, message: str, value: str | None) -> Finding:
-        text = f"Index '{analysis}' of {series}: {message}"
-        return Finding(severity, f"index_{check}", text, value=value, analysis=analysis, species=species)
 
+def _problems(cells: Cells, index: Index) -> Iterator[Remark]:
     for problem in index.problems:
         severity, template = ADVICE[problem.status]
         if problem.status is Status.ZERO_VARIANCE and not problem.factors:
             severity, template = "warning", NO_RESIDUAL_VARIANCE
         words = _words(problem, cells)
-        yield finding(severity, problem.status, template.format(**words), words["factors"] or words["years"])
+        yield severity, problem.status, words["factors"] or words["years"] or None, template.format(**words)
 
-    chosen = dict.fromkeys(term for name in index.fits for term in index.selections[name].terms)
-    for factor in chosen:
-        if factor != YEAR and len(cells.levels[factor]) > MANY_LEVELS:
-            message = (
-                f"{factor} has {len(cells.levels[factor])} levels, and a rare one weighs as much "
-                "as a common one. See `index_levels`, and consider keeping the regular ones with `where`."
-            )
-            yield finding("note", "many_levels", message, factor)
+
+def _many_levels(cells: Cells, index: Index) -> Iterator[Remark]:
+    for factor in dict.fromkeys(term for name in index.fits for term in index.selections[name].terms):
+        count = len(cells.levels[factor])
+        if factor != YEAR and count > MANY_LEVELS:
+            yield "note", "many_levels", factor, RARE_LEVELS.format(factor=factor, count=count)
+
+
+def _dependence(cells: Cells, index: Index, design_effect: float) -> Iterator[Remark]:
+    if index.fits and design_effect > MOST_INFLATION:
+        yield "warning", "clustered_trips", f"{design_effect:.1f}", CLUSTERED.format(ratio=design_effect)
+    for part, fit in index.fits.items():
+        ratio, chance = overdispersion(cells, fit)
+        if ratio > MOST_INFLATION and chance < BY_CHANCE:
+            yield "warning", "overdispersed", f"{ratio:.1f}", OVERDISPERSED.format(part=part, ratio=ratio)
 
 
 def _words(problem: Problem, cells: Cells) -> dict[str, str]:

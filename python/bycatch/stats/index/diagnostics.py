@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 import numpy as np
-from scipy.special import bdtr, expit, ndtr, ndtri
+from scipy.special import bdtr, chdtrc, expit, fdtrc, ndtr, ndtri
 
 from bycatch.stats.index.cells import YEAR, Cells, Floats, Integers, Tally
 from bycatch.stats.index.design import NotConvergedError
@@ -41,6 +41,26 @@ def quantile_residuals(cells: Cells, fit: Fit) -> Tally:
     uniform = np.random.default_rng(SEED).uniform(size=len(fitted))
     probability = below + uniform * (bdtr(positives, hauls, chance) - below)
     return Tally(fitted, ndtri(np.clip(probability, 1e-15, 1 - 1e-15)), np.ones(len(fitted)))
+
+
+def overdispersion(cells: Cells, fit: Fit) -> tuple[float, float]:
+    """How many times more the cells vary about the fit than independent hauls would, and the chance of that.
+
+    For the normal part this is the lack-of-fit F test. Random effects are not charged their degrees of
+    freedom, so for a mixed fit it errs towards 1.
+    """
+    if fit.part == "proportion":
+        residuals = quantile_residuals(cells, fit).value
+        if fit.design is None or len(residuals) <= fit.design.rank:
+            return np.nan, np.nan
+        # Randomising adds a variance of its own that no coefficient absorbs, so every cell counts.
+        return float(np.mean(residuals**2)), float(chdtrc(len(residuals), residuals @ residuals))
+    count = int(np.count_nonzero(cells.responses))
+    between, within, squares = count - fit.rank, fit.hauls - count, cells.squares.sum()
+    if min(between, within) < 1 or not 0 < squares < fit.deviance:
+        return np.nan, np.nan
+    ratio = (fit.deviance - squares) / between / (squares / within)
+    return ratio, float(fdtrc(between, within, ratio))
 
 
 def summarise(residuals: Tally, group_of_cell: Integers) -> tuple[Integers, dict[str, Floats]]:
