@@ -2,7 +2,7 @@
 
     python benchmarks/indices.py [STUDY]
 
-STUDY must have a wide catch in one CSV of hauls. Without it, a survey of 17,500 tows is simulated.
+STUDY must read only one CSV, of hauls with a wide catch. Without it, a survey of 17,500 tows is simulated.
 Times are CPU seconds, the least of several runs. The exit code is 1 if a target is missed.
 """
 
