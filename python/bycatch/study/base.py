@@ -1,5 +1,7 @@
 """The building blocks of the study schema."""
 
+import re
+import unicodedata
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -24,6 +26,16 @@ class Section(BaseModel):
             return {} if given is None else given
         known = {field.alias or name for name, field in cls.model_fields.items()}
         return {key: value for key, value in given.items() if value is not None or key not in known}
+
+
+def tidy(name: str) -> str:
+    """A name with single spaces, and a whole number without its `.0`, as the `tidy_name` macro makes it."""
+    return re.sub(r"^(-?\d+)\.0+$", r"\1", " ".join(unicodedata.normalize("NFC", name).split()))
+
+
+def fold(name: str) -> str:
+    """Names that fold alike are one name."""
+    return tidy(name).lower()
 
 
 def as_list(given: Any) -> Any:

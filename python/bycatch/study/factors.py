@@ -1,12 +1,13 @@
 """The keys that turn a column into the levels of a factor."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from bycatch.study.base import Name, Names, Section
+from bycatch.study.base import Name, Names, Section, fold
 from bycatch.study.limits import MOST_BREAKS
 
 _CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)")
@@ -57,6 +58,11 @@ class Factor(Section):
             raise ValueError("its breaks do not rise. List them from least to greatest, each once")
         if self.breaks and self.labels and len(self.labels) != len(self.breaks) + 1:
             raise ValueError(f"it has {len(self.labels)} labels. Give {len(self.breaks) + 1}, one a class")
+        members = Counter(
+            value for values in (self.groups or {}).values() for value in set(map(fold, values))
+        )
+        if shared := [value for value, groups in members.items() if groups > 1]:
+            raise ValueError(f"'{shared[0]}' is in more than one group. Keep it in one")
         return self
 
     @property

@@ -1,10 +1,9 @@
 """Every species and level that a study names, each brought to one spelling."""
 
-import re
-import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from bycatch.study.base import fold, tidy
 from bycatch.study.bayesian import BayesianAnalysis
 from bycatch.study.schema import Study
 from bycatch.study.tables import WideCatch
@@ -39,8 +38,7 @@ class Names:
         return f"factor_{self._study.factor_position(factor)}"
 
     def _spell(self, field: str, name: str) -> str:
-        tidy = re.sub(r"^(-?\d+)\.0+$", r"\1", " ".join(unicodedata.normalize("NFC", name).split()))
-        return self._spellings.setdefault((field, tidy.lower()), tidy)
+        return self._spellings.setdefault((field, fold(name)), tidy(name))
 
     def _note(
         self, field: str, names: Iterable[str], place: str, analysis: str | None = None, defines: bool = False

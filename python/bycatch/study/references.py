@@ -1,13 +1,14 @@
 """Checks that the parts of a study agree with each other, before any data is read."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from bycatch.findings import suggest
 from bycatch.study.analysis_base import HaulAnalysis
+from bycatch.study.base import fold
 from bycatch.study.design import DesignAnalysis, ScaledAnalysis
 from bycatch.study.index import IndexAnalysis
 from bycatch.study.schema import Study
-from bycatch.study.tables import LongCatch
 from bycatch.study.yaml_text import KeyPath
 
 # Where the problem is, the value at fault, and what to say.
@@ -26,7 +27,7 @@ RESERVED_NAMES = frozenset(
 def disagreements(study: Study) -> Iterator[Problem]:
     yield from _factor_names(study)
     yield from _haul_keys(study)
-    yield from _groups(study)
+    yield from _species_names(study)
     if study.sizes:
         yield from _unknown_factors(study, ("sizes", "by"), study.sizes.by)
     if study.confidential and not study.hauls.vessel:
@@ -76,15 +77,21 @@ def _haul_keys(study: Study) -> Iterator[Problem]:
             )
 
 
-def _groups(study: Study) -> Iterator[Problem]:
+def _species_names(study: Study) -> Iterator[Problem]:
+    groups = set(map(fold, study.species_groups))
     for group, members in study.species_groups.items():
         for member in members:
-            if member in study.species_groups and member != group:
+            if fold(member) in groups - {fold(group)}:
                 yield ("species_groups", group), member, f"'{member}' is a group. List its species instead."
-    if not isinstance(study.catch, LongCatch):
-        for species, header in study.catch.columns.items():
-            if species.casefold() in map(str.casefold, set(study.catch.columns) - {species}):
-                yield ("catch", "columns", species), header, "the species is named twice. Keep one."
+    by_species: dict[KeyPath, Iterable[str]] = {
+        ("species_groups",): study.species_groups,
+        ("catch", "columns"): getattr(study.catch, "columns", {}),
+        ("sizes", "weight"): study.sizes.weight if study.sizes else {},
+    }
+    for path, names in by_species.items():
+        for name, times in Counter(map(fold, names)).items():
+            if times > 1:
+                yield path, name, f"'{name}' is named twice, in different spellings. Keep one."
 
 
 def _unknown_factors(study: Study, path: KeyPath, names: Iterable[str]) -> Iterator[Problem]:

@@ -26,6 +26,10 @@ class Plugin(BasePlugin):
         example = Path(getattr(flags, "PROJECT_DIR", ".")) / DEFAULT_STUDY
         self._study = _folder(plugin_config, "study", example)
         self._workspace = Workspace(_folder(plugin_config, "output", Path(DEFAULT_OUTPUT)))
+        if "?" in str(self._workspace.output):
+            raise DbtRuntimeError(
+                "DuckDB cannot write to a path with a '?' in it. Choose another output folder."
+            )
         _show_progress()
         is_whole_build = flags.WHICH == "build" and not getattr(flags, "SELECT", None)
         try:

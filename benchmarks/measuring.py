@@ -1,0 +1,54 @@
+"""Times whole commands, and reports ratios against their targets."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+EXAMPLE = ROOT / "examples" / "hammerhead_gillnet"
+DBT = str(Path(sys.executable).parent / "dbt")
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    cpu_seconds: float
+    gigabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU, {self.gigabytes:.2f} GB)"
+
+
+def measure(command: list[str], folder: Path = ROOT, repeats: int = 1) -> Cost:
+    """The quickest of the repeats, since other work on the machine only ever adds time."""
+    return min((_measure_once(command, folder) for _ in range(repeats)), key=lambda cost: cost.seconds)
+
+
+def _measure_once(command: list[str], folder: Path) -> Cost:
+    with tempfile.TemporaryFile("w+") as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            log.seek(0)
+            raise RuntimeError(f"{' '.join(command)} failed:\n{log.read()[-3000:]}")
+    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, peak_bytes / 1e9)
+
+
+def measure_build(study: Path, output: Path, repeats: int = 1) -> Cost:
+    """A whole `dbt build`, parsing the project from nothing as a first build does."""
+    variables = json.dumps({"study": str(study), "output": str(output)})
+    return measure([DBT, "build", "--no-partial-parse", "--vars", variables], repeats=repeats)
+
+
+def report(what: str, figure: float, most: float) -> bool:
+    print(f"{what}: {figure:.2f} (target: at most {most:g}){'' if figure <= most else '  MISSED'}")
+    return figure <= most

@@ -1,0 +1,99 @@
+"""Real builds that fail, are killed, run out of disk or collide, beside a good earlier output."""
+
+import shutil
+import signal
+import subprocess
+
+import duckdb
+import pytest
+from building import DBT, ROOT, Build, build, dbt_environment, run_dbt, write_study
+
+STUDY = """
+hauls: {file: hauls.csv, year: year}
+catch: {columns: {shark: sharks}}
+fleet: {file: fleet.csv, year: year, effort: sets}
+analyses: {first: {method: mean}}
+"""
+
+
+def study_with(folder, sharks):
+    return write_study(
+        folder, STUDY, hauls=f"year,sharks\n2000,0\n2000,{sharks}\n", fleet="year,sets\n2000,10\n"
+    )
+
+
+def contents(folder, but=()):
+    files = [path for path in folder.rglob("*") if path.is_file() and ".build" not in path.parts]
+    return {path.relative_to(folder): path.read_bytes() for path in files if path.name not in but}
+
+
+def start(study, output):
+    environment = dbt_environment(study, output) | {"PYTHONUNBUFFERED": "1"}
+    return subprocess.Popen(
+        [DBT, "build"], cwd=ROOT, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
+
+
+def read_until(process, words):
+    assert any(words in line for line in process.stdout), f"the build ended without saying '{words}'"
+
+
+@pytest.fixture(scope="module")
+def good(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("good")
+    return build(study_with(folder / "study", 2), folder / "output").output
+
+
+@pytest.fixture
+def output(good, tmp_path):
+    return shutil.copytree(good, tmp_path / "output")
+
+
+def test_an_invalid_study_replaces_only_the_findings(good, output, tmp_path):
+    failed = run_dbt(write_study(tmp_path / "study", STUDY.replace("method", "metod")), output, "build")
+    assert failed.returncode != 0 and "Traceback" not in failed.console
+    assert [(found["check"], found["row"]) for found in failed.findings()] == [("invalid_study", "5")]
+    assert contents(output, but=["findings.csv"]) == contents(good, but=["findings.csv"])
+
+
+def test_a_full_disk_leaves_the_last_output(good, output, tmp_path):
+    resource = pytest.importorskip("resource")
+    most_bytes = (good / "bycatch.duckdb").stat().st_size // 2
+
+    def fill_the_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
+
+    study = study_with(tmp_path / "study", 4)
+    failed = run_dbt(study, output, "build", "--no-partial-parse", preexec_fn=fill_the_disk)
+    assert failed.returncode != 0
+    assert "disk space" in failed.findings()[0]["message"]
+    assert contents(output, but=["findings.csv"]) == contents(good, but=["findings.csv"])
+
+
+def test_a_second_build_waits_for_a_first_that_is_killed_and_a_reader_blocks_neither(good, output, tmp_path):
+    study = study_with(tmp_path / "study", 6)
+    inputs = contents(study)
+    with duckdb.connect(output / "bycatch.duckdb", read_only=True) as reader:
+        with start(study_with(tmp_path / "doomed", 4), output) as first:
+            read_until(first, "stg_hauls")
+            # Stopped, so that it still holds the folder however slowly the second one starts.
+            first.send_signal(signal.SIGSTOP)
+            second = start(study, output)
+            try:
+                read_until(second, "Waiting for another build")
+            finally:
+                first.kill()
+        with second:
+            read_until(second, "stg_hauls")
+            assert contents(output) == contents(good)
+            console = second.communicate()[0]
+        assert second.returncode == 0, console
+        assert reader.sql("select estimate from annual_bycatch").fetchall() == [(10,)]
+    assert list(Build(output, 0, "").query("select estimate from annual_bycatch").estimate) == [30]
+    assert contents(study) == inputs
+
+
+def test_a_partial_build_publishes_nothing(good, output, tmp_path):
+    partial = run_dbt(study_with(tmp_path / "study", 4), output, "build", "--select", "study_file")
+    assert partial.returncode == 0 and "nothing was published" in partial.console
+    assert contents(output) == contents(good)
