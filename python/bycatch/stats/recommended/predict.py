@@ -123,7 +123,8 @@ def _bounds(legs: Legs, mean: Floats, variance: Floats, rng: np.random.Generator
     steps = rng.gamma(mean / scale) * scale / step
     many = steps > LARGEST_POISSON
     normal = np.rint(steps + np.sqrt(steps) * rng.standard_normal(len(steps)))
-    catch = step * np.where(many, normal, rng.poisson(np.where(many, 0, steps)))
+    # A mean of exactly 0 uses no random number, so an underflow would shift every later draw.
+    catch = step * np.where(many, normal, rng.poisson(np.clip(steps, ROUNDING, LARGEST_POISSON) * ~many))
     lower, upper = float(_quantile(catch, TAIL)), float(_quantile(catch, 1 - TAIL))
     # Less than the smallest catch means no catch, and effort that nobody saw can always hide one.
     some = lower >= legs.positives.min(initial=np.inf) * (1 - ROUNDING)

@@ -22,7 +22,7 @@ class Shocks:
     """The log odds of every possible shock. Those that the fit has taken in are `CERTAIN`."""
 
     patterns: Floats
-    """Shocks by years: 1 in the years that a spike or a step moves."""
+    """Shocks by years: the chance that it moves each year, which is 0 or 1 unless a step falls in a gap."""
     pattern_chance: Floats
     pattern_odds: Floats
     cell_odds: Floats
@@ -32,7 +32,7 @@ class Shocks:
         years = legs.shape[0]
         observed = np.flatnonzero(legs.cell_effort.any(axis=1))
         # A step before or after every observed year could never show in the data.
-        steps = np.arange(years) >= np.arange(observed[0] + 1, observed[-1] + 1)[:, None]
+        steps = np.clip((np.arange(years) - observed[:-1, None]) / np.diff(observed)[:, None], 0, 1)
         chance = np.repeat([SPIKE_CHANCE, STEP_CHANCE], [years, len(steps)])
         patterns = np.vstack([np.eye(years), steps])
         return cls(patterns, chance, _logit(chance), np.full(legs.shape, _logit(CELL_CHANCE)))
@@ -50,7 +50,8 @@ class Shocks:
     def with_likeliest(self) -> "Shocks":
         """Take in the shocks that are likelier than not, but only one pattern, since patterns overlap."""
         open_odds = np.where(self.pattern_odds == CERTAIN, -np.inf, self.pattern_odds)
-        best = (np.arange(len(open_odds)) == open_odds.argmax()) & (open_odds > 0)
+        # Rounded, so that the last digits do not settle a tie.
+        best = (np.arange(len(open_odds)) == open_odds.round(6).argmax()) & (open_odds > 0)
         return replace(
             self,
             pattern_odds=np.where(best, CERTAIN, self.pattern_odds),
@@ -58,7 +59,7 @@ class Shocks:
         )
 
     def certain(self, sds: Floats) -> Variances:
-        return self._variances(sds, self.pattern_odds == CERTAIN, self.cell_odds == CERTAIN)
+        return _variances(sds, self.patterns[self.pattern_odds == CERTAIN], self.cell_odds == CERTAIN)
 
     def sampled(self, sds: Floats, rng: np.random.Generator) -> Variances:
         """Each shock is present in a share of the variants that equals its chance."""
@@ -67,11 +68,12 @@ class Shocks:
             ranks = rng.random((len(sds), *odds.shape)).argsort(axis=0)
             return _logit((ranks + rng.random(odds.shape)) / len(sds)) < odds
 
-        return self._variances(sds, present(self.pattern_odds), present(self.cell_odds))
+        moved = self.patterns > rng.random((len(sds), len(self.patterns), 1))
+        return _variances(sds, moved * present(self.pattern_odds)[..., None], present(self.cell_odds))
 
-    def _variances(self, sds: Floats, patterns: np.ndarray, cells: np.ndarray) -> Variances:
-        years = self.patterns.T * patterns[..., None, :] @ self.patterns
-        return Variances(sds, SHOCK_SD**2 * years, SHOCK_SD**2 * cells)
+
+def _variances(sds: Floats, patterns: np.ndarray, cells: np.ndarray) -> Variances:
+    return Variances(sds, SHOCK_SD**2 * patterns.mT @ patterns, SHOCK_SD**2 * cells)
 
 
 def _logit(chance: Floats | float) -> Floats:
