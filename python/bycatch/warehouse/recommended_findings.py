@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
+
 from bycatch.findings import Finding
 from bycatch.stats.recommended.diagnostics import Diagnostics
 from bycatch.stats.recommended.inputs import ROUNDING, Legs
@@ -16,8 +18,8 @@ def no_hauls(analysis: Analysis, series: Series) -> Finding:
     return Finding(
         "warning",
         "no_observed_hauls",
-        f"{analysis.name} has no haul with a known catch of {series.species}, so it has no estimate. "
-        "Check `where`, `rate_years` and the years in which the species was recorded.",
+        f"{analysis.name} has no haul with a known catch of {series.species}, so it has no estimate. Check "
+        "`where`, `rate_years` and the years in which the species was recorded.",
         analysis=analysis.name,
         species=series.species,
     )
@@ -31,26 +33,28 @@ def coverage_findings(analysis: Analysis, legs: Legs) -> Iterator[Finding]:
     if years.any():
         yield warning(
             "extrapolated_years",
-            f"{analysis.name} has no observed hauls in {_listed(list(analysis.years[years]))}. The rates there "
-            "come from other years, with wider intervals. A change of gear or rules in those years would not "
-            "show: check that there was none.",
+            f"{analysis.name} has no observed hauls in {_listed(list(analysis.years[years]))}. The rates "
+            "there come from other years, with wider intervals. A change of gear or rules in those years "
+            "would not show: check that there was none.",
         )
     strata = effort.any(axis=0) & ~observed.any(axis=0)
     if strata.any():
-        labels = [label for label, unseen in zip(analysis.labels, strata, strict=True) if unseen]
+        labels = [analysis.labels[stratum] for stratum in np.flatnonzero(strata)]
         yield warning(
             "extrapolated_strata",
-            f"{effort[:, strata].sum() / effort.sum():.1%} of the effort of {analysis.name} is in strata that no "
-            f"year observed ({_listed(labels, '; ')}). Their rates come from the other strata. Observe them, "
-            "or check that they are no more unlike the others than those are unlike each other.",
+            f"{effort[:, strata].sum() / effort.sum():.1%} of the effort of {analysis.name} is in strata "
+            f"that no year observed ({_listed(labels, '; ')}). Their rates come from the other strata. "
+            "Observe them, or check that they are no more unlike the others than those are unlike each "
+            "other.",
         )
     years = (observed > effort * (1 + ROUNDING)).any(axis=1) & effort.any(axis=1)
     if years.any():
         yield warning(
             "nothing_left_to_estimate",
-            f"In {_listed(list(analysis.years[years]))}, {analysis.name} has strata with more observed effort "
-            "than fleet effort. Nothing is added there for unobserved trips, so the estimate may be too low and "
-            "its interval too narrow. Complete the logbook, or use `where` to leave out other fleets' hauls.",
+            f"In {_listed(list(analysis.years[years]))}, {analysis.name} has strata with more observed "
+            "effort than fleet effort. Nothing is added there for unobserved trips, so the estimate may "
+            "be too low and its interval too narrow. Complete the logbook, or use `where` to leave out "
+            "other fleets' hauls.",
         )
 
 
@@ -60,14 +64,16 @@ def fit_findings(analysis: Analysis, series: Series, fit: Diagnostics) -> Iterat
     if not fit.positive_trips:
         yield warning(
             "never_caught",
-            f"No haul of {analysis.name} caught {name}. Its estimate is 0, and its upper bound supposes that a "
-            "catch would be about 1 catch unit. For weights, multiply that bound by the weight of a likely catch.",
+            f"No haul of {analysis.name} caught {name}. Its estimate is 0, and its upper bound supposes "
+            "that a catch would be about 1 catch unit. For weights, multiply that bound by the weight of "
+            "a likely catch.",
         )
     elif fit.positive_trips < FEW_TRIPS:
         yield warning(
             "few_positive_trips",
             f"Only {fit.positive_trips} of the observed trips of {analysis.name} caught {name}, so the "
-            "differences between years and strata rest on the model's priors. Quote the interval with the estimate.",
+            "differences between years and strata rest on the model's priors. Quote the interval with the "
+            "estimate.",
         )
     for problem in _misfits(analysis, fit):
         yield warning("poor_fit", f"The model of {analysis.name} fits {name} poorly: {problem}")
@@ -77,20 +83,22 @@ def _misfits(analysis: Analysis, fit: Diagnostics) -> Iterator[str]:
     if fit.has_extreme_catch:
         year, stratum = divmod(fit.largest_cell, analysis.shape[1])
         yield (
-            f"one trip caught {fit.largest_catch:,.6g} in {analysis.years[year]} ({analysis.labels[stratum]}), "
-            f"{fit.largest_ratio:,.0f} times the fifth largest catch. Check that record. If it is right, such "
-            "catches are too rare to measure, and any year's total may be above its upper bound."
+            f"one trip caught {fit.largest_catch:,.6g} in {analysis.years[year]} "
+            f"({analysis.labels[stratum]}), {fit.largest_ratio:,.0f} times the fifth largest catch. Check "
+            "that record. If it is right, such catches are too rare to measure, and any year's total may "
+            "be above its upper bound."
         )
     if fit.catch_ignores_effort:
         yield (
-            f"catch is not in proportion to effort, since trips with more effort have "
-            f"{'higher' if fit.effort_power.size > 0 else 'lower'} rates. The estimate is biased unless observed "
-            "trips are as long as the fleet's. Try another measure of effort, or strata by size of trip."
+            "catch is not in proportion to effort, since trips with more effort have "
+            f"{'higher' if fit.effort_power.size > 0 else 'lower'} rates. The estimate is biased unless "
+            "observed trips are as long as the fleet's. Try another measure of effort, or strata by size "
+            "of trip."
         )
     if fit.strata_diverge:
         yield (
-            "its strata follow different trends, and the model gives them one. Strata with few hauls in a year "
-            "may be biased. Use `where` to give the strata that differ an analysis of their own."
+            "its strata follow different trends, and the model gives them one. Strata with few hauls in a "
+            "year may be biased. Use `where` to give the strata that differ an analysis of their own."
         )
     if not fit.settled:
         yield "the fit did not converge. Look for extreme catches or efforts, or use fewer strata."

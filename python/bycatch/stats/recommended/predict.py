@@ -10,7 +10,7 @@ from bycatch.stats.recommended.inputs import ROUNDING, Fleet, Floats, Legs
 DRAWS_A_VARIANT = 128
 TAIL = 0.025
 # The moments of a lognormal tail rest on its few largest draws, so draws are capped at these quantiles.
-MEAN_CAP, SD_CAP = 0.95, 0.995
+MEAN_CAP, SD_CAP = 0.98, 0.995
 LARGEST_POISSON = 1000
 
 
@@ -28,18 +28,39 @@ def predict(fleet: Fleet, fit: Fit, rng: np.random.Generator) -> list[Year]:
     """Arrays within a year are strata by variants by draws."""
     dispersion, legs = fit.dispersion, fit.dispersion.legs
     linear, trip, patch = (
-        a.transpose(2, 0, 1) for a in (dispersion.linear, dispersion.trip, dispersion.patch)
+        part.transpose(2, 0, 1) for part in (dispersion.linear, dispersion.trip, dispersion.patch)
     )
-    leg_effort = _leg_effort(legs)[:, None, None]
+    leg_effort, most_skew = _leg_effort(legs)[:, None, None], _most_skew(fit)
     years = []
     for year, log_rate in enumerate(fit.rates.draw_by_year(DRAWS_A_VARIANT, rng)):
         effort = _unobserved_effort(fleet, legs, year, log_rate.shape, rng)
         rate = legs.pooled_rate * np.exp(log_rate)
         mean = rate * effort
         variance = mean * (linear + rate * (trip * np.minimum(effort, leg_effort) + patch))
-        unobserved = _summarise(legs, mean.reshape(len(mean), -1), variance.reshape(len(mean), -1), rng)
+        mean, variance = mean.reshape(len(mean), -1), variance.reshape(len(mean), -1)
+        # With no catch at all, any positive estimate would be the prior's alone.
+        expected = _expected(mean, most_skew[year]) if len(legs.positives) else np.zeros(len(mean))
+        unobserved = _summarise(legs, expected, mean, variance, rng)
         years.append(_with_observed(unobserved, legs.cell_catch[year], fleet.effort[year]))
     return years
+
+
+def _most_skew(fit: Fit) -> Floats:
+    """The most that each cell's estimate may be as a multiple of its median.
+
+    In a year or stratum that nobody observed, the mean grows with ignorance alone. There it is held to the
+    multiple that the observed cells have, so that the interval widens and the estimate stays level.
+    """
+    effort = fit.dispersion.legs.cell_effort
+    usual = np.exp(np.average(fit.rates.variance.mean(axis=0), weights=effort) / 2)
+    return np.where(np.outer(effort.any(axis=1), effort.any(axis=0)), np.inf, usual)
+
+
+def _expected(mean: Floats, most_skew: Floats) -> Floats:
+    expected = _capped(mean, MEAN_CAP).mean(axis=1)
+    held = np.isfinite(most_skew)
+    expected[held] = np.minimum(expected[held], most_skew[held] * _quantile(mean[held], 0.5))
+    return expected
 
 
 def _leg_effort(legs: Legs) -> Floats:
@@ -62,20 +83,19 @@ def _unobserved_effort(
     return np.where(left > ROUNDING * effort, left, 0)
 
 
-def _summarise(legs: Legs, mean: Floats, variance: Floats, rng: np.random.Generator) -> Year:
-    """The unobserved catch, from draws of its mean and variance as strata by draws."""
-    total, total_variance = mean.sum(axis=0), variance.sum(axis=0)
+def _summarise(
+    legs: Legs, expected: Floats, mean: Floats, variance: Floats, rng: np.random.Generator
+) -> Year:
+    """The unobserved catch, from each stratum's estimate and draws of its mean and variance."""
+    total, total_variance, estimate = mean.sum(axis=0), variance.sum(axis=0), float(expected.sum())
     lower, upper = _bounds(legs, total, total_variance, rng)
-    # With no catch at all, any positive estimate would be the prior's alone.
-    expected = float(_capped(total, MEAN_CAP).mean()) if len(legs.positives) else 0.0
-    stratum_mean, stratum_se = _moments(mean, variance)
     return Year(
-        estimate=expected,
-        se=float(_moments(total, total_variance)[1]),
-        lower=min(lower, expected),
-        upper=max(upper, expected),
-        stratum_estimate=expected * stratum_mean / (stratum_mean.sum() or 1),
-        stratum_se=stratum_se,
+        estimate=estimate,
+        se=float(_sd(total, total_variance)),
+        lower=min(lower, estimate),
+        upper=max(upper, estimate),
+        stratum_estimate=expected,
+        stratum_se=_sd(mean, variance),
     )
 
 
@@ -108,10 +128,9 @@ def _capped(draws: Floats, share: float) -> Floats:
     return np.minimum(draws, _quantile(draws, share)[..., None])
 
 
-def _moments(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """The mean and SD of a catch, from draws of its mean and variance."""
-    capped = _capped(mean, SD_CAP)
-    return capped.mean(axis=-1), np.sqrt(capped.var(axis=-1) + _capped(variance, SD_CAP).mean(axis=-1))
+def _sd(mean: Floats, variance: Floats) -> Floats:
+    """The SD of a catch, from draws of its mean and variance."""
+    return np.sqrt(_capped(mean, SD_CAP).var(axis=-1) + _capped(variance, SD_CAP).mean(axis=-1))
 
 
 def _bounds(legs: Legs, mean: Floats, variance: Floats, rng: np.random.Generator) -> tuple[float, float]:
@@ -128,4 +147,12 @@ def _bounds(legs: Legs, mean: Floats, variance: Floats, rng: np.random.Generator
     lower, upper = float(_quantile(catch, TAIL)), float(_quantile(catch, 1 - TAIL))
     # Less than the smallest catch means no catch, and effort that nobody saw can always hide one.
     some = lower >= legs.positives.min(initial=np.inf) * (1 - ROUNDING)
-    return lower if some else 0.0, max(upper, step)
+    return lower if some else 0.0, step * max(round(upper / step * _one_more_clump(legs)), 1)
+
+
+def _one_more_clump(legs: Legs) -> float:
+    """A sample that misses the largest catches understates both the rate and its variance.
+
+    So the upper bound allows for one more typical catch than was seen, beyond its first animal.
+    """
+    return 1 + (legs.typical_catch - legs.resolution) / float(legs.positives.sum() or 1)

@@ -14,6 +14,8 @@ from bycatch.stats.recommended.rates import Rates
 
 SPIKE_CHANCE, STEP_CHANCE, CELL_CHANCE = 0.04, 0.02, 0.01
 SHOCK_SD = 1.2
+# A spike or step that is left out inflates the SDs, which then hide it. So it need not be likelier than not.
+PLAUSIBLE = 0.2
 CERTAIN = np.inf
 
 
@@ -48,10 +50,10 @@ class Shocks:
         )
 
     def with_likeliest(self) -> "Shocks":
-        """Take in the shocks that are likelier than not, but only one pattern, since patterns overlap."""
+        """Take in the cells' shocks that are likelier than not, and one pattern, since patterns overlap."""
         open_odds = np.where(self.pattern_odds == CERTAIN, -np.inf, self.pattern_odds)
         # Rounded, so that the last digits do not settle a tie.
-        best = (np.arange(len(open_odds)) == open_odds.round(6).argmax()) & (open_odds > 0)
+        best = (np.arange(len(open_odds)) == open_odds.round(6).argmax()) & (open_odds > _logit(PLAUSIBLE))
         return replace(
             self,
             pattern_odds=np.where(best, CERTAIN, self.pattern_odds),

@@ -1,0 +1,178 @@
+"""The recommended estimator on simulated fleets whose true catch is known."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from recommended_support import Census, annual, fleet_of, legs_of
+
+from bycatch.stats.recommended import rates as rate_fitting
+from bycatch.stats.recommended.estimate import estimate
+
+STEADY = np.ones((12, 1)) * [0.3, 1, 2]
+FIGURES = ["estimate", "se", "lower", "upper"]
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(7)
+
+
+def test_a_large_sample_agrees_with_the_ratio_estimator(rng):
+    census = Census.simulate(np.ones((1, 1)), 8000, rng)
+    legs = census.observe(0.25, rng)
+    rate, effort = legs.catch.sum() / legs.effort.sum(), census.trips.effort.sum()
+    total, n = rate * effort, len(legs.catch)
+    se = (
+        effort
+        / legs.effort.mean()
+        * np.sqrt((legs.catch - rate * legs.effort).var(ddof=1) / n * (1 - n / 8000))
+    )
+    year = annual(census.fleet, legs).iloc[0]
+    assert year.estimate == pytest.approx(total, rel=0.003)
+    assert [year.se, (total - year.lower) / 1.96, (year.upper - total) / 1.96] == pytest.approx(
+        [se] * 3, rel=0.15
+    )
+
+
+@pytest.mark.parametrize("rate", [0.01, 1])
+def test_intervals_hold_for_rare_and_common_species(rate, rng):
+    census = Census.simulate(rate * STEADY * rng.lognormal(0, 0.3, STEADY.shape), 200, rng)
+    fits = census.repeat(0.05, 15, rng)
+    assert fits.holds.mean() >= 0.92
+    assert fits.estimate.mean() == pytest.approx(fits.truth.mean(), rel=0.2)
+
+
+def test_intervals_hold_for_sparse_heavy_tailed_weights(rng):
+    trips = Census.simulate(0.1 * STEADY, 200, rng).trips
+    census = Census(replace(trips, catch=np.rint(trips.catch * rng.lognormal(4, 1.5, len(trips.catch)))))
+    fits = census.repeat(0.1, 15, rng)
+    assert fits.holds.mean() >= 0.92
+    assert (fits.upper / fits.truth).median() < 4
+
+
+def test_a_stock_that_halves_in_one_year_is_followed(rng):
+    fits = Census.simulate(STEADY * np.repeat([1, 0.5], 6)[:, None], 600, rng).repeat(0.15, 10, rng)
+    # Pooling the two years would give 0.75 and 1.5.
+    assert fits.ratio.groupby(level=0).mean()[[5, 6]].tolist() == pytest.approx([1, 1], abs=0.08)
+    assert fits.holds[[5, 6]].mean() >= 0.9
+
+
+@pytest.mark.parametrize(("where", "times"), [(np.s_[6], 5), (np.s_[6], 0.1), (np.s_[6, 1], 10)])
+def test_a_spike_or_crash_stays_in_its_year(where, times, rng):
+    rates = STEADY.copy()
+    rates[where] *= times
+    fits = Census.simulate(rates, 300, rng).repeat(0.15, 10, rng)
+    assert fits.ratio.groupby(level=0).mean()[[5, 6, 7]].tolist() == pytest.approx([1, 1, 1], abs=0.15)
+    assert fits.holds[6].mean() >= 0.8
+
+
+def test_unobserved_years_are_estimated_less_surely_the_further_they_are(rng):
+    census = Census.simulate(STEADY, 200, rng)
+    years = annual(census.fleet, census.observe(np.repeat([0, 0.2], 6), rng))
+    assert years.estimate.tolist() == pytest.approx(census.truth, rel=0.25)
+    spread = years.upper / years.lower
+    assert spread[0] > spread[5] > spread[6:].max()
+
+
+def test_a_stratum_never_observed_is_uncertain():
+    legs = legs_of((1, 2), 0, 1, np.tile([0, 1, 2, 1], 50))
+    year = annual(fleet_of([[1000, 1000]]), legs).iloc[0]
+    assert year.stratum_estimate == pytest.approx([1000, 1000], rel=0.1)
+    assert year.stratum_se[1] > 10 * year.stratum_se[0]
+
+
+def test_a_species_never_caught_has_about_the_exact_poisson_limit():
+    year = annual(fleet_of([[10_000]]), legs_of((1, 1), 0, 1, np.zeros(100))).iloc[0]
+    assert (year.estimate, year.lower) == (0, 0)
+    exact = -np.log(0.025) / 100 * 9900
+    assert exact <= year.upper < 2 * exact
+
+
+@pytest.mark.parametrize("fleet_share", [1, 0.5])
+def test_with_nothing_unobserved_the_total_is_the_observed_catch(fleet_share, rng):
+    census = Census.simulate(STEADY, 10, rng)
+    years = annual(fleet_of(census.trips.cell_effort * fleet_share), census.trips)
+    assert (years[["estimate", "lower", "upper"]].to_numpy() == census.truth[:, None]).all()
+    assert not years.se.any()
+
+
+def test_catch_where_the_fleet_has_no_effort_is_a_floor_and_not_an_addition():
+    legs = legs_of((1, 2), np.repeat([0, 1], 100), 1, np.tile([0, 2], 100))
+    assert annual(fleet_of([[1000, 0]]), legs).estimate[0] == pytest.approx(1000, rel=0.04)
+    small = annual(fleet_of([[110, 0]]), legs).iloc[0]
+    assert (small.lower, small.estimate, *small.stratum_estimate) == pytest.approx((200, 200, 200, 0))
+
+
+@pytest.mark.parametrize(("errors", "added_cv"), [({"effort_cv": 0.2}, 0.1), ({"multiplier_cv": 0.2}, 0.2)])
+def test_errors_in_effort_add_their_variance(errors, added_cv):
+    """Four equal strata halve the CV of independent errors, but not that of a shared one."""
+    legs = legs_of((1, 4), np.repeat(np.arange(4), 200), 1, np.tile([0, 1, 2, 5], 200))
+    exact, noisy = (annual(fleet_of([[1e4] * 4], **given), legs).iloc[0] for given in ({}, errors))
+    assert noisy.se == pytest.approx(np.hypot(exact.se, added_cv * exact.estimate), rel=0.07)
+    assert noisy.upper - noisy.lower == pytest.approx(3.92 * noisy.se, rel=0.07)
+
+
+def test_a_trip_that_spans_strata_counts_once(rng):
+    """Four legs with the same catch tell no more than one, which doubles the SE."""
+    cell, catch = np.tile(np.arange(4), 200), np.repeat(rng.negative_binomial(1, 0.1, 200), 4)
+    apart, whole = (
+        annual(fleet_of([[1e4] * 4]), legs_of((1, 4), cell, 1, catch, trip)).se[0]
+        for trip in (np.arange(800), np.arange(800) // 4)
+    )
+    assert whole / apart == pytest.approx(2, rel=0.12)
+
+
+@settings(max_examples=25, deadline=None, derandomize=True, database=None)
+@given(
+    shape=st.tuples(st.integers(1, 5), st.integers(1, 3)),
+    rows=st.lists(
+        st.tuples(st.integers(0, 14), st.integers(1, 500), st.sampled_from([0, 0, 0, 1, 2, 7, 900])),
+        min_size=1,
+        max_size=30,
+    ),
+    unit=st.sampled_from([0.001, 2.2046, 24]),
+)
+def test_results_are_ordered_add_up_and_ignore_units_and_row_order(shape, rows, unit):
+    cell, effort, catch = np.array(rows).T
+    legs = legs_of(shape, cell % np.prod(shape), effort, catch)
+    fleet_effort = 3 * legs.cell_effort + 100
+    years = annual(fleet_of(fleet_effort), legs)
+    seen = legs.cell_catch.sum(axis=1)
+    assert ((seen <= years.lower) & (years.lower <= years.estimate) & (years.estimate <= years.upper)).all()
+    assert (years.upper > seen).all()
+    assert years.stratum_estimate.map(sum).tolist() == pytest.approx(years.estimate.tolist())
+
+    # A species never caught has no catch to take a unit from.
+    catch_unit = unit if catch.any() else 1
+    converted = legs_of(shape, legs.cell[::-1], effort[::-1] / unit, catch[::-1] * catch_unit)
+    again = annual(fleet_of(fleet_effort / unit), converted)
+    assert again[FIGURES].to_numpy() / catch_unit == pytest.approx(years[FIGURES].to_numpy())
+
+
+def misfits(census, legs):
+    fit = estimate(census.fleet, legs).diagnostics
+    return {
+        name for name in ("has_extreme_catch", "catch_ignores_effort", "strata_diverge") if getattr(fit, name)
+    }
+
+
+def test_each_misfit_is_found_alone_and_a_good_fit_has_none(rng):
+    good = Census.simulate(STEADY, 300, rng)
+    legs = good.observe(0.2, rng)
+    assert misfits(good, legs) == set()
+    assert misfits(good, replace(legs, catch=np.append(5000, legs.catch[1:]))) == {"has_extreme_catch"}
+    flat = Census.simulate(STEADY, 300, rng, power=0)
+    assert misfits(flat, flat.observe(0.2, rng)) == {"catch_ignores_effort"}
+    crossing = Census.simulate(np.exp(np.outer(np.linspace(-1, 1, 20), [1, -1, 1, -1])), 200, rng)
+    assert misfits(crossing, crossing.observe(0.2, rng)) == {"strata_diverge"}
+
+
+def test_a_fit_cut_short_says_so(rng, monkeypatch):
+    census = Census.simulate(STEADY, 50, rng)
+    legs = census.observe(0.2, rng)
+    assert estimate(census.fleet, legs).diagnostics.settled
+    monkeypatch.setattr(rate_fitting, "MOST_STEPS", 1)
+    assert not estimate(census.fleet, legs).diagnostics.settled
