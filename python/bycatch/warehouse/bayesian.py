@@ -24,7 +24,7 @@ _COLUMNS_BY_TYPE = {
     "integer": "chains warmup draws divergences position chain draw replicates",
     "bigint": "seed",
     "boolean": "converged grand_mean passed is_sensitive",
-    "varchar": "priors parameter factor level prior dataset statistic kind scenario",
+    "varchar": "species disposition priors parameter factor level prior dataset statistic kind scenario",
 }
 COLUMNS = BYCATCH_COLUMNS | {name: kind for kind, names in _COLUMNS_BY_TYPE.items() for name in names.split()}
 
@@ -60,7 +60,7 @@ def fit_bayesian(session: DuckDBPyConnection, study: Study | None, inputs: Input
                 run.run()
                 findings += run.findings
                 for result, frame in run.tables:
-                    tables[result].append(frame.assign(analysis=series.analysis, series_id=series.series_id))
+                    tables[result].append(frame.assign(**series.keys))
     results = {result: pd.concat(frames, ignore_index=True) for result, frames in tables.items()}
     return stack(session, COLUMNS, results, dict.fromkeys(findings))
 

@@ -36,6 +36,10 @@ class Series:
     """year, levels, stratum_id, effort, effort_se, multiplier, multiplier_se"""
 
     @property
+    def keys(self) -> dict[str, str | int]:
+        return {key: getattr(self, key) for key in ("analysis", "series_id", "species", "disposition")}
+
+    @property
     def fractional_catches(self) -> pd.DataFrame:
         return self.catches[self.catches["catch"] % 1 != 0]
 

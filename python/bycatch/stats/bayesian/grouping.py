@@ -24,7 +24,7 @@ class Rows(NamedTuple):
 
 
 def settled(values: Floats) -> Floats:
-    """Drop the digits that depend on the order of a sum. Binary rounding leaves no decimal input on a tie."""
+    """Drop the digits that depend on the order of a sum. In binary, decimal inputs seldom land on a tie."""
     fractions, exponents = np.frexp(np.asarray(values, dtype=float))
     return np.ldexp(np.rint(np.ldexp(fractions, KEPT_BITS)), exponents - KEPT_BITS)
 
