@@ -124,7 +124,7 @@ def coverage(fisheries: int) -> bool:
             (draws.dispersion, made.dispersion),
         ]
         for name, (drawn, truth) in zip(ranks, truths, strict=True):
-            ranks[name].append(np.atleast_1d(np.mean(pool(drawn) < truth, axis=0)))
+            ranks[name].append(np.atleast_1d(np.mean(pool(drawn) < np.asarray(truth), axis=0)))
     met = True
     for name, rank in ranks.items():
         for level in (0.5, 0.8, 0.95):
