@@ -29,7 +29,11 @@ TOWS = [
     ("008", date(2009, 4, 2), "Baía", None, 1234.25),
     ("009", date(2010, 12, 31), None, "21", None),
 ]
-CSV = "id,date,region,zone,hours\n007,2009-03-14,Gulf,1,1.5\n008,2009-04-02,Baía,,1234.25\n009,2010-12-31,,21,NA\n"
+CSV = """id,date,region,zone,hours
+007,2009-03-14,Gulf,1,1.5
+008,2009-04-02,Baía,,1234.25
+009,2010-12-31,,21,NA
+"""
 FRAME = pd.DataFrame(TOWS, columns=list(KINDS)).astype({"zone": float})
 TYPED_ROWS = [list(KINDS), *([*tow[:3], tow[3] and int(tow[3]), tow[4]] for tow in TOWS)]
 

@@ -2,6 +2,15 @@
 
 from bycatch.inputs.files import matching_files
 from bycatch.inputs.table import Table, open_table
-from bycatch.inputs.types import Column, InputFile, Loaded, UnusableInput
+from bycatch.inputs.types import Column, InputFile, Loaded, SeveralTables, UnusableInput
 
-__all__ = ["Column", "InputFile", "Loaded", "Table", "UnusableInput", "matching_files", "open_table"]
+__all__ = [
+    "Column",
+    "InputFile",
+    "Loaded",
+    "SeveralTables",
+    "Table",
+    "UnusableInput",
+    "matching_files",
+    "open_table",
+]

@@ -224,8 +224,9 @@ def _notice_swapped_dates(meanings: dict[str, Meanings], order: str, reading: Re
         return
     if all(meanings[text][_ANY][2] <= 12 for text in converted) and all(day > 12 for _, _, day in left):
         message = (
-            "Every date up to the 12th of a month is in one form, and every later one in another. A spreadsheet "
-            "has probably swapped day and month in the first kind. Import the original dates again, as text."
+            "Every date up to the 12th of a month is in one form, and every later one in another. "
+            "A spreadsheet has probably swapped day and month in the first kind. "
+            "Import the original dates again, as text."
         )
         reading.remarks.append((converted[0], Remark("ambiguous_format", message)))
 

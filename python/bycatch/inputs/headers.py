@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from bycatch.findings import Finding, suggest
-from bycatch.inputs.types import unusable
+from bycatch.inputs.types import SeveralTables, unusable
 
 # How far down a header is looked for, and how many rows are sampled for a file's habits.
 SAMPLE_ROWS = 1000
@@ -75,7 +75,7 @@ def choose_table(
     best = [name for name in names if scores[name] == max(scores.values())]
     if len(best) > 1:
         message = f"More than one {noun} could be meant. Set `sheet` to one of {listed}."
-        raise unusable("ambiguous_format", file, message)
+        raise SeveralTables(Finding("error", "ambiguous_format", message, file=file), best)
     message = (
         f"Only the {noun} '{best[0]}' was read: of {listed}, it best fits the study's columns. "
         "Set `sheet` to choose another."

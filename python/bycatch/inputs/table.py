@@ -51,6 +51,8 @@ def open_table(
         try:
             files[path] = open_cells(path, shown_name(path, folder), source, wanted, own_scratch)
         except UnusableInput as error:
+            if len(paths) == 1:
+                raise
             problems += error.findings
     if problems:
         raise UnusableInput(bounded(problems))

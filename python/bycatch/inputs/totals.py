@@ -33,7 +33,7 @@ _POSSIBLE = rf"{_MARGIN}(?:(?:{_TOTAL})[ :_(].+|.+[ _](?:sub)?totals?|all(?: [a-
 def may_be_label(text: str) -> str:
     pattern = literal(f"(?i){_SURE}|{_POSSIBLE}")
     is_number = f"{text} between '-.' and ':' and not contains({text}, ' ')"
-    return f"case when {is_number} or strlen({text}) > 60 then false else regexp_full_match({text}, {pattern}) end"
+    return f"case when {is_number} then false else regexp_full_match({text}, {pattern}) end"
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ class Totals:
         message = (
             "This is a totals row, which would count the rows that it sums a second time. Delete it."
             if severity == "error"
-            else "This row is labelled as a total but is not like one, so it was kept. If it is one, delete it."
+            else "This row is labelled as a total but is not like one. It was kept; if it is one, delete it."
         )
         cells = self.cells
         name = cells.header.names[index] or None

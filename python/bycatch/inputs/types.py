@@ -51,5 +51,13 @@ class UnusableInput(Exception):
         super().__init__("\n".join(f"{finding.file}: {finding.message}" for finding in self.findings))
 
 
+class SeveralTables(UnusableInput):
+    """A file holds several tables that fit equally well, and the study names none."""
+
+    def __init__(self, finding: Finding, names: list[str]) -> None:
+        super().__init__([finding])
+        self.names = names
+
+
 def unusable(check: str, file: str, message: str, row: int | None = None) -> UnusableInput:
     return UnusableInput([Finding("error", check, message, file=file, row=row)])
