@@ -1,0 +1,109 @@
+"""`bycatch build` and `bycatch check`."""
+
+import csv
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from bycatch.cli.dbt_run import DbtRun, run_dbt
+from bycatch.cli.results import print_headline
+from bycatch.cli.tables import printable
+from bycatch.publish.findings_file import Row, summarise
+from bycatch.publish.workspace import DATABASE, FINDINGS
+
+MOST_SHOWN_A_CHECK = 5
+
+_RESULTS = {
+    "report.html": "the report: start here",
+    DATABASE: "every result, for `bycatch query`, R or SQL",
+    FINDINGS: "warnings and notes",
+}
+
+
+def build(study: Path, output: Path, verbose: int) -> bool:
+    output = output.expanduser()
+    run, findings = _run(["build"], study, output, verbose)
+    if run.returncode or findings is None:
+        click.echo("The build stopped. Any earlier results are as they were.", err=True)
+        _explain_failure(run, findings, output)
+        return False
+    print_headline(output)
+    click.echo("\n" + "\n".join(summarise(findings)))
+    _list_results(output)
+    return True
+
+
+def check(study: Path, output: Path | None, verbose: int) -> bool:
+    with tempfile.TemporaryDirectory(prefix="bycatch-check-") as private:
+        folder = output.expanduser() if output else Path(private)
+        run, findings = _run(["build", "--select", "+input_findings"], study, folder, verbose)
+    if findings is None or (run.returncode and not _has_errors(findings)):
+        _explain_failure(run, None, folder)
+        return False
+    left_out = _print_findings(findings)
+    if output:
+        click.echo(f"The findings are listed in {folder / FINDINGS}.")
+    elif left_out:
+        click.echo("Add --output FOLDER to get the rest in findings.csv.")
+    click.echo(summarise(findings)[0].rstrip(":") + "." if run.returncode else "The input is fit to build.")
+    return not run.returncode
+
+
+def _run(
+    arguments: Sequence[str], study: Path, output: Path, verbose: int
+) -> tuple[DbtRun, list[Row] | None]:
+    """The findings are None unless this run wrote them: those of an earlier one would mislead."""
+    path = output / FINDINGS
+    before = _version(path)
+    run = run_dbt(arguments, study, output, verbose)
+    if _version(path) in (before, None):
+        return run, None
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return run, list(csv.DictReader(file))
+
+
+def _version(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_ino, path.stat().st_mtime_ns) if path.is_file() else None
+
+
+def _has_errors(findings: Sequence[Row]) -> bool:
+    return any(finding["severity"] == "error" for finding in findings)
+
+
+def _explain_failure(run: DbtRun, findings: list[Row] | None, output: Path) -> None:
+    if findings and _has_errors(findings):
+        lines = [*summarise(findings), f"The findings are listed in {output / FINDINGS}."]
+    elif run.returncode < 0:
+        lines = [f"The work was killed by signal {-run.returncode}. The machine may have run out of memory."]
+    else:
+        reasons = [printable(error.splitlines()[-1].strip()) for error in run.errors if error]
+        lines = [*list(dict.fromkeys(reasons))[:MOST_SHOWN_A_CHECK], "Add --verbose to see dbt's log."]
+    click.echo("\n".join(lines), err=True)
+
+
+def _print_findings(findings: Sequence[Row]) -> int:
+    """Prints the first few of each check, and says how many it left out."""
+    shown: Counter[tuple[str, str]] = Counter()
+    totals = {}
+    for finding in findings:
+        kind = finding["severity"], finding["check"]
+        totals[kind] = int(finding["occurrences"] or 1)
+        if shown[kind] < MOST_SHOWN_A_CHECK:
+            shown[kind] += 1
+            # A summary of one error is a heading and then its line, with the file, row and column.
+            line = summarise([finding | {"severity": "error", "occurrences": 1}])[1]
+            click.echo(f"{finding['severity']}: {line.strip()}")
+    rest = {kind: total - shown[kind] for kind, total in totals.items() if total > shown[kind]}
+    for (severity, name), count in rest.items():
+        click.echo(f"{severity}: and {count:,} more of the kind '{name.replace('_', ' ')}'")
+    return sum(rest.values())
+
+
+def _list_results(output: Path) -> None:
+    click.echo(f"\nThe results are in {printable(str(output.absolute()))}")
+    for name, purpose in _RESULTS.items():
+        if (output / name).exists():
+            click.echo(f"  {name:16}{purpose}")

@@ -1,0 +1,125 @@
+"""Runs dbt in a process of its own, which writes nothing into the installation."""
+
+import hashlib
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import click
+
+from bycatch import __version__
+from bycatch.cli.progress import Progress
+from bycatch.cli.project import PROJECT
+
+_PARSED_PROJECT = "partial_parse.msgpack"
+_SECONDS_TO_STOP = 3
+
+
+@dataclass
+class DbtRun:
+    returncode: int = 1
+    errors: list[str] = field(default_factory=list)
+
+
+def run_dbt(arguments: Sequence[str], study: Path, output: Path, verbose: int) -> DbtRun:
+    with tempfile.TemporaryDirectory(prefix="bycatch-") as private, Progress(quiet=verbose > 0) as progress:
+        work = Path(private)
+        with suppress(OSError, RuntimeError):
+            shutil.copyfile(_parse_cache(), work / _PARSED_PROJECT)
+        with subprocess.Popen(
+            # -P keeps the files of the working folder from being imported.
+            [sys.executable, "-P", "-m", "bycatch.cli.dbt_child", *arguments],
+            env=_environment(study, output, work, verbose),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as process:
+            assert process.stdout
+            try:
+                errors = _follow(process.stdout, progress, verbose)
+                process.wait()
+            except BaseException:
+                _stop(process)
+                raise
+        if process.returncode in (0, 1):
+            _keep_parsed_project(work)
+    return DbtRun(process.returncode, errors)
+
+
+def _environment(study: Path, output: Path, work: Path, verbose: int) -> dict[str, str]:
+    # Settings meant for the user's other dbt projects could select other nodes or another profile.
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
+    return inherited | {
+        # Not --vars, in which dbt would render a folder's name as Jinja.
+        "BYCATCH_STUDY": str(study.expanduser().absolute()),
+        "BYCATCH_OUTPUT": str(output.expanduser().absolute()),
+        "DBT_PROJECT_DIR": str(PROJECT),
+        "DBT_PROFILES_DIR": str(PROJECT),
+        "DBT_TARGET_PATH": str(work),
+        "DBT_LOG_PATH": str(work),
+        "DBT_LOG_LEVEL_FILE": "none",
+        "DBT_LOG_LEVEL": "debug" if verbose > 1 else "info",
+        "DBT_LOG_FORMAT": "json",
+        "DBT_USE_COLORS": "false",
+        "DBT_WRITE_JSON": "false",
+        "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
+        "PYTHONIOENCODING": "utf-8:replace",
+        "PYTHONUTF8": "1",
+    }
+
+
+def _follow(lines: Iterable[str], progress: Progress, verbose: int) -> list[str]:
+    """Shows dbt's events as they come, and gives its error messages."""
+    errors = []
+    for line in lines:
+        try:
+            event = json.loads(line)
+            info, data = event["info"], event["data"]
+        except (ValueError, KeyError, TypeError):
+            # The project's own word on long work.
+            progress.say(line.rstrip())
+            continue
+        if verbose:
+            click.echo(info["msg"], err=True)
+        if info["name"] == "LogStartLine":
+            progress.step(data["node_info"]["node_path"], data["index"], data["total"])
+        elif info["name"] in ("RunResultError", "MainEncounteredError"):
+            errors.append(info["msg"].strip())
+    return errors
+
+
+def _stop(process: "subprocess.Popen[str]") -> None:
+    """Gives dbt a moment to finish or undo a publication, which a kill would leave to the next build."""
+    try:
+        if os.name == "posix":
+            process.send_signal(signal.SIGINT)
+        process.wait(_SECONDS_TO_STOP)
+    except (subprocess.TimeoutExpired, KeyboardInterrupt):
+        process.kill()
+        process.wait()
+
+
+def _parse_cache() -> Path:
+    """dbt's parse of the project, which holds nothing of any study. dbt checks that it is current."""
+    folder = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+    installation = hashlib.sha256(os.fsencode(PROJECT)).hexdigest()[:12]
+    return Path(folder, "bycatch", f"{__version__}-{installation}.msgpack")
+
+
+def _keep_parsed_project(work: Path) -> None:
+    """It only saves time, so a home folder that cannot be written is no error."""
+    with suppress(OSError, RuntimeError):
+        cache = _parse_cache()
+        cache.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=cache.parent) as drafts:
+            Path(shutil.copy(work / _PARSED_PROJECT, drafts)).replace(cache)

@@ -1,0 +1,76 @@
+"""`bycatch init`: copies an example, or drafts a study from the user's files."""
+
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from bycatch.cli.json_schema import SCHEMA_FILE, schema_text
+from bycatch.cli.project import EXAMPLES
+from bycatch.cli.tables import counted, printable
+from bycatch.study.load import STUDY_FILE
+
+_SCHEMA_LINE = f"# yaml-language-server: $schema={SCHEMA_FILE}\n"
+_DATA_SUFFIXES = {
+    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".gz", ".bz2", ".xz", ".xlsx", ".xlsm", ".xls", ".ods"),
+    *(".parquet", ".sas7bdat", ".xpt", ".rds", ".rdata", ".rda", ".duckdb", ".sqlite", ".sqlite3", ".db"),
+}
+
+
+def data_files_in(folder: Path) -> list[Path]:
+    """In the folder and in its `data` folder."""
+    return [
+        path
+        for path in (*sorted(folder.glob("*")), *sorted(folder.glob("[Dd]ata/*")))
+        if path.is_file() and path.suffix.lower() in _DATA_SUFFIXES and not path.name.startswith((".", "~$"))
+    ]
+
+
+def copy_example(folder: Path, name: str) -> None:
+    files = {path.name: path.read_bytes() for path in sorted((EXAMPLES / name).iterdir()) if path.is_file()}
+    files[STUDY_FILE] = _SCHEMA_LINE.encode() + files[STUDY_FILE]
+    _write_new(folder, files)
+    click.echo(f"Copied the example {name} to {folder}. Build it with:")
+    click.echo(f"  bycatch build {shlex.quote(str(folder))}")
+
+
+def draft_study(folder: Path, files: Sequence[Path]) -> None:
+    from bycatch.cli.draft import FILL_IN, draft_text
+    from bycatch.cli.profiles import profile_files
+    from bycatch.cli.roles import assign_roles
+
+    _refuse_to_overwrite(folder / STUDY_FILE)
+    tables, problems = profile_files(folder, files)
+    for problem in problems:
+        click.echo(printable(f"Left out {problem.file}: {problem.message}"), err=True)
+    if not tables:
+        raise click.ClickException(
+            "No table could be read. Mend the files, or use --example in another folder."
+        )
+    roles = assign_roles(tables)
+    text = draft_text(roles)
+    _write_new(folder, {STUDY_FILE: (_SCHEMA_LINE + text).encode()})
+    click.echo(f"Drafted {folder / STUDY_FILE} from the names and contents of the columns:")
+    for role, table in roles.placed.items():
+        click.echo(printable(f"  {role:7}{table.label}"))
+    gaps = sum(FILL_IN in line.partition("#")[0] for line in text.splitlines())
+    to_fill = f", and replace {FILL_IN} on {counted(gaps, 'line')}" if gaps else ""
+    click.echo(f"Every line is a guess. Read it through{to_fill}. Then run:")
+    click.echo(f"  bycatch check {shlex.quote(str(folder))}")
+
+
+def _refuse_to_overwrite(path: Path) -> None:
+    if path.exists() or path.is_symlink():
+        raise click.ClickException(f"{path} already exists. Move it, or choose another folder.")
+
+
+def _write_new(folder: Path, files: dict[str, bytes]) -> None:
+    for name in files:
+        _refuse_to_overwrite(folder / name)
+    if not (folder / SCHEMA_FILE).exists():
+        files = files | {SCHEMA_FILE: schema_text().encode()}
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        with (folder / name).open("xb") as file:
+            file.write(content)
