@@ -1,11 +1,20 @@
 """Writes the report and the exports beside the database."""
 
+import logging
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from bycatch.exports.assessment.files import write_assessment
+from bycatch.exports.confidential.rules import shown_results
+from bycatch.exports.csv_files import write_csv_files
+from bycatch.exports.results import Results
+from bycatch.exports.workbook import write_workbook
 from bycatch.publish.database import Described
+from bycatch.report.page import write_report
 from bycatch.study.schema import Study
 
 
@@ -13,3 +22,17 @@ def write_documents(
     session: DuckDBPyConnection, study: Study, marts: Sequence[Described], folder: Path
 ) -> None:
     """Every file written under `folder` is published with the database, or none is."""
+    results = shown_results(session, study, marts)
+    # DuckDB writes the tables while Python writes the rest.
+    with session.cursor() as cursor, ThreadPoolExecutor(max_workers=1) as worker:
+        tables = worker.submit(_write_tables, replace(results, session=cursor), folder)
+        warnings = write_assessment(results, folder / "assessment")
+        write_report(results, folder / "report.html")
+        tables.result()
+    for warning in (*results.warnings, *warnings):
+        logging.getLogger("bycatch").warning("%s", warning)
+
+
+def _write_tables(results: Results, folder: Path) -> None:
+    write_csv_files(results, folder / "csv")
+    write_workbook(results, folder / "results.xlsx")

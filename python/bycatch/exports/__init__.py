@@ -1,0 +1,1 @@
+"""The files that leave the warehouse: CSV, a workbook and stock assessment inputs."""

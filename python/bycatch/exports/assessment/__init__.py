@@ -1,0 +1,1 @@
+"""Inputs for Stock Synthesis and JABBA."""

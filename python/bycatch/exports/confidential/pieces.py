@@ -1,0 +1,85 @@
+"""Decides which figures may be shown together.
+
+Every figure is a function of some set of atoms: groups of hauls, or of measured animals, that no figure
+divides. The sets of the figures shown cut the atoms into pieces, as circles cut a Venn diagram. Sums and
+differences of those figures can isolate nothing finer than a piece. So a figure is shown only if every piece
+that it leaves still has enough vessels.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+Atoms = frozenset[int]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A figure that asks to be shown, and each set of atoms whose sum it would give away."""
+
+    key: Hashable
+    sets: tuple[Atoms, ...]
+    # Lower ranks are settled first.
+    rank: int = 0
+
+
+class Pieces:
+    def __init__(self, vessels: Sequence[Collection[str]], min_vessels: int) -> None:
+        """`vessels` holds the vessels of each atom."""
+        self._vessels = vessels
+        self._min_vessels = min_vessels
+        self._piece_of: dict[int, int] = {}
+        self._pieces: list[set[int]] = []
+        self._verdicts: dict[tuple[Atoms, ...], bool] = {}
+
+    def has_enough(self, atoms: Iterable[int]) -> bool:
+        seen: set[str] = set()
+        for atom in atoms:
+            seen.update(self._vessels[atom])
+            if len(seen) >= self._min_vessels:
+                return True
+        return False
+
+    def settle(self, claims: Iterable[Claim], sizes: Sequence[int]) -> set[Hashable]:
+        """The keys of the claims granted. Within a rank the largest go first, so that the least is lost."""
+        ordered = sorted(
+            claims, key=lambda claim: (claim.rank, -sum(sizes[a] for s in claim.sets for a in s))
+        )
+        return {claim.key for claim in ordered if self.admit(claim.sets)}
+
+    def admit(self, sets: tuple[Atoms, ...]) -> bool:
+        """Cuts the pieces along all of these sets if that is safe, and otherwise along none."""
+        # A verdict stands: pieces only get finer, and a part of a thin piece is thin.
+        if sets not in self._verdicts:
+            cuts = self._cuts(sets)
+            self._verdicts[sets] = all(self._is_safe(piece, parts) for piece, parts in cuts.items())
+            if self._verdicts[sets]:
+                self._cut(cuts)
+        return self._verdicts[sets]
+
+    def _cuts(self, sets: tuple[Atoms, ...]) -> dict[int | None, list[set[int]]]:
+        """The parts that the sets take out of each piece. None stands for the atoms in no figure yet."""
+        memberships = defaultdict(list)
+        for number, atoms in enumerate(sets):
+            for atom in atoms:
+                memberships[atom].append(number)
+        parts: dict[int | None, dict[tuple[int, ...], set[int]]] = defaultdict(lambda: defaultdict(set))
+        for atom, numbers in memberships.items():
+            parts[self._piece_of.get(atom)][tuple(numbers)].add(atom)
+        return {piece: list(found.values()) for piece, found in parts.items()}
+
+    def _is_safe(self, piece: int | None, parts: list[set[int]]) -> bool:
+        if not all(map(self.has_enough, parts)):
+            return False
+        taken = set().union(*parts)
+        if piece is None or len(taken) == len(self._pieces[piece]):
+            return True
+        return self.has_enough(atom for atom in self._pieces[piece] if atom not in taken)
+
+    def _cut(self, cuts: Mapping[int | None, list[set[int]]]) -> None:
+        for piece, parts in cuts.items():
+            for part in parts:
+                if piece is not None:
+                    self._pieces[piece] -= part
+                self._piece_of.update(dict.fromkeys(part, len(self._pieces)))
+                self._pieces.append(part)
