@@ -1,0 +1,150 @@
+"""How often each method's 95% interval holds the true annual bycatch of a simulated fleet.
+
+Usage: python benchmarks/calibration.py [SEED]
+
+Each analysis of one real build sees a fresh random sample of the fleet's trips. The fleet is made to break
+the recommended model's assumptions: vessels differ for good, trips cross areas, a species moves between
+areas, catch is not in proportion to effort, and no catch is negative binomial.
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pandas as pd
+from measuring import measure_build
+
+YEARS, AREAS, VESSELS, TRIPS_A_YEAR = 15, 4, 40, 300
+PERCENTS, REPLICATES = (3, 15), 20
+BORROW = {"min_hauls": 3, "steps": [{"years": 2}, "area"]}
+METHODS = {
+    "ratio": {"method": "ratio", "interval": "normal", "borrow": BORROW},
+    "pennington": {"method": "pennington", "borrow": BORROW},
+    "recommended": {"method": "recommended"},
+}
+SPECIES = ["common", "changing", "rare", "very rare", "schooling", "weighed"]
+LEAST_COVERAGE = 0.92
+
+
+def simulate_hauls(rng: np.random.Generator) -> pd.DataFrame:
+    """Trips of 2 to 20 hauls. A third of them move on to the next area half way."""
+    trips = YEARS * TRIPS_A_YEAR
+    lengths = rng.integers(2, 21, trips)
+    trip = np.repeat(np.arange(trips), lengths)
+    late = np.concatenate([np.arange(length) >= length / 2 for length in lengths])
+    first_area = rng.choice(AREAS, trips, p=[0.4, 0.3, 0.2, 0.1])
+    return pd.DataFrame(
+        {
+            "trip": trip,
+            "year": 2001 + trip // TRIPS_A_YEAR,
+            "vessel": rng.integers(VESSELS, size=trips)[trip],
+            "area": (first_area[trip] + (late & (rng.random(trips) < 1 / 3)[trip])) % AREAS,
+            "hours": rng.gamma(6, 0.5, len(trip)).round(1) + 0.1,
+        }
+    )
+
+
+def simulate_catch(hauls: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    year, area = hauls.year.to_numpy() - 2001, hauls.area.to_numpy()
+
+    def exposure(trip_sd: float) -> np.ndarray:
+        """A fresh pattern for one species, with a mean of 1 a haul."""
+        cycle = (
+            0.3 * np.sin(year / 2 + rng.uniform(0, 6)) + rng.uniform(-0.3, 0.3, (YEARS, AREAS))[year, area]
+        )
+        place = rng.normal(0, 0.7, AREAS)[area] + rng.normal(0, 0.3, VESSELS)[hauls.vessel]
+        value = hauls.hours.to_numpy() ** 0.8 * np.exp(cycle + place)
+        value *= rng.lognormal(0, trip_sd, YEARS * TRIPS_A_YEAR)[hauls.trip]
+        return value / value.mean()
+
+    def haul_noise(sd: float) -> np.ndarray:
+        return rng.lognormal(-(sd**2) / 2, sd, len(hauls))
+
+    moving = np.exp(0.08 * (year - YEARS / 2) * np.where(area < 2, 1, -1))
+    change = np.where(year >= 10, 0.5, 1) * np.where(year == 4, 4, 1)
+    meets_school = rng.random(len(hauls)) < 0.01 * exposure(0.7)
+    is_weighed = rng.random(len(hauls)) < 1 - np.exp(-0.3 * exposure(0.8))
+    return hauls.assign(
+        **{
+            "common": rng.poisson(2 * exposure(0.5) * moving * haul_noise(0.7)),
+            "changing": rng.poisson(exposure(0.5) * change * haul_noise(0.7)),
+            "rare": rng.poisson(0.01 * exposure(0.7)),
+            "very rare": rng.poisson(0.0015 * exposure(0.7)),
+            "schooling": meets_school * rng.logseries(0.97, len(hauls)),
+            "weighed": is_weighed * (20 * exposure(0.6) * haul_noise(1.4) + 0.1).round(1),
+        }
+    )
+
+
+def write_study(folder: Path, census: pd.DataFrame, rng: np.random.Generator) -> None:
+    samples = {
+        f"{percent}_{replicate}": census[(rng.random(YEARS * TRIPS_A_YEAR) < percent / 100)[census.trip]]
+        for percent in PERCENTS
+        for replicate in range(REPLICATES)
+    }
+    hauls = pd.concat(rows.assign(sample=f"s{name}") for name, rows in samples.items())
+    hauls["trip"] = hauls["sample"] + "_" + hauls.trip.astype(str)
+    study = {
+        "title": "Repeated samples of a simulated fleet",
+        "effort_unit": "hour",
+        "catch_unit": "animals or kg",
+        "hauls": {"file": "hauls.csv", "id": "haul", "year": "year", "effort": "hours", "trip": "trip"},
+        "catch": {"columns": {name: name for name in SPECIES}},
+        "fleet": {"file": "fleet.csv", "year": "year", "effort": "hours", "hauls": "hauls"},
+        "factors": {"area": None, "sample": None},
+        "analyses": {
+            f"{method}_{name}": {**keys, "strata": ["area"], "where": {"sample": f"s{name}"}}
+            for method, keys in METHODS.items()
+            for name in samples
+        },
+    }
+    (folder / "study.yml").write_text(json.dumps(study))
+    hauls.reset_index(drop=True).to_csv(folder / "hauls.csv", index_label="haul")
+    census.groupby(["year", "area"]).hours.agg(hours="sum", hauls="size").to_csv(folder / "fleet.csv")
+
+
+def score(database: Path, census: pd.DataFrame) -> pd.DataFrame:
+    """Coverage, and the interval score: the width plus 40 times any miss, over the species' mean total."""
+    with duckdb.connect(database, read_only=True) as results:
+        built = results.sql(
+            "select analysis, species, year, estimate, ci_lower, ci_upper from annual_bycatch"
+        ).df()
+    truth = (
+        census.groupby("year")[SPECIES].sum().melt(var_name="species", value_name="truth", ignore_index=False)
+    )
+    # A year with no interval counts as one from 0 to 0.
+    rows = built.fillna(0).merge(truth.reset_index())
+    names = rows.analysis.str.split("_")
+    miss = (rows.ci_lower - rows.truth).clip(lower=0) + (rows.truth - rows.ci_upper).clip(lower=0)
+    scale = rows.groupby("species").truth.transform("mean")
+    rows = rows.assign(
+        method=names.str[0],
+        percent=names.str[1].astype(int),
+        coverage=miss < 1e-9,
+        score=(rows.ci_upper - rows.ci_lower + 40 * miss) / scale,
+        estimate_over_truth=rows.estimate / scale,
+    )
+    measures = ["coverage", "score", "estimate_over_truth"]
+    table = rows.pivot_table(measures, ["species", "percent"], "method")
+    return table.loc[SPECIES, [(measure, method) for measure in measures for method in METHODS]]
+
+
+def main(folder: Path, seed: int) -> bool:
+    rng = np.random.default_rng(seed)
+    census = simulate_catch(simulate_hauls(rng), rng)
+    write_study(folder, census, rng)
+    measure_build(folder, folder / "output")
+    table = score(folder / "output" / "bycatch.duckdb", census)
+    print(table.round(2).to_string())
+    better_classic = table.score[["ratio", "pennington"]].min(axis=1)
+    held = (table.coverage.recommended >= LEAST_COVERAGE) & (table.score.recommended <= better_classic)
+    print(f"recommended covers {LEAST_COVERAGE} with the best score in {held.sum()} of {len(held)} rows")
+    return bool(held.all())
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        sys.exit(0 if main(Path(temporary), int(sys.argv[1]) if sys.argv[1:] else 1) else 1)
