@@ -1,4 +1,4 @@
-"""The yardstick: one DuckDB script that reads the large study's files and makes the same sums, with no checks."""
+"""The yardstick: reads the large study's files and makes the same sums, with no checks."""
 
 import duckdb
 
@@ -14,5 +14,6 @@ duckdb.sql("""
             avg(ln(count / hours)), var_samp(ln(count / hours))
         from 'catch.csv' inner join hauls using (haul)
         group by all;
-    create table fleet as select year, season, area, depth, count(*), sum(hours) from 'logbook.csv' group by all;
+    create table fleet as
+        select year, season, area, depth, count(*), sum(hours) from 'logbook.csv' group by all;
 """)

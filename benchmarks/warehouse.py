@@ -53,9 +53,8 @@ def main(folder: Path) -> bool:
         print(f"{name}: {cost}")
     seconds = {name: cost.seconds for name, cost in costs.items()}
     added = seconds["large"] - seconds["example"]
-    print(
-        f"a tenth of the rows, as a share of the time added: {(seconds['a tenth'] - seconds['example']) / added:.2f}"
-    )
+    tenth = (seconds["a tenth"] - seconds["example"]) / added
+    print(f"a tenth of the rows, as a share of the time added: {tenth:.2f}")
     print(f"large report, MB: {(folder / 'output' / 'report.html').stat().st_size / 1e6:.1f}")
     held = [
         report("time added by the large study, over the bare script's", added / seconds["bare script"], 5),

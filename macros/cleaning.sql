@@ -22,9 +22,9 @@
     ))
 {%- endmacro %}
 
-{# Joins a spelling to its name. The model must have a CTE `names` of stg_names. #}
+{# Joins a spelling to its name. #}
 {% macro join_names(alias, input, field, spelling) -%}
-    left join names as {{ alias }}
+    left join {{ ref('stg_names') }} as {{ alias }}
         on {{ alias }}.input = '{{ input }}' and {{ alias }}.field = '{{ field }}'
         and {{ spelling }} = {{ alias }}.spelling
 {%- endmacro %}

@@ -4,8 +4,6 @@ with catch as (select * from {{ source('raw', 'catch') }}),
 
 settings as (select * from {{ source('study', 'settings') }}),
 
-names as (select * from {{ ref('stg_names') }}),
-
 haul_keys as (select * from {{ ref('stg_haul_keys') }})
 
 select

@@ -1,12 +1,11 @@
 -- One row a logbook row. A view, because it is the largest input and is read whole only twice.
 {{ config(materialized='view') }}
+-- depends_on: {{ ref('stg_names') }}
 {% set factors = study_factors() %}
 
 with fleet as (select * from {{ source('raw', 'fleet') }}),
 
 settings as (select * from {{ source('study', 'settings') }}),
-
-names as (select * from {{ ref('stg_names') }}),
 
 cleaned as (
     select

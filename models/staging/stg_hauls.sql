@@ -1,11 +1,10 @@
 -- One row an observed haul.
+-- depends_on: {{ ref('stg_names') }}
 {% set factors = study_factors() %}
 
 with hauls as (select * from {{ source('raw', 'hauls') }}),
 
 settings as (select * from {{ source('study', 'settings') }}),
-
-names as (select * from {{ ref('stg_names') }}),
 
 cleaned as (
     select

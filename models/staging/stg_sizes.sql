@@ -2,8 +2,6 @@
 
 with sizes as (select * from {{ source('raw', 'sizes') }}),
 
-names as (select * from {{ ref('stg_names') }}),
-
 haul_keys as (select * from {{ ref('stg_haul_keys') }})
 
 select

@@ -116,7 +116,7 @@ def _findings(session: DuckDBPyConnection, run: Run) -> list[Row]:
             findings = [_error("build_failed", _explain(error))]
     explained = any(finding["severity"] == "error" for finding in findings)
     failures = [
-        _error("build_failed", f"The step {name} failed: {_last_line(message)} {_REMEDIES[status]}")
+        _error("build_failed", f"The step {name} failed: {_gist(message)} {_REMEDIES[status]}")
         for name, status, message in run.failures
         if status == "error" or not explained
     ]
@@ -129,9 +129,10 @@ _REMEDIES = {
 }
 
 
-def _last_line(message: str) -> str:
-    lines = [line.strip() for line in message.splitlines() if "Error" in line] or [message.strip()]
-    return lines[-1].rstrip(".") + "."
+def _gist(message: str) -> str:
+    """A traceback's last line, or the start of any other message."""
+    text = message.strip().splitlines()[-1] if "Traceback" in message else message
+    return " ".join(text.split())[:400].rstrip(".") + "."
 
 
 def _explain(error: Exception) -> str:

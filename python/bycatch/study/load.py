@@ -113,7 +113,7 @@ def _sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 def _known_keys(location: KeyPath) -> list[str]:
     sections: list[type[BaseModel]] = [Study]
-    for key in location:
+    for key in map(str, location):
         fields = [section.model_fields[key] for section in sections if key in section.model_fields]
         inner = [found for field in fields for found in _sections_in(field.annotation)]
         of_method = [

@@ -89,7 +89,7 @@ def _parse_text(text: str) -> Document:
     return builder.document
 
 
-def _too_deep(line: int) -> YamlError:
+def _too_deep(line: int | None) -> YamlError:
     return YamlError(f"It nests deeper than the limit of {MOST_NESTING}. Check brackets and aliases.", line)
 
 
@@ -99,7 +99,7 @@ def _refuse_deep_nesting(text: str) -> None:
     for event in yaml.parse(text, Loader=_Loader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > MOST_NESTING:
-            raise _too_deep(event.start_mark.line + 1)
+            raise _too_deep(event.start_mark.line + 1 if event.start_mark else None)
 
 
 class _Builder:
@@ -123,7 +123,8 @@ class _Builder:
             return self._mapping(node, path, depth + 1)
         if isinstance(node, yaml.SequenceNode):
             return [self.build(item, (*path, place), depth + 1) for place, item in enumerate(node.value)]
-        return None if not node.style and node.value in _BLANKS else node.value.strip()
+        is_quoted = isinstance(node, yaml.ScalarNode) and node.style
+        return None if not is_quoted and node.value in _BLANKS else node.value.strip()
 
     def _mapping(self, node: yaml.MappingNode, path: KeyPath, depth: int) -> dict[str, Any]:
         own: dict[str, Any] = {}

@@ -22,7 +22,7 @@ CELL = ["year", "stratum_id"]
 def fit_bootstrap(
     session: DuckDBPyConnection, analyses: DuckDBPyRelation, *tables: DuckDBPyRelation
 ) -> DuckDBPyRelation:
-    """`tables` are the trips, their catch, the cells, the pools' cells, and the fleet's strata with their pools."""
+    """`tables` are the frames that `_bounds` takes, for all analyses."""
     wanted = analyses.filter("interval_kind = 'bootstrap' and uses_fleet").project("analysis, method, years")
     bounds: list[pd.DataFrame] = []
     for analysis, method, years in wanted.fetchall():

@@ -1,6 +1,7 @@
 """The dbt-duckdb plugin that gives a build its private workspace, and finishes it."""
 
 import atexit
+import gc
 import logging
 import os
 import sys
@@ -31,6 +32,7 @@ class Plugin(BasePlugin):
                 "DuckDB cannot write to a path with a '?' in it. Choose another output folder."
             )
         _show_progress()
+        _collect_garbage_rarely()
         is_whole_build = flags.WHICH == "build" and not getattr(flags, "SELECT", None)
         try:
             self._workspace.claim(start_afresh=is_whole_build)
@@ -74,6 +76,12 @@ def _show_progress() -> None:
         logger.addHandler(logging.StreamHandler())
         logger.setLevel(logging.INFO)
         logger.propagate = False
+
+
+def _collect_garbage_rarely() -> None:
+    """dbt keeps a million objects alive, and scanning them again and again would take a tenth of a build."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 def _print_safely(text: str) -> None:

@@ -1,0 +1,192 @@
+# Every expected value is worked out by hand from the rows given.
+unit_tests:
+  - name: spellings_merge_into_the_commonest_and_groups_take_in_their_values
+    model: stg_names
+    given:
+      - input: source('raw', 'texts')
+        format: csv
+        rows: |
+          input,field,file,row,value
+          hauls,factor_1,h.csv,2,Gulf
+          hauls,factor_1,h.csv,3,Gulf
+          hauls,factor_1,h.csv,4,GULF
+          hauls,factor_1,h.csv,5,1.0
+          hauls,factor_1,h.csv,6,01
+          hauls,factor_2,h.csv,2,02
+          hauls,factor_2,h.csv,3,3
+          hauls,factor_2,h.csv,4,EAST
+      - input: ref('stg_headers')
+        rows:
+          - {input: hauls, field: factor_1, is_grouped: false}
+          - {input: hauls, field: factor_2, is_grouped: true}
+      - input: source('study', 'names')
+        rows: []
+      - input: source('study', 'factor_groups')
+        rows:
+          - {field: factor_2, spelling: "2", level: east}
+    expect:
+      rows:
+        - {spelling: Gulf, name: Gulf}
+        - {spelling: GULF, name: Gulf}
+        - {spelling: "1.0", name: "1"}
+        - {spelling: "01", name: "01"}
+        - {spelling: "02", name: east}
+        - {spelling: "3", name: null}
+        - {spelling: EAST, name: east}
+
+  - name: a_class_includes_its_upper_break_and_effort_is_scaled
+    model: stg_hauls
+    overrides:
+      macros:
+        study_factors: [{position: 1, factor: depth, breaks: [10, 30], labels: [shallow, mid, deep]}]
+    given:
+      - input: source('raw', 'hauls')
+        rows:
+          - {haul_id: a, effort: 30, factor_1_number: 10}
+          - {haul_id: b, effort: 0, factor_1_number: 10.5}
+          - {haul_id: c, effort: -9, factor_1_number: 31}
+          - {haul_id: d, effort: 1}
+      - input: source('study', 'settings')
+        rows: [{haul_effort_scale: 2}]
+      - input: ref('stg_names')
+        rows: []
+    expect:
+      rows:
+        - {haul_id: a, effort: 60, factor_1: shallow}
+        - {haul_id: b, effort: null, factor_1: mid}
+        - {haul_id: c, effort: null, factor_1: deep}
+        - {haul_id: d, effort: 2, factor_1: null}
+
+  - name: a_blank_year_takes_the_mean_total_and_a_blank_trip_the_mean_row
+    model: int_base_cells
+    overrides:
+      macros: {study_factors: []}
+    given:
+      - input: ref('stg_hauls')
+        rows: []
+      - input: ref('stg_fleet')
+        format: csv
+        rows: |
+          cell_id,year,effort
+          1,2000,4
+          1,2000,6
+          2,2001,
+          3,2002,20
+          4,2002,
+          5,2009,
+      - input: source('study', 'settings')
+        rows: [{fill_gaps: 2}]
+    expect:
+      rows:
+        - {cell_id: 1, effort: 10, is_filled: false}
+        - {cell_id: 2, effort: 15, is_filled: true}
+        - {cell_id: 3, effort: 20, is_filled: false}
+        - {cell_id: 4, effort: 5, is_filled: true}
+        - {cell_id: 5, effort: null, is_filled: false}
+
+  - name: merged_cells_keep_their_variance_and_lose_their_unknown_hauls
+    description: Catches of 1 and 3 in one cell and 8 in another have a mean of 4 and squares of 9 + 1 + 16.
+    model: int_cells
+    given:
+      - input: ref('int_analysis_cells')
+        format: csv
+        rows: |
+          analysis,input,status,cell_id,year,stratum_id,row_count,effort
+          a,hauls,used,1,2000,1,5,50
+          a,hauls,used,2,2000,1,5,50
+          a,hauls,filtered,3,2000,,5,50
+          a,hauls,used,4,2001,1,2,20
+      - input: ref('int_series')
+        rows: [{analysis: a, series_id: 1, unrecorded_years: "[]"}]
+      - input: ref('int_series_cells')
+        format: csv
+        rows: |
+          series_id,cell_id,positive_hauls,catch,mean_catch,ss_catch,unknown_hauls,unknown_effort
+          1,1,2,4,2,2,0,0
+          1,2,1,8,8,0,1,10
+          1,3,1,100,100,0,0,0
+    expect:
+      rows:
+        - {year: 2000, hauls: 9, effort: 90, positive_hauls: 3, catch: 12, mean_catch: 4, ss_catch: 26}
+        - {year: 2001, hauls: 2, effort: 20, positive_hauls: 0, catch: 0, mean_catch: null, ss_catch: 0}
+
+  - name: a_stratum_borrows_the_first_pool_that_is_large_enough_or_else_the_largest
+    model: int_stratum_pools
+    given:
+      - input: ref('int_pool_options')
+        format: csv
+        rows: |
+          analysis,year,stratum_id,step,pool_id
+          a,2000,1,0,1
+          a,2000,1,1,2
+          a,2000,1,2,3
+          a,2000,2,0,4
+          a,2000,2,1,1
+          a,2000,3,0,5
+      - input: ref('int_pool_cells')
+        format: csv
+        rows: |
+          analysis,pool_id,year,stratum_id
+          a,1,2000,1
+          a,2,2000,1
+          a,2,2001,1
+          a,3,2000,1
+          a,3,2001,1
+          a,3,2002,1
+      - input: ref('int_cells')
+        format: csv
+        rows: |
+          analysis,series_id,year,stratum_id,hauls
+          a,1,2000,1,2
+          a,1,2001,1,1
+          a,1,2002,1,50
+      - input: source('study', 'analyses')
+        rows: [{analysis: a, min_hauls: 3}]
+    expect:
+      rows:
+        - {stratum_id: 1, step: 1, hauls: 3}
+        - {stratum_id: 2, step: 1, hauls: 2}
+
+  - name: effort_without_a_rate_is_null_and_no_effort_is_zero
+    model: est_strata
+    given:
+      - input: ref('int_fleet_strata')
+        rows:
+          - {analysis: a, year: 2000, stratum_id: 1, fleet_effort: 10}
+          - {analysis: a, year: 2000, stratum_id: 2, fleet_effort: 10}
+          - {analysis: a, year: 2000, stratum_id: 3, fleet_effort: 0}
+      - input: ref('int_series')
+        rows: [{analysis: a, series_id: 1}]
+      - input: ref('est_design_strata')
+        rows: [{analysis: a, series_id: 1, year: 2000, stratum_id: 1, estimate: 5, rate_source: own}]
+      - input: ref('fit_recommended')
+        rows: []
+      - input: ref('fit_bayesian')
+        rows: []
+    expect:
+      rows:
+        - {stratum_id: 1, estimate: 5, rate_source: own}
+        - {stratum_id: 2, estimate: null, rate_source: unobserved}
+        - {stratum_id: 3, estimate: 0, rate_source: unobserved}
+
+  - name: a_replaced_year_is_the_geometric_mean_of_the_others_that_have_an_estimate
+    model: annual_bycatch
+    given:
+      - input: ref('est_years')
+        format: csv
+        rows: |
+          analysis,species,disposition,year,estimate
+          a,s,all,2000,0.25
+          a,s,all,2001,900
+          a,s,all,2002,
+          a,s,all,2003,4
+          a,s,all,2004,70
+      - input: source('study', 'replaced_years')
+        rows: [{analysis: a, year: 2001, first_year: 2000, last_year: 2003}]
+    expect:
+      rows:
+        - {year: 2000, estimate: 0.25, replaced: false}
+        - {year: 2001, estimate: 1, replaced: true}
+        - {year: 2002, estimate: null, replaced: false}
+        - {year: 2003, estimate: 4, replaced: false}
+        - {year: 2004, estimate: 70, replaced: false}

@@ -1,0 +1,87 @@
+"""The default example: the paper's numbers, the published database, and the project's own dbt tests."""
+
+import hashlib
+import shutil
+
+import duckdb
+import pytest
+from building import ROOT, build, run_dbt
+
+from bycatch.study.references import RESERVED_NAMES
+
+EXAMPLE = ROOT / "examples" / "hammerhead_gillnet"
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    return build("", tmp_path_factory.mktemp("example"))
+
+
+# From the discard tables of SEDAR77-DW-38, whose bounds come from rounded discards.
+@pytest.mark.parametrize(
+    ("analysis", "species", "year", "discards", "cv", "lower", "upper"),
+    [
+        ("all_pooled", "great hammerhead", 1998, 44, 0.25, 27, 71),
+        ("all_pooled", "scalloped hammerhead", 2019, 414, 0.15, 308, 557),
+        ("all_annual", "scalloped hammerhead", 2002, 655, 0.41, 305, 1407),
+    ],
+)
+def test_the_papers_dead_discards(built, analysis, species, year, discards, cv, lower, upper):
+    query = "from annual_bycatch where analysis = ? and species = ? and year = ? and disposition = 'dead'"
+    [row] = built.query(query, analysis, species, year).itertuples()
+    assert (round(row.estimate), round(row.cv, 2)) == (discards, cv)
+    assert (row.ci_lower, row.ci_upper) == pytest.approx((lower, upper), abs=1.5)
+
+
+def test_every_published_column_is_described(built):
+    columns = built.query("from duckdb_columns() where not internal and schema_name in ('main', 'staging')")
+    assert {"annual_bycatch", "abundance_index", "stg_hauls"} <= set(columns.table_name)
+    assert list((columns.table_name + "." + columns.column_name)[columns.comment.isna()]) == []
+
+
+def test_no_factor_can_take_the_name_of_a_column_beside_it(built):
+    beside = built.query(
+        "select column_name from duckdb_columns() where schema_name = 'main' and table_name in "
+        "(select table_name from duckdb_columns() where column_name = 'region')"
+    )
+    assert set(beside.column_name) - RESERVED_NAMES == {"region"}
+
+
+def test_build_info_has_each_files_hash_and_rows(built):
+    files = built.query("from build_info").set_index("file")
+    assert files.sha256.to_dict() == {
+        name: hashlib.sha256((EXAMPLE / name).read_bytes()).hexdigest()
+        for name in ("study.yml", "sets.csv", "catch.csv", "logbook.csv")
+    }
+    assert files.row_count["sets.csv"] == 3790
+
+
+def test_the_database_is_written_for_duckdb_1_2(built):
+    tags = built.query("select tags['storage_version'] as version from duckdb_databases() where not internal")
+    assert list(tags.version) == ["v1.2.0+"]
+
+
+def test_findings_csv_is_the_findings_mart(built):
+    mart = built.query("from data_findings")
+    assert list(built.findings()[0]) == list(mart)
+    assert [found["message"] for found in built.findings()] == list(mart.message)
+
+
+def test_the_unit_tests_pass_and_each_data_test_fails_on_bad_rows(built, tmp_path):
+    output = shutil.copytree(built.output, tmp_path / "output")
+    with duckdb.connect(output / ".build" / "warehouse.duckdb") as warehouse:
+        warehouse.execute("""
+            update annual_bycatch set ci_lower = ci_upper + 1 where year = 2002;
+            update row_reconciliation set rows_used = rows_used - 1;
+            update catch_reconciliation set catch_used = catch_used + 1;
+            delete from staging.stg_catch where "row" = 2;
+            insert into intermediate.int_base_cells from intermediate.int_base_cells limit 1;
+            insert into quality.input_findings (severity) values ('error');
+            insert into data_findings (severity) values ('error');
+        """)
+    console = run_dbt("", output, "test", "--select", "test_type:unit", "test_type:data").console
+    outcomes = [line for line in console.splitlines() if " of " in line and line.endswith("s]")]
+    unit_tests = [line for line in outcomes if "::" in line]
+    data_tests = [line for line in outcomes if "::" not in line and "hook" not in line]
+    assert len(unit_tests) >= 7 and all(" PASS " in line for line in unit_tests), console
+    assert len(data_tests) == 8 and all(" FAIL " in line or " WARN " in line for line in data_tests), console
