@@ -1,6 +1,10 @@
 -- Fleet effort that has no rate, and so is in no estimate.
 
-with estimates as (select * from {{ ref('est_strata') }}),
+-- A model covers all effort, and gives its own finding where it cannot.
+with estimates as (
+    select * from {{ ref('est_strata') }}
+    semi join {{ source('study', 'pool_steps') }} using (analysis)
+),
 
 strata as (select * from {{ ref('int_strata') }}),
 

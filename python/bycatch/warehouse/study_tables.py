@@ -48,7 +48,7 @@ TABLES = {
     "length_weights": "species varchar, a double, b double",
     "names": "field varchar, name varchar, defines boolean, place varchar, analysis varchar",
 }
-LIBRARIES = ("dbt-core", "dbt-duckdb", "duckdb", "numpy", "pandas", "scipy")
+LIBRARIES = ("arviz-stats", "dbt-core", "dbt-duckdb", "duckdb", "mici", "numpy", "pandas", "scipy")
 ALL_YEARS = 9999
 
 
