@@ -64,6 +64,12 @@ def is_withheld(row: Row) -> bool:
     return row.get("withheld") == "all"
 
 
+def is_extrapolated(row: Row) -> bool:
+    """Whether a year that was fished has an estimate, and yet no haul of its own."""
+    has_no_hauls = bool(row.get("fleet_effort")) and row["observed_hauls"] == 0
+    return has_no_hauls and row["estimate"] is not None and not row["replaced"]
+
+
 def year_ranges(years: Iterable[int]) -> str:
     """1998, 1999, 2000 and 2003 as `1998-2000, 2003`."""
     runs: list[list[int]] = []

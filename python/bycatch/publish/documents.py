@@ -26,10 +26,10 @@ def write_documents(
     # DuckDB writes the tables while Python writes the rest.
     with session.cursor() as cursor, ThreadPoolExecutor(max_workers=1) as worker:
         tables = worker.submit(_write_tables, replace(results, session=cursor), folder)
-        warnings = write_assessment(results, folder / "assessment")
+        results.warnings += write_assessment(results, folder / "assessment")
         write_report(results, folder / "report.html")
         tables.result()
-    for warning in (*results.warnings, *warnings):
+    for warning in results.warnings:
         logging.getLogger("bycatch").warning("%s", warning)
 
 

@@ -1,6 +1,6 @@
 """A species' annual bycatch: its figures, its tables and the plan for observing it."""
 
-from bycatch.exports.results import Row, grouped, is_withheld
+from bycatch.exports.results import Row, grouped, is_extrapolated, is_withheld
 from bycatch.report import charts
 from bycatch.report.blocks import (
     Block,
@@ -35,9 +35,11 @@ def annual_figure(rows: list[Row], unit: str, what: str = "bycatch", together: b
         charts.yearly(name, series, "estimate", BOUNDS)
         for name, series in grouped(rows, "disposition").items()
     ]
-    caption = f"Annual {what} of {rows[0]['species']} in {rows[0]['analysis']}, with 95% intervals."
+    caption = (
+        f"Annual {what} of {rows[0]['species']} in the analysis ‘{rows[0]['analysis']}’, with 95% intervals."
+    )
     if any("hollow" in trace for trace in traces):
-        caption += " An open point covers only part of the fleet's effort, or is a replaced year."
+        caption += " An open point covers only part of the fleet's effort, or comes from other years."
     if any(None in trace["y"] for trace in traces):
         caption += " A shaded year has no estimate to show; it is not a zero."
     if together or len(traces) == 1:
@@ -55,7 +57,8 @@ def annual_tables(study: Study, rows: list[Row]) -> list[Table]:
         units += " The estimate is the posterior median, and SE its standard deviation."
     return [
         table(
-            f"Annual bycatch of {series_name(rows[0]['species'], disposition)} in {analysis}. {units}",
+            f"Annual bycatch of {series_name(rows[0]['species'], disposition)} in the analysis "
+            f"‘{analysis}’. {units}",
             series,
             [
                 ("Year", "year", words),
@@ -82,6 +85,8 @@ def year_note(row: Row) -> str:
         notes.append("replaced")
     elif row["effort_share_estimated"] < 1:
         notes.append(f"covers {percent(row['effort_share_estimated'])} of effort")
+    if is_extrapolated(row):
+        notes.append("no hauls: from other years")
     if row.get("effort_left_out"):
         notes.append("some effort left out")
     if row["estimate"] == 0:
@@ -92,11 +97,13 @@ def year_note(row: Row) -> str:
 def comparison(species: str, analyses: dict[str, list[Row]], unit: str) -> Figure:
     rows = [row for found in analyses.values() for row in found]
     panels = []
-    for disposition, found in grouped(rows, "disposition").items():
+    dispositions = grouped(rows, "disposition")
+    for disposition, found in dispositions.items():
         traces = [
             charts.yearly(name, series, "estimate") for name, series in grouped(found, "analysis").items()
         ]
-        panels += charts.in_panels(f"Bycatch ({unit})", traces, "" if disposition == "all" else disposition)
+        title = disposition if disposition != "all" else "all dispositions" * (len(dispositions) > 1)
+        panels += charts.in_panels(f"Bycatch ({unit})", traces, title)
     caption = (
         f"The analyses of {species} side by side. They may cover different parts of the fleet: see Methods."
     )

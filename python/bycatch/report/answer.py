@@ -1,9 +1,10 @@
 """The opening of the report: the latest figure of each series, and how far to trust the series."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from statistics import median
 
-from bycatch.exports.results import Results, Row, grouped, is_withheld, year_ranges
+from bycatch.exports.results import Results, Row, grouped, is_extrapolated, is_withheld, year_ranges
 from bycatch.report.blocks import BLANK, Marked, Table, code_words, decimals, number, plural
 
 GRADES = ("precise", "use with care", "weak")
@@ -26,18 +27,15 @@ class Answer:
     def __init__(self, results: Results, anchors: dict[str, str]) -> None:
         self._anchors = anchors
         self._study = results.study
-        warnings = [
-            row for row in results.rows("data_findings") if row["severity"] == "warning" and row["analysis"]
-        ]
-        # Where only some findings of a kind were kept, any series of their analyses may have one.
-        self._warnings = {
-            (row["analysis"], row["species"] if len(rows) >= row["occurrences"] else None, check): (
-                len(rows) >= row["occurrences"]
-            )
-            for check, rows in grouped(warnings, "check").items()
-            for row in rows
-            if check not in _SEEN_IN_ESTIMATES
-        }
+        # For each analysis: a check, its species, and whether the findings say which species they are about.
+        self._warnings: dict[str, set[tuple[str, str | None, bool]]] = defaultdict(set)
+        for (severity, check), rows in grouped(results.rows("data_findings"), "severity", "check").items():
+            if severity == "warning" and check not in _SEEN_IN_ESTIMATES:
+                is_exact = len(rows) >= rows[0]["occurrences"] and not results.study.confidential
+                for row in rows:
+                    self._warnings[row["analysis"]].add(
+                        (check, row["species"] if is_exact else None, is_exact)
+                    )
         unconverged = (row for row in results.rows("bayesian_bycatch") if row["converged"] is False)
         self._unconverged = set(grouped(unconverged, "analysis", "species", "disposition"))
 
@@ -102,12 +100,13 @@ class Answer:
             yield WEAK, "The sampler did not converge."
         for is_certain, opening in [(True, "Warnings"), (False, "Warnings in its analysis")]:
             checks = {
-                code_words(check): None
-                for (analysis, species, check), certain in self._warnings.items()
-                if analysis in analyses and species in (None, key[1]) and certain == is_certain
+                code_words(check)
+                for analysis in analyses
+                for check, species, is_exact in self._warnings[analysis]
+                if species in (None, key[1]) and is_exact == is_certain
             }
             if checks:
-                yield CAREFUL, f"{opening}: {', '.join(checks)}."
+                yield CAREFUL, f"{opening}: {', '.join(sorted(checks))}."
 
 
 def _is_unseen(row: Row) -> bool:
@@ -134,6 +133,7 @@ def _doubts(rows: list[Row], known: list[Row]) -> Iterator[Doubt]:
     yield from ((grade, f"{what} in {_years(found)}.") for what, found in gaps.items() if found)
     cautions = {
         "None seen, with no upper bound,": list(filter(_is_unseen, known)),
+        "No hauls, so taken from other years,": list(filter(is_extrapolated, known)),
         "Zero SE": [row for row in known if row["estimate"] and row["se"] == 0],
         "Withheld": list(filter(is_withheld, rows)),
     }

@@ -36,7 +36,7 @@ class BayesianFits:
     def blocks(self, analysis: str, species: str) -> list[Block]:
         blocks: list[Block] = []
         for key, rows in grouped(self._fits.get((analysis, species), []), *SERIES).items():
-            name = f"{series_name(species, key[2])} in {analysis}"
+            name = f"{series_name(species, key[2])} in the analysis ‘{analysis}’"
             refits, parameters, checks = (self._marts[mart].get(key, []) for mart in MARTS)
             blocks += [_posterior_table(name, rows), *self._traces(name, rows)]
             blocks += self._sensitivity(name, rows, refits) if refits else []
@@ -93,7 +93,7 @@ class BayesianFits:
                 ("Year", "year", words),
                 ("Main fit", "base_median", number),
                 ("Refit's median", "median", number),
-                ("Change", "relative_change", lambda change: f"{change:+.0%}"),
+                ("Change", "relative_change", lambda change: f"{change:+z.0%}"),
                 ("Sensitive years", "sensitive", number),
             ],
         )

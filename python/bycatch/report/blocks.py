@@ -79,7 +79,9 @@ def percent(share: float | None) -> str:
     if share is None:
         return BLANK
     # Almost all must not read as all.
-    return ">99.9%" if 0.999 < share < 1 else f"{100 * share:.3g}%" if share < 10 else f"{share:,.0%}"
+    if 0.999 < share < 1:
+        return ">99.9%"
+    return f"{100 * share:.2g}%" if share < 0.01 else f"{share:,.1%}"
 
 
 def p_value(value: float | None) -> str:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from bycatch.exports.results import Row
+from bycatch.exports.results import Row, is_extrapolated
 from bycatch.report.blocks import Chart
 
 # As many as the palette has colours.
@@ -35,7 +35,7 @@ def yearly(
     doubtful = [
         row["year"]
         for row in filled
-        if row.get("replaced") or 0 < (row.get("effort_share_estimated") or 0) < 1
+        if row.get("replaced") or is_extrapolated(row) or 0 < (row.get("effort_share_estimated") or 0) < 1
     ]
     return trace | ({"hollow": doubtful} if doubtful else {})
 

@@ -123,13 +123,14 @@ def _design(results: Results, name: str, cells: list[Row], annual: list[Row]) ->
         charts.by_year(f"Fleet effort ({unit})", [charts.yearly("Fleet", years, "fleet", style="bars")]),
         charts.by_year("Effort observed (%)", [charts.yearly("Observed", years, "percent", style="bars")]),
     ]
-    blocks: list[Block] = [
-        Figure(f"Fleet effort, and the share of it that observers saw, in {name}.", panels)
-    ]
+    caption = f"Fleet effort, and the share of it that observers saw, in the analysis ‘{name}’."
+    if getattr(analysis, "dataset", None):
+        caption += " The hauls of every dataset count as observed, a survey's included."
+    blocks: list[Block] = [Figure(caption, panels)]
     if strata := getattr(analysis, "strata", []):
-        blocks += _gaps_figure(cells, axis_title(study, strata), f"stratum, in {name}")
+        blocks += _gaps_figure(cells, axis_title(study, strata), f"stratum, in the analysis ‘{name}’")
     columns = table(
-        f"Fleet effort and observer coverage in {name}. Effort is in the unit '{unit}'.",
+        f"Fleet effort and observer coverage in the analysis ‘{name}’. Effort is in the unit '{unit}'.",
         years,
         [
             ("Year", "year", words),

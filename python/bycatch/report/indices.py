@@ -82,7 +82,9 @@ class Indices:
 
 
 def _name(rows: list[Row]) -> str:
-    return f"{series_name(rows[0]['species'], rows[0]['disposition'])} in {rows[0]['analysis']}"
+    return (
+        f"{series_name(rows[0]['species'], rows[0]['disposition'])} in the analysis ‘{rows[0]['analysis']}’"
+    )
 
 
 def _deviance_tables(rows: list[Row]) -> list[Block]:
@@ -95,7 +97,7 @@ def _deviance_tables(rows: list[Row]) -> list[Block]:
                 ("Term", "term", words),
                 ("Deviance", "deviance", number),
                 ("Residual df", "residual_df", number),
-                ("Reduction", "reduction", lambda share: "–" if share is None else f"{share:.1%}"),
+                ("Reduction", "reduction", lambda share: "–" if share is None else f"{share:z.1%}"),
                 ("χ²", "chi_square", number),
                 ("p", "p_value", p_value),
                 ("AIC", "aic", decimals),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from bycatch.exports.results import Results, grouped, year_ranges
-from bycatch.report.blocks import Block, Paragraph, Section, listing, number, table, words
+from bycatch.report.blocks import Block, Paragraph, Section, listing, number, plural, table, words
 from bycatch.study.bayesian import BayesianAnalysis
 from bycatch.study.design import DesignAnalysis, ScaledAnalysis
 from bycatch.study.index import IndexAnalysis
@@ -58,6 +58,12 @@ def methods_section(results: Results) -> Section:
     for name in study.analyses:
         alike.setdefault(" ".join(_sentences(results, name)), []).append(name)
     texts = [" ".join(_data(results)), *(f"{_subject(names)} {text}" for text, names in alike.items())]
+    if study.sizes:
+        texts.append(
+            "Mean lengths are of the animals measured, with trips as the sampling unit of their errors."
+            + " Bycatch by weight is the number times the year's mean of each animal's a × length^b."
+            * bool(study.sizes.weight)
+        )
     if results.rows("coverage_planning"):
         texts.append(
             "The precision to expect from each level of observer coverage follows Curtis and Carretta 2020."
@@ -69,7 +75,8 @@ def methods_section(results: Results) -> Section:
 
 
 def _subject(names: list[str]) -> str:
-    return f"In {'the analysis' if len(names) == 1 else 'the analyses'} {listing(names, len(names))},"
+    quoted = [f"‘{name}’" for name in names]
+    return f"In {'the analysis' if len(names) == 1 else 'the analyses'} {listing(quoted, len(quoted))},"
 
 
 def _data(results: Results) -> Iterator[str]:
@@ -111,7 +118,7 @@ def _sentences(results: Results, name: str) -> Iterator[str]:
     study, analysis = results.study, results.study.analyses[name]
     if isinstance(analysis, ScaledAnalysis):
         yield (
-            f"bycatch and its interval are {analysis.by:g} times those of {analysis.source}. The share was "
+            f"bycatch and its interval are {analysis.by:g} times those of ‘{analysis.source}’. The share was "
             "taken to be exact."
         )
     else:
@@ -158,7 +165,7 @@ def _design(study: Study, analysis: DesignAnalysis) -> Iterator[str]:
     )
     if analysis.borrow:
         steps = [
-            f"all levels of {step}" if isinstance(step, str) else f"±{step.years} years"
+            f"all levels of {step}" if isinstance(step, str) else f"{plural(step.years, 'year')} on each side"
             for step in analysis.borrow.steps
         ]
         yield (
@@ -193,7 +200,16 @@ def _index(analysis: IndexAnalysis) -> Iterator[str]:
         )
     else:
         yield f"The fixed terms were {listing(['year', *(analysis.terms or [])])}."
-    yield "The table of each index gives its final model, with any random year interactions."
+    if analysis.random == "auto":
+        yield "Interactions of year with each chosen factor were tried as random effects, and chosen by AIC."
+    elif not isinstance(analysis.random, str):
+        for part, factors in analysis.random.model_dump().items():
+            if factors:
+                yield (
+                    f"In the {part} part, the interaction of year with {listing(factors)} was a random "
+                    "effect."
+                )
+    yield "The table of each index gives the model that was finally fitted."
     yield "The index is made of least-squares year means, and its 95% intervals are lognormal."
 
 

@@ -46,6 +46,7 @@ def write_report(results: Results, path: Path) -> None:
         title=results.study.title,
         scope=_scope(results, len(species.anchors)),
         notices=results.notices,
+        warnings=results.warnings,
         sections=[section for section in sections if section],
         species=species.anchors,
         figure_numbers=count(1),
@@ -84,7 +85,11 @@ def _scope(results: Results, species: int) -> str:
     parts.append(plural(len(results.study.analyses), "analysis", "analyses"))
     if years:
         parts.append(f"{min(years)}–{max(years)}" if len(years) > 1 else str(min(years)))
-    return " · ".join(parts)
+    findings = grouped(results.rows("data_findings"), "severity", "check")
+    warnings = sum(
+        rows[0]["occurrences"] for (severity, _), rows in findings.items() if severity == "warning"
+    )
+    return " · ".join([*parts, plural(warnings, "warning")])
 
 
 def _answer(results: Results, species: SpeciesSections) -> Section:
@@ -151,6 +156,7 @@ def _opening_figure(results: Results, species: SpeciesSections, leading: list, i
         panels += [chart | {"title": f"{name} ({rows[0]['analysis']})"} for chart in figure.charts]
     what = "Standardised and nominal catch rates" if is_index else "Annual bycatch"
     return Figure(
-        f"{what}, with 95% intervals. Shaded years have no estimate; open points are partial or replaced.",
+        f"{what}, with 95% intervals. Shaded years have no estimate; open points are partial, or come "
+        "from other years.",
         panels,
     )

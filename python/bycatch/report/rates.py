@@ -87,7 +87,9 @@ class Rates:
         blocks: list[Block] = []
         if series and not factors:
             traces = [charts.yearly(name, rows, "rate") for name, rows in series.items()]
-            caption = f"Observed catch rate of {species} in each year's own hauls, in {analysis}."
+            caption = (
+                f"Observed catch rate of {species} in each year's own hauls, in the analysis ‘{analysis}’."
+            )
             blocks.append(Figure(caption, charts.in_panels(f"Rate ({self._unit})", traces)))
         elif (analysis, species) in self._pictures:
             blocks.append(self._picture(analysis, species, axis_title(self._study, factors)))
@@ -108,8 +110,8 @@ class Rates:
             for row in self._pictures[analysis, species]
         ]
         caption = (
-            f"Observed catch rate of {species} by year and stratum, in {analysis}. A blank had no observed "
-            "haul."
+            f"Observed catch rate of {species} by year and stratum, in the analysis ‘{analysis}’. A "
+            "blank had no observed haul."
         )
         if self._counts[analysis] > charts.MOST_STRATA:
             caption += (
@@ -119,7 +121,7 @@ class Rates:
 
     def _table(self, analysis: str, name: str, rows: list[Row], factors: list[str]) -> Block:
         return table(
-            f"Observed catch rates of {name} in {analysis}, in {self._unit}.",
+            f"Observed catch rates of {name} in the analysis ‘{analysis}’, in {self._unit}.",
             sorted(
                 rows, key=lambda row: (row["year"], charts.natural_order(row["stratum"]), is_withheld(row))
             ),

@@ -10,6 +10,7 @@ from bycatch.report.sizes import Lengths
 from bycatch.study.index import IndexAnalysis
 
 MOST_OPEN_SPECIES = 6
+MOST_OPEN_ANALYSES = 2
 # What these sections may hold in all, in years of a series. An index or a Bayesian fit counts for more.
 ROOM = 24_000
 DIAGNOSTICS_WEIGHT = 6
@@ -78,11 +79,13 @@ class SpeciesSections:
         shown = [name for name in self._analyses[species] if (name, species) in self._in_detail]
         bycatch = [name for name in shown if not self._is_index(name)]
         leaders = bycatch[:1] + [name for name in shown if self._is_index(name)][:1]
+        if len(shown) <= MOST_OPEN_ANALYSES:
+            leaders = shown
         estimates = {name: rows for name in bycatch if (rows := self._rows[name, species])}
         blocks: list[Block] = []
         if len(estimates) > 1:
             blocks.append(annual.comparison(species, estimates, self._results.study.catch_unit))
-        for name in shown:
+        for name in sorted(shown, key=self._is_index):
             method = self._results.study.analyses[name].method.replace("_", " ")
             blocks.append(
                 Section(name, self._analysis(name, species, name in leaders), name in leaders, aside=method)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from bycatch.exports.results import Row, grouped, is_withheld, year_ranges
+from bycatch.exports.results import Row, grouped, is_extrapolated, is_withheld, year_ranges
 from bycatch.study.exports import Assessment, CatchUnit
 
 THOUSANDS, TONNES = "thousands of fish", "tonnes"
@@ -187,6 +187,7 @@ def _combined(
 _PARTIAL = {"keep": "covers only", "raise": "raised from", "omit": "left out: covers only"}
 _CAUTIONS = {
     "replaced by the mean of other years": lambda row: row["replaced"],
+    "no hauls were observed, so it comes from other years": is_extrapolated,
     "some fleet effort was left out as incomplete": lambda row: row["effort_left_out"],
     "an estimate has no interval, so the high value is no upper bound": lambda row: row["ci_upper"] is None,
 }

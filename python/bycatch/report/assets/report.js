@@ -8,7 +8,7 @@
   const SHADES = [[0, "#eaf3f9"], [0.35, "#8fc1e0"], [0.7, "#2a7fb8"], [1, "#08305c"]];
   const INK = "#1b2430";
   const HEIGHT = 320;
-  const PAPER = { width: 670, height: 290 };
+  const PAPER = { width: 670, height: 260 };
   const charts = [...document.querySelectorAll(".chart")];
   const states = new Map();
 
@@ -141,7 +141,7 @@
       data: [grid, ...marks],
       layout: {
         ...layout(spec, { width: size.width, height }, marks.length > 0),
-        xaxis: yearAxis(first, last, size.width - 180),
+        xaxis: yearAxis(first, last, size.width - (isNarrow ? 120 : 180)),
         yaxis: axis(spec.yLabel, {
           range: [labels.length - 0.5, -0.5], tickvals: grid.y, ticktext: labels, showgrid: false,
           tickfont: { size: labels.length > 40 ? 9 : 11 },
