@@ -95,6 +95,8 @@ WRITERS = {
     "t.duckdb": write_duckdb,
     "t.sqlite": write_sqlite,
     "t.xpt": lambda path: pyreadstat.write_xport(FRAME, path),
+    # Written by ReadStat, whose writer for this format pyreadstat does not expose.
+    "t.sas7bdat": lambda path: path.write_bytes(gzip.decompress((DATA / "tows.sas7bdat.gz").read_bytes())),
     "t.rds": lambda path: shutil.copy(DATA / "tows.rds", path),
     "t.RData": lambda path: shutil.copy(DATA / "tows.RData", path),
 }

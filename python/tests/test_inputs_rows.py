@@ -154,3 +154,9 @@ def test_what_a_csv_writer_wrote_comes_back_on_its_row(tmp_path, texts, separato
     csv.writer(file, delimiter=separator, lineterminator=line_end).writerows([[*"abcd", "text", "n"], *rows])
     result = read_text(tmp_path, file.getvalue(), {"text": "text", "n": "number"})
     assert result.records == [("t.csv", row, text, row) for row, text in enumerate(texts, 2) if text]
+
+
+def test_a_totals_row_is_found_among_many_unused_columns(tmp_path):
+    lines = [f"{'0,' * 40}{line}" for line in (FLEET + "2010,Total,105").splitlines()]
+    lines[0] = "".join(f"c{place}," for place in range(40)) + "year,region,days"
+    assert read_text(tmp_path, "\n".join(lines), KINDS).located() == [("totals_row", 6)]

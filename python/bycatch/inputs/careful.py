@@ -18,7 +18,7 @@ from bycatch.inputs.part import Part, standing_for
 from bycatch.inputs.sql import literal, scalar, suffixed
 from bycatch.inputs.stray_rows import StrayRows
 from bycatch.inputs.totals import Totals
-from bycatch.inputs.types import Column
+from bycatch.inputs.types import SQL_TYPES, Column
 from bycatch.inputs.values import Reading, Remark
 
 
@@ -50,10 +50,10 @@ class CarefulLoad:
         scan, rows = self._stage(direct, staged)
         stray = StrayRows(session, cells, scan, staged, listing)
         stray.find()
-        data = (
-            f"select rowid as position, * from {staged} where rowid not in (select position from {listing})"
+        values = "".join(
+            f", {self._value(place, each)} as v{place}" for place, each in enumerate(self.columns)
         )
-        joined = self._with_values(data)
+        joined = f"select *{values} from ({self._data()})"
 
         numbers = [
             f"v{place}" for place, column in enumerate(self.columns) if column.kind in ("number", "measure")
@@ -64,14 +64,14 @@ class CarefulLoad:
             f"insert into {listing} by name select position, 'total' as kind from ({their_positions})"
         )
 
-        values = "".join(f", v{place}" for place in range(len(self.columns)))
+        names = "".join(f", v{place}" for place in range(len(self.columns)))
         session.execute(
-            f'create or replace table {self.table} as select position + {cells.first_row} as "row"{values} '
+            f'create or replace table {self.table} as select position + {cells.first_row} as "row"{names} '
             f"from ({joined}) order by position"
         )
         findings = [*scan.findings, *stray.report(), *totals]
         for place, column in enumerate(self.columns):
-            findings += self._column_findings(data, place, column)
+            findings += self._column_findings(place, column)
         rows -= scalar(session, f"select count(*) from {listing}")
         habits = {found.proves for found in self._readings.values() if found.proves}
         return Part(f"from {self.table}", rows, findings, habits)
@@ -93,65 +93,64 @@ class CarefulLoad:
                 raise ValueError(f"{rows} of its {scan.count_rows()} rows could be loaded")
         return scan, rows
 
-    def _with_values(self, data: str) -> str:
-        values, joins = [], []
-        for place, column in enumerate(self.columns):
-            if column.kind == "fingerprint":
-                value = self.casts.fingerprint()
-            elif column.kind == "text":
-                value = self.casts.unless_missing(trimmed(f"({self.casts.text(self.casts.index(column))})"))
-            elif self._is_plain(data, column):
-                value = self.casts.plain(column)
-            else:
-                lookup = self._lookup(data, place, column)
-                joins.append(f"left join {lookup} as m{place} on m{place}.written = {self._written(column)}")
-                value = f"m{place}.value"
-            values.append(f", {value} as v{place}")
-        return f"select data.*{''.join(values)} from ({data}) as data {' '.join(joins)}"
+    def _data(self, column: Column | None = None) -> str:
+        """The rows that are not stray, with one column's cells or with all."""
+        cells = f"c{self.casts.index(column)}" if column else "*"
+        staged, listing = suffixed(self.table, "cells"), suffixed(self.table, "stray")
+        stray = f"select position from {listing}"
+        return f"select rowid as position, {cells} from {staged} where rowid not in ({stray})"
+
+    def _value(self, place: int, column: Column) -> str:
+        if column.kind == "fingerprint":
+            return self.casts.fingerprint()
+        if column.kind == "text":
+            return self.casts.unless_missing(trimmed(f"({self.casts.text(self.casts.index(column))})"))
+        if self._is_plain(column):
+            return self.casts.plain(column)
+        # Stored beside the cells, since one query with a join for each of many columns is slow to plan.
+        lookup, staged = self._lookup(place, column), suffixed(self.table, "cells")
+        self.session.execute(f"alter table {staged} add column read{place} {SQL_TYPES[column.kind]}")
+        self.session.execute(
+            f"update {staged} set read{place} = value from {lookup} where written = {self._written(column)}"
+        )
+        return f"read{place}"
 
     def _written(self, column: Column) -> str:
         return self.casts.written(self.casts.index(column))
 
-    def _is_plain(self, data: str, column: Column) -> bool:
+    def _is_plain(self, column: Column) -> bool:
         try:
-            scalar(self.session, f"select max({self.casts.plain(column)})::varchar from ({data})")
+            scalar(
+                self.session, f"select max({self.casts.plain(column)})::varchar from ({self._data(column)})"
+            )
         except duckdb.InvalidInputException as error:
             if NOT_PLAIN not in str(error):
                 raise
             return False
         return True
 
-    def _distinct(self, data: str, column: Column, condition: str = "true") -> dict[str, str]:
+    def _distinct(self, column: Column, condition: str = "true") -> dict[str, str]:
         """Each text of a column, and what is left of it when trimmed. A typed number keeps its mark."""
         marked = f"starts_with(written, {literal(TYPED_NUMBER)})"
         rows = self.session.execute(
             f"select written, case when {marked} then written else {trimmed('written')} end "
-            f"from (select distinct {self._written(column)} as written from ({data})) "
+            f"from (select distinct {self._written(column)} as written from ({self._data(column)})) "
             f"where written is not null and {condition}"
         ).fetchall()
         return dict(rows)
 
-    def _lookup(self, data: str, place: int, column: Column) -> str:
+    def _lookup(self, place: int, column: Column) -> str:
         """A table from each text of a column to its value."""
-        texts = self._distinct(data, column)
+        texts = self._distinct(column)
         found: Reading[Any]
         if column.kind == "date":
-            found, kind, unreadable = (
-                read_dates(set(texts.values()), self.casts.date_style(column)),
-                "date",
-                "infinity",
-            )
+            found = read_dates(set(texts.values()), self.casts.date_style(column))
         else:
-            found, kind, unreadable = (
-                read_numbers(set(texts.values()), self.casts.number_style(column)),
-                "double",
-                "nan",
-            )
+            found = read_numbers(set(texts.values()), self.casts.number_style(column))
         self._readings[place] = found
         # As text, since a frame would turn NaN into NULL and has no infinite date.
-        values = {text: str(value) for text, value in found.values.items()} | dict.fromkeys(
-            found.problems, unreadable
-        )
+        values = {text: str(value) for text, value in found.values.items()}
+        values |= dict.fromkeys(found.problems, "infinity" if column.kind == "date" else "nan")
         frame = pd.DataFrame(
             {
                 "written": list(texts),
@@ -165,18 +164,18 @@ class CarefulLoad:
         self.session.register("bycatch_lookup", frame)
         self.session.execute(
             f"create or replace table {lookup} as select written::varchar as written, text::varchar as text, "
-            f"value::varchar::{kind} as value, problem from bycatch_lookup"
+            f"value::varchar::{SQL_TYPES[column.kind]} as value, problem from bycatch_lookup"
         )
         self.session.unregister("bycatch_lookup")
         return lookup
 
-    def _column_findings(self, data: str, place: int, column: Column) -> list[Finding]:
+    def _column_findings(self, place: int, column: Column) -> list[Finding]:
         if column.kind == "text":
-            return self._error_cells(data, column)
+            return self._error_cells(column)
         if place not in self._readings:
             return []
-        found = self._readings[place]
-        cells = f"({data}) join {suffixed(self.table, f'lookup{place}')} on written = {self._written(column)}"
+        found, lookup = self._readings[place], suffixed(self.table, f"lookup{place}")
+        cells = f"({self._data(column)}) join {lookup} on written = {self._written(column)}"
         findings = self._at_rows(f"{cells} where problem", column, found.problems) if found.problems else []
         for text, remark in found.remarks:
             first = scalar(self.session, f"select min(position) from {cells} where text = {literal(text)}")
@@ -184,8 +183,8 @@ class CarefulLoad:
                 findings.append(self._finding(remark, first, column, text))
         return findings
 
-    def _error_cells(self, data: str, column: Column) -> list[Finding]:
-        texts = self._distinct(data, column, "contains(written, '#')").values()
+    def _error_cells(self, column: Column) -> list[Finding]:
+        texts = self._distinct(column, "contains(written, '#')").values()
         problems = {
             text: error
             for text in texts
@@ -193,7 +192,7 @@ class CarefulLoad:
         }
         if not problems:
             return []
-        cells = f"(select position, {trimmed(self._written(column))} as text from ({data}))"
+        cells = f"(select position, {trimmed(self._written(column))} as text from ({self._data(column)}))"
         return self._at_rows(f"{cells} where text in ({', '.join(map(literal, problems))})", column, problems)
 
     def _at_rows(self, cells: str, column: Column, problems: dict[str, Remark]) -> list[Finding]:

@@ -32,9 +32,12 @@ class Casts:
     source: Source
     # The decimal marks and date orders that other columns and files of the table have proved.
     habits: frozenset[str] = field(default_factory=frozenset)
+    _indexes: dict[str, int] = field(default_factory=dict)
 
     def index(self, column: Column) -> int:
-        return matching_columns(self.cells.header.names, column.header)[0]
+        if column.header not in self._indexes:
+            self._indexes[column.header] = matching_columns(self.cells.header.names, column.header)[0]
+        return self._indexes[column.header]
 
     @cached_property
     def codes(self) -> list[str]:

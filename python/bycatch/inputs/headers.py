@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from bycatch.findings import Finding, suggest
 from bycatch.inputs.types import SeveralTables, unusable
@@ -14,6 +15,7 @@ SAMPLE_ROWS = 1000
 _PADDING = re.compile(r"[\s\x00-\x1f\u200b\ufeff]+")
 
 
+@lru_cache(maxsize=1 << 14)
 def tidy(name: str) -> str:
     return unicodedata.normalize("NFC", _PADDING.sub(" ", name).strip())
 

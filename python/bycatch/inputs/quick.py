@@ -11,7 +11,7 @@ from bycatch.inputs.formats import is_machine_failure
 from bycatch.inputs.part import Part
 from bycatch.inputs.sql import any_of, literal, scalar
 from bycatch.inputs.stray_rows import may_be_stray
-from bycatch.inputs.totals import may_be_label
+from bycatch.inputs.totals import has_label, may_be_label
 from bycatch.inputs.types import Column
 
 
@@ -22,12 +22,8 @@ def load_quickly(
     cells = casts.cells
     used = {casts.index(column) for column in columns if column.kind != "fingerprint"}
     # A label among numbers or dates fails their cast, and the study's text is looked at afterwards.
-    odd = any_of(
-        [
-            may_be_stray(cells, scan),
-            *(may_be_label(f"c{index}") for index in cells.text_indexes if index not in used),
-        ]
-    )
+    unused = [index for index in cells.text_indexes if index not in used]
+    odd = any_of([may_be_stray(cells, scan), has_label(unused)])
     values = [f"{_value(casts, column)} as v{place}" for place, column in enumerate(columns)]
     try:
         rows = scalar(

@@ -2,7 +2,7 @@
 
 import importlib
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from types import ModuleType
 from typing import Any
@@ -64,7 +64,8 @@ def open_r(request: Request) -> Converted:
         # It warns of each class that it reads as its parent, such as a tibble.
         warnings.simplefilter("ignore")
         parsed = rdata.parser.parse_file(request.path, extension=".rda" if is_workspace else ".rds")
-        content = rdata.conversion.convert(parsed, classes, default_encoding=request.source.encoding)
+        convert = rdata.conversion.SimpleConverter(classes, default_encoding=request.source.encoding).convert
+        content = _workspace(parsed.object, convert) if is_workspace else convert(parsed)
     objects = content if isinstance(content, dict) else {request.source.sheet or "data": content}
     frames = {str(name): frame for name, frame in objects.items() if isinstance(frame, pd.DataFrame)}
     name, findings = choose_table(
@@ -77,6 +78,22 @@ def open_r(request: Request) -> Converted:
     cells = _open_frame(frames[name], request, R_EPOCH)
     cells.findings += findings
     return cells
+
+
+def _workspace(pair: Any, convert: Callable[[Any], Any]) -> dict[str, Any]:
+    """Only the data frames: a workspace also holds models and functions, which may not convert."""
+    frames = {}
+    for name, value in _r_pairs(pair, convert):
+        attributes = dict(_r_pairs(value.attributes, convert))
+        if "class" in attributes and "data.frame" in convert(attributes["class"]):
+            frames[name] = convert(value)
+    return frames
+
+
+def _r_pairs(pair: Any, convert: Callable[[Any], Any]) -> Iterator[tuple[str, Any]]:
+    while pair is not None and pair.tag is not None:
+        yield str(convert((pair.tag.referenced_object or pair.tag).value)), pair.value[0]
+        pair = pair.value[1]
 
 
 def _floats(values: Any) -> Any:

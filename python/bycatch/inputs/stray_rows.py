@@ -47,7 +47,8 @@ class StrayRows:
 
     def find(self) -> None:
         cells = self.cells
-        texts = ", ".join(f"coalesce({trimmed(f'c{index}::varchar')}, '')" for index in cells.indexes)
+        row = ", ".join(f"c{index}::varchar" for index in cells.indexes)
+        texts = f"list_transform([{row}], lambda cell: {trimmed('cell')})"
         names = f"list_filter([{literals(cells.header.names)}], lambda name: name != '')"
         width = "width" if self.scan.marks_ragged_rows else "null::integer"
         like_header = [
@@ -60,7 +61,7 @@ class StrayRows:
             create or replace table {self.listing} as
             with candidates as (
                 select rowid as position, {width} as width,
-                    list_filter([{texts}], lambda text: text != '') as texts
+                    list_filter({texts}, lambda text: text != '') as texts
                 from {self.staged} where {any_of([may_be_stray(cells, self.scan), *like_header])}
             )
             select *, case

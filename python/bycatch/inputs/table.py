@@ -21,17 +21,9 @@ from bycatch.inputs.headers import key, matching_columns
 from bycatch.inputs.part import Part, bounded
 from bycatch.inputs.quick import load_quickly
 from bycatch.inputs.sql import literal, ordered_autocommit, suffixed
-from bycatch.inputs.types import Column, InputFile, Loaded, UnusableInput
+from bycatch.inputs.types import SQL_TYPES, Column, InputFile, Loaded, UnusableInput
 from bycatch.sql import identifier
 from bycatch.study.source import Source
-
-_SQL_TYPES = {
-    "text": "varchar",
-    "number": "double",
-    "measure": "double",
-    "date": "date",
-    "fingerprint": "ubigint",
-}
 
 
 def open_table(
@@ -124,7 +116,7 @@ class Table:
 
     def _join(self, parts: list[Part], columns: Sequence[Column], relation: str) -> None:
         values = "".join(
-            f", v{place}::{_SQL_TYPES[column.kind]} as {identifier(column.name)}"
+            f", v{place}::{SQL_TYPES[column.kind]} as {identifier(column.name)}"
             for place, column in enumerate(columns)
         )
         first, *others = (

@@ -29,11 +29,22 @@ _SURE = f"{_MARGIN}(?:{_TOTAL}){_MARGIN}"
 # A totals row only if its numbers say so.
 _POSSIBLE = rf"{_MARGIN}(?:(?:{_TOTAL})[ :_(].+|.+[ _](?:sub)?totals?|all(?: [a-z]+)?|overall){_MARGIN}"
 
+_FEW_COLUMNS = 30
+
 
 def may_be_label(text: str) -> str:
     pattern = literal(f"(?i){_SURE}|{_POSSIBLE}")
     is_number = f"{text} between '-.' and ':' and not contains({text}, ' ')"
     return f"case when {is_number} then false else regexp_full_match({text}, {pattern}) end"
+
+
+def has_label(indexes: Sequence[int]) -> str:
+    """Whether any of a row's cells may be a label."""
+    cells = [f"c{index}" for index in indexes]
+    if len(cells) <= _FEW_COLUMNS:
+        return any_of(map(may_be_label, cells))
+    # Slower for each row, but the pattern is compiled once and not once a column.
+    return f"len(list_filter([{', '.join(cells)}], lambda cell: {may_be_label('cell')})) > 0"
 
 
 @dataclass(frozen=True)
@@ -60,14 +71,14 @@ class Totals:
 
     def find(self) -> tuple[list[Finding], str]:
         """The findings, and a query for the positions of the rows that are surely totals."""
-        labelled = any_of(may_be_label(f"c{index}") for index in self.cells.text_indexes)
+        labelled = has_label(self.cells.text_indexes)
         groups = self._groups()
         findings, totals = [], []
         for index, sure, condition in groups:
-            others = self._tally(f"not {labelled}")
+            others = self._tally(f"not ({labelled})")
             if not others.rows:
                 # Another column has a label in every row, so that one is a real level.
-                others = self._tally(f"not {any_of([may_be_label(f'c{index}')])}")
+                others = self._tally(f"not {has_label([index])}")
             severity = self._judge(index, sure, self._tally(condition), others)
             if severity:
                 findings += self._findings(index, condition, severity)
@@ -81,13 +92,18 @@ class Totals:
     def _groups(self) -> list[tuple[int, bool, str]]:
         """Subtotals and a grand total each add up to the data, so each kind of label is judged by itself."""
         indexes = self.cells.text_indexes
-        kinds = {index: self._kind_of_label(f"c{index}") for index in indexes}
-        lists = ", ".join(f"list(distinct {kind})" for kind in kinds.values())
-        found = self.session.execute(f"select {lists} from ({self.rows})").fetchall()[0] if indexes else ()
+        found = self.session.execute(f"""
+            with cells as (
+                select distinct unnest({indexes}::integer[]) as place,
+                    unnest([{", ".join(f"c{index}" for index in indexes)}]::varchar[]) as cell
+                from ({self.rows}) where {has_label(indexes)}
+            )
+            select distinct place, {self._kind_of_label("cell")} as label
+            from cells where label is not null order by all
+        """).fetchall()
         return [
-            (index, not label.startswith("?"), f"{kinds[index]} = {literal(label)}")
-            for index, labels in zip(indexes, found, strict=True)
-            for label in sorted(filter(None, labels or ()))
+            (index, not label.startswith("?"), f"{self._kind_of_label(f'c{index}')} = {literal(label)}")
+            for index, label in found
         ]
 
     @staticmethod

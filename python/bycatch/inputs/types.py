@@ -7,6 +7,13 @@ from typing import Literal
 from bycatch.findings import Finding
 
 Kind = Literal["text", "number", "date", "measure", "fingerprint"]
+SQL_TYPES = {
+    "text": "varchar",
+    "number": "double",
+    "measure": "double",
+    "date": "date",
+    "fingerprint": "ubigint",
+}
 
 
 @dataclass(frozen=True)

@@ -10,5 +10,6 @@ tows <- data.frame(
 class(tows) <- c("tbl_df", "tbl", "data.frame")
 vessels <- data.frame(name = "Alva")
 mesh <- 5
+fit <- lm(hours ~ 1, tows)
 saveRDS(tows, "tows.rds")
-save(tows, vessels, mesh, file = "tows.RData")
+save(tows, vessels, mesh, fit, file = "tows.RData")
