@@ -4,6 +4,7 @@ import shutil
 import tempfile
 from contextlib import contextmanager
 from functools import cache
+from itertools import combinations
 from pathlib import Path
 
 import duckdb
@@ -42,6 +43,7 @@ STUDY = {
     "species_groups": {"both": ["dogfish", RAY]},
     "fleet": {"file": "fleet.csv", "year": "year", "effort": "hours"},
     "factors": {"area": None, "boat": None},
+    "confidential": {"min_vessels": 3},
     "sizes": {
         "file": "sizes.csv",
         "haul": "haul",
@@ -139,8 +141,21 @@ def rewrite(folder, sql="select 1", **keys):
     """The documents of the shared build, after some SQL and with other keys in its study."""
     folder.mkdir(parents=True, exist_ok=True)
     with warehouse() as session:
-        session.execute(sql)
+        session.execute(sql).fetchall()
         names = session.sql("select table_name from duckdb_tables() where schema_name = 'main' order by 1")
         marts = [Described("main", name, "", {}) for (name,) in names.fetchall()]
         write_documents(session, Study.model_validate(STUDY | keys), marts, folder)
     return folder
+
+
+def can_isolate(sets, vessels, min_vessels):
+    """Whether some combination of the sums over these sets involves only atoms of too few vessels."""
+    matrix = np.array([[atom in atoms for atom in range(len(vessels))] for atoms in sets], dtype=float)
+    if not len(matrix):
+        return False
+    everyone = sorted(set().union(*vessels))
+    for few in combinations(everyone, min(min_vessels - 1, len(everyone))):
+        others = [not set(found) <= set(few) for found in vessels]
+        if not any(others) or np.linalg.matrix_rank(matrix[:, others]) < np.linalg.matrix_rank(matrix):
+            return True
+    return False
