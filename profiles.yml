@@ -17,3 +17,4 @@ bycatch:
           config:
             study: "{{ var('study', '') }}"
             output: "{{ var('output', '') }}"
+            keep_warehouse: "{{ var('keep_warehouse', false) | as_bool }}"

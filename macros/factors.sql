@@ -52,5 +52,8 @@
 
 {# A `levels` list with NULL for every factor whose position is not in `kept`. #}
 {% macro only_levels(levels, kept) -%}
-    list_transform({{ levels }}, lambda one_level, place: if(list_contains({{ kept }}, place), one_level, null))
+    list_transform(
+        generate_series(1, len({{ levels }})),
+        lambda place: if(list_contains({{ kept }}, place), {{ levels }}[place], null)
+    )
 {%- endmacro %}

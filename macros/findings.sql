@@ -36,11 +36,13 @@
         from {{ findings }}
     )
     qualify
-        row_number() over (partition by severity, "check" order by turn, file, "column", analysis)
+        row_number() over (partition by severity, "check" order by turn, file, "column", analysis, message)
         <= (select most_findings from {{ source('study', 'software') }})
-    order by
-        list_position(['error', 'warning', 'note'], severity), "check", file, "row", "column", analysis, species,
-        message
+    order by {{ findings_order() }}
+{%- endmacro %}
+
+{% macro findings_order() -%}
+    list_position(['error', 'warning', 'note'], severity), "check", file, "row", "column", analysis, species, message
 {%- endmacro %}
 
 {% macro as_percent(share) -%}

@@ -53,7 +53,7 @@ cells as (
             true as has_id,
             true as has_trip
         from fleet_cells
-    )
+    ) as both_inputs
 ),
 
 -- A stratum that is blank all year takes the mean of the nearby years' totals. A blank among known rows is

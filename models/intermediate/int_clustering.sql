@@ -1,4 +1,4 @@
--- One row a series of a design-based or fleet analysis, where the study has trips: how alike a trip's hauls are.
+-- One row a series of an analysis, where the study has trips: how alike a trip's hauls are.
 -- The design effect is the variance of the ratio estimate by trips over its variance by hauls (Kish 1965).
 
 with trips as (select * from {{ ref('int_trips') }} where {{ study_has('has_trips') }}),
@@ -47,7 +47,8 @@ variances as (
             trip_products.catch_squares - 2 * cells.rate * trip_products.products
             + cells.rate ^ 2 * trip_efforts.effort_squares
         ) * trip_efforts.trips / nullif(trip_efforts.trips - 1, 0) as by_trips,
-        {{ residual_squares('cells', 'true', '1', 'cells.rate') }} * cells.hauls / nullif(cells.hauls - 1, 0) as by_hauls
+        {{ residual_squares('cells', 'true', '1', 'cells.rate') }}
+        * cells.hauls / nullif(cells.hauls - 1, 0) as by_hauls
     from cells
     inner join trip_efforts using (analysis, year, stratum_id)
     inner join trip_products using (analysis, series_id, year, stratum_id)

@@ -18,18 +18,25 @@ levels as (
     group by field
 ),
 
+most_series as (
+    select
+        coalesce(max(size) filter (where field = 'species'), 1) as species,
+        coalesce(max(size) filter (where field = 'disposition'), 1) as dispositions
+    from levels
+),
+
 analysis_sizes as (
     select
         cells.analysis,
         max(cells.stratum_id) as strata,
-        count(distinct (cells.year, cells.stratum_id))::double
-        * coalesce(len(analyses.species), (select max(levels.size) from levels where levels.field = 'species'), 1)
-        * if(analyses.is_summed, 1, (select coalesce(max(levels.size), 1) from levels where levels.field = 'disposition'))
-            as results
+        count(distinct [cells.year, cells.stratum_id])::double
+        * any_value(coalesce(len(analyses.species), most_series.species))
+        * any_value(if(analyses.is_summed, 1, most_series.dispositions)) as results
     from cells
+    cross join most_series
     inner join analyses on cells.analysis = analyses.analysis
     where cells.status = 'used'
-    group by cells.analysis, analyses.species, analyses.is_summed
+    group by cells.analysis
 )
 
 select

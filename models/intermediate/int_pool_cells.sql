@@ -21,6 +21,13 @@ observed as (
     where input = 'hauls' and status = 'used'
 ),
 
+widths as (
+    select distinct
+        analysis,
+        kept_factors
+    from pools
+),
+
 widened as (
     select
         observed.analysis,
@@ -28,8 +35,7 @@ widened as (
         observed.stratum_id,
         {{ only_levels('observed.levels', 'widths.kept_factors') }} as levels
     from observed
-    inner join (select distinct pools.analysis, pools.kept_factors from pools) as widths
-        on observed.analysis = widths.analysis
+    inner join widths on observed.analysis = widths.analysis
 )
 
 select distinct

@@ -2,7 +2,7 @@
 
 with names as (select * from {{ ref('stg_names') }} where input = 'catch'),
 
-cells as (select * from {{ ref('int_base_cells') }}),
+years as (select distinct year from {{ ref('int_base_cells') }} where year is not null),
 
 limits as (select * from {{ ref('int_limits') }}),
 
@@ -44,7 +44,7 @@ species_gaps as (
         recorded_years.species,
         years.year
     from recorded_years
-    cross join (select distinct cells.year from cells where cells.year is not null) as years
+    cross join years
     group by all
     having not bool_or(years.year between recorded_years.first_year and recorded_years.last_year)
 ),

@@ -16,7 +16,10 @@ strata as (
 select
     strata.*,
     coalesce(nullif(array_to_string(
-        list_transform(strata.levels, lambda one_level, place: factors.names[place] || ' ' || one_level), ', '
+        list_transform(
+            generate_series(1, len(strata.levels)), lambda place: factors.names[place] || ' ' || strata.levels[place]
+        ),
+        ', '
     ), ''), 'all strata') as label
 from strata
 cross join factors

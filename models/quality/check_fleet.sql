@@ -19,7 +19,8 @@ years_without_multiplier as (
         headers.file,
         headers.header as "column",
         analysis_cells.year::varchar as value,
-        format('The fleet has effort in {0}, but there is no multiplier for {0}. Add one.', analysis_cells.year) as message
+        format('The fleet has effort in {0}, but there is no multiplier for {0}. Add one.', analysis_cells.year)
+            as message
     from analysis_cells
     inner join headers on headers.field = 'multiplier'
     anti join multipliers on analysis_cells.year = multipliers.year and multipliers.multiplier is not null
@@ -45,10 +46,11 @@ filled_gaps as (
         'filled_effort' as "check",
         min(fleet.file) as file,
         arg_min(fleet.row, (fleet.file, fleet.row)) as "row",
-        (select min(headers.header) from headers where headers.input = 'fleet' and headers.field = 'effort') as "column",
+        (select min(headers.header) from headers where headers.input = 'fleet' and headers.field = 'effort')
+            as "column",
         cells.year::varchar as value,
         format(
-            'The blank effort of {:,} row(s) in {} is filled with {:.6g} in all, from the same stratum in nearby years.',
+            'The blank effort of {:,} row(s) in {} is filled with {:.6g} in all, from the stratum''s nearby years.',
             cells.row_count, cells.year, cells.effort
         ) as message
     from cells
@@ -66,7 +68,7 @@ blank_details as (
         header as "column",
         format(
             'This column is blank on {:,} rows, so {}. Fill it in.', count(*),
-            if(field = 'hauls', 'their strata get no finite population correction', 'they add nothing to the uncertainty')
+            if(field = 'hauls', 'their strata get no finite population correction', 'they add nothing to the SE')
         ) as message
     from odd_values
     where

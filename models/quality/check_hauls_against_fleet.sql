@@ -25,19 +25,31 @@ observed as (
     group by all
 ),
 
+-- A stratum that was observed in a fleet year but has no fleet row has, by the logbooks, no effort.
+compared as (
+    select
+        observed.*,
+        coalesce(fleet.fleet_effort, 0) as fleet_effort,
+        fleet.fleet_hauls
+    from observed
+    inner join analyses on observed.analysis = analyses.analysis and analyses.strata = analyses.cell_factors
+    semi join fleet as fleet_years on observed.analysis = fleet_years.analysis and observed.year = fleet_years.year
+    left join fleet
+        on observed.analysis = fleet.analysis and observed.year = fleet.year and observed.stratum_id = fleet.stratum_id
+),
+
 excesses as (
     select
         analysis,
         count(*) as strata,
         first(format(
             'in {} ({}) {:,} hauls with effort {:.6g} were observed, and the fleet has effort {:.6g}{}',
-            year, strata.label, observed.hauls, observed.effort, fleet.fleet_effort,
-            coalesce(' in ' || {{ as_typed('fleet.fleet_hauls') }} || ' hauls', '')
-        ) order by observed.effort / (fleet.fleet_effort + 1e-300) desc, year, stratum_id) as worst
-    from observed
-    inner join fleet using (analysis, year, stratum_id)
+            year, strata.label, hauls, effort, fleet_effort,
+            coalesce(' in ' || {{ as_typed('fleet_hauls') }} || ' hauls', '')
+        ) order by effort - fleet_effort desc, year asc, stratum_id asc) as worst
+    from compared
     inner join strata using (analysis, stratum_id)
-    where observed.effort > fleet.fleet_effort * (1 + 1e-9) or observed.hauls > fleet.fleet_hauls
+    where effort > fleet_effort * (1 + 1e-9) or hauls > fleet_hauls
     group by analysis
 ),
 
@@ -70,7 +82,8 @@ select
     excesses.analysis,
     format(
         'In {}, observed effort exceeds the fleet''s in {:,} year-strata: {}. This is usually a mistake of units: '
-        || 'check both `effort_scale` keys and the multiplier.', excesses.analysis, excesses.strata, excesses.worst
+        || 'check both `effort_scale` keys, the multiplier, and that no logbook rows are missing.',
+        excesses.analysis, excesses.strata, excesses.worst
     ) as message
 from excesses
 cross join fleet_file

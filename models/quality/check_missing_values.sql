@@ -73,7 +73,7 @@ needed as (
         union all
         select * from blanks
         where input = 'sizes' and field != 'sex'
-    )
+    ) as all_needed
     order by field
 ),
 
@@ -88,8 +88,10 @@ select
     value,
     case
         when problem = 'ungrouped' then format('{} is in none of the factor''s `groups`. Add it to one', value)
-        when field = 'amount' then 'The catch is missing, and a blank is not a zero. Write 0 if none was caught, '
-            || 'list the species under `recorded_years` if it was not recorded then'
+        when field = 'amount'
+            then
+                'The catch is missing, and a blank is not a zero. Write 0 if none was caught, '
+                || 'list the species under `recorded_years` if it was not recorded then'
         when input = 'fleet' and field = 'effort'
             then 'The effort is missing. Fill it in, or set `fleet.fill_gaps` to reach a year that has it'
         else 'The value is missing. Fill it in'

@@ -25,8 +25,10 @@ select
     first_row as "row",
     header as "column",
     spelling as value,
-    format('''{}'' is merged with ''{}'' on {:,} rows: they differ only in case, spaces or form.', spelling, name, row_count)
-        as message
+    format(
+        '''{}'' is merged with ''{}'' on {:,} rows: they differ only in case, spaces or form.',
+        spelling, name, row_count
+    ) as message
 from names
 where spelling != name and not is_grouped
 union all

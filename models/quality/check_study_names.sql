@@ -75,6 +75,16 @@ groups_named_like_species as (
     where mentions.place = 'species_groups'
 ),
 
+wanted as (
+    select
+        analysis,
+        scaled_from,
+        unnest(species) as species
+    from analyses
+),
+
+fleet as (select min(file) as file from headers where input = 'fleet'),
+
 species_not_scaled as (
     select
         'error' as severity,
@@ -84,7 +94,7 @@ species_not_scaled as (
         wanted.analysis,
         format('{} does not estimate ''{}'', so it cannot be scaled. Add it there.', wanted.scaled_from, wanted.species)
             as message
-    from (select analyses.analysis, analyses.scaled_from, unnest(analyses.species) as species from analyses) as wanted
+    from wanted
     semi join series on wanted.scaled_from = series.analysis
     anti join series as scaled on wanted.scaled_from = scaled.analysis and wanted.species = scaled.species
 ),
@@ -113,10 +123,28 @@ factors_not_in_fleet as (
                 list_contains(analyses.needed_factors, factors.position)
                 and not list_contains(analyses.cell_factors, factors.position)
             )
-    inner join (select min(headers.file) as file from headers where headers.input = 'fleet') as fleet
-        on fleet.file is not null
+    inner join fleet on fleet.file is not null
     anti join headers on headers.input = 'fleet' and factors.position = headers.factor_position
     where analyses.uses_fleet
+),
+
+-- A misspelt `from` makes a file fall back on its column of the factor's name, whose values are not classed.
+levels_not_defined as (
+    select
+        'warning' as severity,
+        'level_not_defined' as "check",
+        names.file,
+        names.first_row as "row",
+        names.header as "column",
+        names.name as value,
+        format(
+            '''{}'' is not one of the labels or groups that study.yml gives this factor, and is taken as a level of '
+            || 'its own. If the column should be classed, name it in the factor''s `from`.', names.name
+        ) as message
+    from names
+    semi join mentions as definitions on names.field = definitions.field and definitions.defines
+    anti join mentions on names.field = mentions.field and names.name = mentions.name and mentions.defines
+    where names.field != 'species'
 ),
 
 in_study_file as (
@@ -134,3 +162,5 @@ from in_study_file
 cross join settings
 union all by name
 select * from factors_not_in_fleet
+union all by name
+select * from levels_not_defined

@@ -9,7 +9,7 @@ out_of_range as (
     cross join settings
     where
         odd_values.problem not in ('blank', 'ungrouped')
-        and not (odd_values.problem = 'zero' and odd_values.field != 'multiplier' and settings.incomplete_rows = 'exclude')
+        and (odd_values.problem != 'zero' or odd_values.field = 'multiplier' or settings.incomplete_rows = 'fail')
 ),
 
 kept as ({{ first_of_each('out_of_range', 'problem, input, header') }})

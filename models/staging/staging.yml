@@ -6,6 +6,7 @@ models:
     config:
       meta:
         published: true
+        private_columns: [haul_id]
     columns:
       - name: file
         description: '{{ doc("file") }}'
@@ -13,8 +14,6 @@ models:
         description: '{{ doc("row") }}'
       - name: haul_number
         description: '{{ doc("haul_number") }}'
-      - name: haul_id
-        description: '{{ doc("haul_id") }}'
       - name: species
         description: '{{ doc("species") }}'
       - name: disposition
@@ -96,7 +95,7 @@ models:
     description: One row a cell that is blank or out of range.
 
   - name: stg_repeated_rows
-    description: "One row an input with rows that are the same in every column: how many, and the first repeat."
+    description: "One row an input with rows that are the same in every column: how many, and one such pair."
 
   - name: stg_sizes
     description: One row a measured animal.

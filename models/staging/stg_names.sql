@@ -47,7 +47,7 @@ usual_spellings as (
     select
         field,
         name_key,
-        first(tidy order by uses desc, tidy = upper(tidy), tidy) as name
+        first(tidy order by uses desc, tidy = upper(tidy) asc, tidy asc) as name
     from (
         select
             field,

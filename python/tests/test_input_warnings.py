@@ -17,6 +17,7 @@ STUDY = {
     "factors": {
         "region": None,
         "zone": None,
+        "gear": {"from": "mesh", "groups": {"net": [1]}},
         HOSTILE: {"from": "depth; {{ m }}", "breaks": [10], "labels": [HOSTILE, "b"]},
     },
     "analyses": {
@@ -32,7 +33,7 @@ STUDY = {
 def built(tmp_path_factory):
     # 50 hauls a year from 2000 to 2003, on rows 2 to 201.
     hauls = pd.DataFrame({"tow": range(200), "year": np.repeat(range(2000, 2004), 50), "hours": 1.0})
-    hauls = hauls.assign(region="Gulf", zone="1", **{"depth; {{ m }}": 5})
+    hauls = hauls.assign(region="Gulf", zone="1", gear="line", **{"depth; {{ m }}": 5})
     hauls.loc[[1, 2, 3, 4], "region"] = ["GULF ", "gulf", "", "NA"]
     hauls.loc[5, "zone"] = "1.0"
     hauls.loc[6, "hours"] = 0
@@ -68,14 +69,15 @@ def built(tmp_path_factory):
         ("merged_spellings", {"file": "hauls.csv", "row": "3", "value": "GULF"}, "merged with 'Gulf'"),
         ("merged_spellings", {"file": "hauls.csv", "row": "7", "value": "1.0"}, "merged with '1'"),
         ("merged_spellings", {"file": "fleet.csv", "row": "2"}, "merged with 'Gulf'"),
+        ("level_not_defined", {"file": "hauls.csv", "value": "line"}, "`from`"),
         ("similar_species", {"value": "hammerhed"}, "'hammerhead'"),
         ("duplicate_rows", {"file": "catch.csv", "row": "305"}, "row 303"),
         ("duplicate_rows", {"file": "fleet.csv", "row": "6"}, "row 5"),
         ("level_in_one_file", {"file": "fleet.csv", "value": "Atlantic"}, "not in hauls.csv"),
         ("level_in_one_file", {"file": "hauls.csv", "value": "NA"}, "not in fleet.csv"),
-        ("observed_effort_above_fleet", {"analysis": "regional"}, "in 2001"),
+        ("observed_effort_above_fleet", {"analysis": "regional"}, "2 year-strata: in 2001"),
         ("year_not_in_fleet", {"analysis": "regional"}, "in 2003"),
-        ("missing_effort_se", {"file": "fleet.csv", "row": "3"}, "add nothing"),
+        ("missing_effort_se", {"file": "fleet.csv", "row": "3"}, "add nothing to the SE"),
         ("species_absent", {"species": "skate"}, "from 2002 to 2003"),
         ("catch_outside_recorded_years", {"species": "ray"}, "not used"),
         ("rows_left_out", {"analysis": "regional", "file": "hauls.csv"}, "2 of 200 hauls"),

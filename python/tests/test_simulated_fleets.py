@@ -105,6 +105,7 @@ def clustered(tmp_path_factory):
     """100 trips of 4 identical hauls, so a trip tells no more than one haul does."""
     trips = np.repeat(np.arange(100), 4)
     hauls = pd.DataFrame({"haul": range(400), "trip": trips, "year": 2001, "hours": 1})
+    hauls["remarks"] = "large enough to build in memory " * 2000
     catch = pd.DataFrame({"haul": range(400), "species": "shark", "amount": trips % 5})
     analyses = {"formula": {"method": "mean"}, "bootstrap": {"method": "mean", "interval": "bootstrap"}}
     folder = tmp_path_factory.mktemp("clustered")
@@ -123,3 +124,8 @@ def test_clustered_trips_are_reported_where_the_interval_ignores_them(clustered)
     [found] = clustered.findings("clustered_trips")
     assert (found["analysis"], found["value"]) == ("formula", "4.0")
     assert "method: recommended" in found["message"]
+
+
+def test_a_large_study_leaves_no_working_database(built, clustered):
+    kept = [(each.output / ".build" / "warehouse.duckdb").exists() for each in (built, clustered)]
+    assert kept == [True, False]

@@ -1,6 +1,14 @@
 -- Classic intervals that rest on too few positive hauls, or on hauls that cluster in trips.
 
-with estimates as (select * from {{ ref('est_design_strata') }} where fleet_effort > 0),
+with used as (
+    select distinct
+        analysis,
+        series_id,
+        year,
+        pool_id
+    from {{ ref('est_design_strata') }}
+    where fleet_effort > 0
+),
 
 pools as (select * from {{ ref('int_pools') }}),
 
@@ -15,7 +23,7 @@ sparse_years as (
         used.analysis,
         used.series_id,
         used.year
-    from (select distinct estimates.analysis, estimates.series_id, estimates.year, estimates.pool_id from estimates) as used
+    from used
     inner join pools on used.series_id = pools.series_id and used.pool_id = pools.pool_id
     group by all
     having sum(pools.positive_hauls) < 20

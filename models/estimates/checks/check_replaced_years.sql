@@ -38,7 +38,7 @@ select
             then format('{} has no fleet effort in {}, so there is nothing to replace. Check the year.', analysis, year)
         when other_years = 0
             then format(
-                'In {}, {} ({}) keeps its own value for {}: no other year from {} to {} has an estimate. Widen the range.',
+                'In {}, {} ({}) keeps its own {}: no other year from {} to {} has an estimate. Widen the range.',
                 analysis, species, disposition, year, first_year, last_year
             )
         else format(

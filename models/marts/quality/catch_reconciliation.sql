@@ -20,13 +20,20 @@ species_totals as (
     group by all
 ),
 
+members as (
+    select
+        *,
+        unnest(members) as member
+    from series
+),
+
 series_totals as (
     select
         members.analysis,
         members.series_id,
         sum(species_totals.amount) as amount,
         sum(species_totals.without_haul) as without_haul
-    from (select *, unnest(series.members) as member from series) as members
+    from members
     inner join species_totals on members.member = species_totals.species
     where members.is_summed or members.disposition = species_totals.disposition
     group by all
@@ -36,8 +43,8 @@ set_aside as (
     select
         series.analysis,
         series.series_id,
-        analysis_cells.status = 'filtered' or coalesce(list_contains(series.unrecorded_years, analysis_cells.year), false)
-            as is_filtered,
+        analysis_cells.status = 'filtered'
+        or coalesce(list_contains(series.unrecorded_years, analysis_cells.year), false) as is_filtered,
         series_cells.catch_on_unknown_hauls
         + if(is_filtered or analysis_cells.status = 'incomplete', series_cells.catch, 0) as amount
     from series_cells

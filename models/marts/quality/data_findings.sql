@@ -21,4 +21,4 @@ findings as (
 )
 
 select * from findings
-order by list_position(['error', 'warning', 'note'], severity), "check", file, "row", "column", analysis, species, message
+order by {{ findings_order() }}

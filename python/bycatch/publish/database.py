@@ -11,6 +11,18 @@ from bycatch.sql import identifier, literal
 OLDEST_DUCKDB = "v1.2.0"
 STUDY_TABLES = ("settings", "factors", "analyses")
 
+_VALUES_OF_COLUMNS = """
+    select field, list(distinct name order by name)
+    from (
+        select field, name from staging.stg_names
+        union all select field, name from study.names
+        union all select 'disposition', 'all'
+        union all select 'file', file from main.build_info
+    )
+    where name is not null
+    group by field
+"""
+
 
 @dataclass(frozen=True)
 class Described:
@@ -44,7 +56,10 @@ def _copy(session: DuckDBPyConnection, model: Described, factors: list[str]) -> 
     source = f"{identifier(model.schema)}.{identifier(model.name)}"
     present = [name for name in session.sql(f"from {source}").columns if name not in model.private_columns]
     published = {name: _published_name(name, model, present, factors) for name in present}
-    selected = ", ".join(f"{identifier(name)} as {identifier(new)}" for name, new in published.items())
+    types = _enum_casts(session, present) if model.schema == "staging" else {}
+    selected = ", ".join(
+        f"{identifier(name)}{types.get(name, '')} as {identifier(new)}" for name, new in published.items()
+    )
     statements = [
         f"create schema if not exists published.{identifier(model.schema)}",
         f"create table published.{source} as select {selected} from {source}",
@@ -62,6 +77,15 @@ def _copy(session: DuckDBPyConnection, model: Described, factors: list[str]) -> 
                 f"comment on column published.{source}.{identifier(new)} is {literal(comment.strip())}"
             )
     session.execute("; ".join(statements))
+
+
+def _enum_casts(session: DuckDBPyConnection, columns: list[str]) -> dict[str, str]:
+    """Names that repeat on millions of rows are written as ENUMs, in half the time that text takes."""
+    casts = {}
+    for column, values in session.sql(_VALUES_OF_COLUMNS).fetchall():
+        if column in columns:
+            casts[column] = f"::enum({', '.join(map(literal, values))})"
+    return casts
 
 
 def _published_name(column: str, model: Described, present: list[str], factors: list[str]) -> str:

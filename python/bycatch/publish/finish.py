@@ -148,14 +148,21 @@ def _publish(
     session: DuckDBPyConnection, workspace: Workspace, location: Path, run: Run, findings: list[Row]
 ) -> None:
     [(definition,)] = session.sql("select definition from study.settings").fetchall()
-    study, path = Study.model_validate_json(definition), study_path(location)
+    study = Study.model_validate_json(definition)
     models = run.published_models
     workspace.draft.mkdir()
     write_database(session, models, workspace.draft / DATABASE)
     write_documents(session, study, [model for model in models if model.schema == "main"], workspace.draft)
     write_findings(findings, workspace.draft / FINDINGS)
-    inputs = [file for source in study.sources.values() for file in matching_files(path.parent, source)]
-    workspace.publish([path, *inputs])
+    workspace.publish(input_paths(study, location))
+
+
+def input_paths(study: Study, location: Path) -> list[Path]:
+    path = study_path(location)
+    return [
+        path,
+        *(file for source in study.sources.values() for file in matching_files(path.parent, source)),
+    ]
 
 
 def _replace_findings(workspace: Workspace, findings: list[Row]) -> bool:

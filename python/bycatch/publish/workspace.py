@@ -34,6 +34,7 @@ class Workspace:
         self.database = self.private / "warehouse.duckdb"
         self.scratch = self.private / "scratch"
         self.draft = self.private / "draft"
+        self.spill = self.private / "spill"
         self._ready = self.private / "ready"
         self._previous = self.private / "previous"
 
@@ -49,6 +50,7 @@ class Workspace:
         if self._ready.exists():
             self._install()
         self.tidy()
+        shutil.rmtree(self.spill, ignore_errors=True)
         if start_afresh:
             for leftover in (self.database, Path(f"{self.database}.wal")):
                 leftover.unlink(missing_ok=True)

@@ -14,11 +14,15 @@ from dbt.flags import get_flags
 from dbt_common.exceptions import DbtRuntimeError
 from duckdb import DuckDBPyConnection
 
+from bycatch.publish.finish import Run, finish, input_paths
 from bycatch.publish.workspace import Workspace
 from bycatch.sql import literal
+from bycatch.study.load import InvalidStudy, load_study
 
 DEFAULT_STUDY = "examples/hammerhead_gillnet"
 DEFAULT_OUTPUT = "results"
+# Past this, keeping the working database on disk would take a third of the build.
+MOST_INPUT_BYTES_ON_DISK = 20_000_000
 
 
 class Plugin(BasePlugin):
@@ -42,10 +46,15 @@ class Plugin(BasePlugin):
             ) from error
         # Set here and not in the profile, where dbt would read a folder's name as a URL.
         assert self.creds
-        self.creds.path = str(self._workspace.database)
+        may_use_memory = is_whole_build and not plugin_config.get("keep_warehouse")
+        self._is_in_memory = may_use_memory and _input_bytes(self._study) > MOST_INPUT_BYTES_ON_DISK
+        self.creds.path = ":memory:" if self._is_in_memory else str(self._workspace.database)
 
     def configure_connection(self, conn: DuckDBPyConnection) -> None:
         self._connection = conn
+        if self._is_in_memory:
+            conn.execute(f"alter database memory set alias to {self._workspace.database.stem}")
+            conn.execute(f"set temp_directory = {literal(self._workspace.spill)}")
 
     def configure_cursor(self, cursor: DuckDBPyConnection) -> None:
         cursor.execute(
@@ -55,8 +64,6 @@ class Plugin(BasePlugin):
 
     def store(self, target_config: TargetConfig) -> None:
         """Called by the `finish_build` macro, with what dbt knows of the run."""
-        from bycatch.publish.finish import Run, finish
-
         outcome = finish(self._connection.cursor(), self._workspace, self._study, Run(**target_config.config))
         # dbt prints its own tally after the last hook, and the summary should be the last thing seen.
         if getattr(get_flags(), "LOG_FORMAT", None) != "json":
@@ -68,6 +75,14 @@ class Plugin(BasePlugin):
 def _folder(config: dict[str, Any], key: str, default: Path) -> Path:
     named = str(config.get(key) or "") or os.environ.get(f"BYCATCH_{key.upper()}")
     return (Path(named).expanduser() if named else default).absolute()
+
+
+def _input_bytes(location: Path) -> int:
+    try:
+        files = input_paths(load_study(location), location)
+    except InvalidStudy:
+        return 0
+    return sum(file.stat().st_size for file in files if file.is_file())
 
 
 def _show_progress() -> None:

@@ -1,0 +1,10 @@
+"""One row an input with rows that are the same in every column: how many, and one such pair."""
+
+from typing import Any
+
+from bycatch.warehouse.repeated_rows import repeated_rows
+
+
+def model(dbt: Any, session: Any) -> Any:
+    dbt.ref("input_files")
+    return repeated_rows(session, {"catch": dbt.source("raw", "catch"), "fleet": dbt.source("raw", "fleet")})
