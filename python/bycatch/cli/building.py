@@ -16,9 +16,14 @@ from bycatch.publish.workspace import DATABASE, FINDINGS
 
 MOST_SHOWN_A_CHECK = 5
 
+# The unit tests check the project against the example's factors, not a user's study.
+_CHECK_INPUT = ["build", "--select", "+input_findings", "--exclude-resource-type", "unit_test"]
 _RESULTS = {
     "report.html": "the report: start here",
     DATABASE: "every result, for `bycatch query`, R or SQL",
+    "results.xlsx": "the results as a workbook",
+    "csv": "the results as CSV files",
+    "assessment": "blocks for Stock Synthesis and JABBA",
     FINDINGS: "warnings and notes",
 }
 
@@ -39,7 +44,7 @@ def build(study: Path, output: Path, verbose: int) -> bool:
 def check(study: Path, output: Path | None, verbose: int) -> bool:
     with tempfile.TemporaryDirectory(prefix="bycatch-check-") as private:
         folder = output.expanduser() if output else Path(private)
-        run, findings = _run(["build", "--select", "+input_findings"], study, folder, verbose)
+        run, findings = _run(_CHECK_INPUT, study, folder, verbose)
     if findings is None or (run.returncode and not _has_errors(findings)):
         _explain_failure(run, None, folder)
         return False
