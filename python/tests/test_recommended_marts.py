@@ -1,9 +1,13 @@
 """Recommended analyses through one real build."""
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 from building import build, write_study
+
+from bycatch.warehouse import recommended
+from bycatch.warehouse.recommended_inputs import Tables
 
 STUDY = """
 title: A simulated fleet
@@ -129,3 +133,14 @@ def test_a_finding_names_only_the_series_that_has_the_problem(built, check, anal
 def test_a_gap_in_coverage_is_reported_once(built, check, analysis, words):
     (message,) = [finding["message"] for finding in built.findings(check) if finding["analysis"] == analysis]
     assert words in message
+
+
+def test_a_grid_too_large_to_fit_is_an_error(built, monkeypatch):
+    """Only the analyses with 6 years and 4 strata are over this limit."""
+    monkeypatch.setattr(recommended, "MOST_EFFECTS", 9)
+    with duckdb.connect(built.output / ".build" / "warehouse.duckdb", read_only=True) as session:
+        names = ["series", "strata", "fleet_strata", "trips", "trip_catch"]
+        tables = Tables(*(session.table(f"intermediate.int_{name}") for name in names))
+        rows = recommended.fit_recommended(session, session.table("study.analyses"), tables).df()
+    assert rows[rows.finding_severity == "error"].finding_analysis.tolist() == [BEST, "recent", "early"]
+    assert set(rows[rows.result == "annual"].analysis) == {"unstratified", "census"}

@@ -14,7 +14,13 @@ from bycatch.findings import Finding
 from bycatch.stats.recommended.estimate import estimate
 from bycatch.stats.recommended.inputs import Legs
 from bycatch.stats.recommended.predict import Year
-from bycatch.warehouse.recommended_findings import coverage_findings, fit_findings, no_hauls
+from bycatch.warehouse.recommended_findings import (
+    MOST_EFFECTS,
+    coverage_findings,
+    fit_findings,
+    no_hauls,
+    too_large,
+)
 from bycatch.warehouse.recommended_inputs import Analysis, Series, Tables
 from bycatch.warehouse.results import BYCATCH_COLUMNS, stack
 
@@ -60,6 +66,8 @@ def _collect(jobs: list[Future[Fitted]]) -> list[Fitted]:
 
 
 def _fit(analysis: Analysis, series: Series) -> Fitted:
+    if sum(analysis.shape) > MOST_EFFECTS:
+        return Fitted([too_large(analysis)])
     legs = analysis.legs(series)
     if not len(legs.cell):
         return Fitted([no_hauls(analysis, series)])

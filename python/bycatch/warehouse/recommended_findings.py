@@ -12,6 +12,19 @@ from bycatch.warehouse.recommended_inputs import Analysis, Series
 
 FEW_TRIPS = 5
 LISTED = 6
+# A fit's time grows as the cube of years plus strata, and its memory as the square.
+MOST_EFFECTS = 1000
+
+
+def too_large(analysis: Analysis) -> Finding:
+    years, strata = analysis.shape
+    return Finding(
+        "error",
+        "too_many_strata",
+        f"{analysis.name} has {years:,} years and {strata:,} strata, and `method: recommended` fits at "
+        f"most {MOST_EFFECTS:,} together. Use fewer factors in `strata`, or group their levels.",
+        analysis=analysis.name,
+    )
 
 
 def no_hauls(analysis: Analysis, series: Series) -> Finding:
