@@ -9,8 +9,6 @@ Times are CPU seconds, the least of several runs. The exit code is 1 if a target
 import argparse
 import json
 import math
-import resource
-import subprocess
 import sys
 import tempfile
 import time
@@ -22,12 +20,12 @@ import duckdb
 import numpy as np
 import pandas as pd
 import yaml
+from measuring import DBT, measure, measure_build, report
+from warehouse import empty_project
 
 from bycatch.study.load import load_study
 from bycatch.warehouse.indices import fit_indices
 
-PROJECT = Path(__file__).resolve().parents[1]
-DBT = Path(sys.executable).with_name("dbt")
 RUNS = 3
 MANY_HAULS = 1_000_000
 # Timing noise allowed before the fits count as slower.
@@ -89,47 +87,30 @@ def without_indices(definition: Definition) -> Definition:
     return definition | {"analyses": kept}
 
 
-def write_empty_project(folder: Path) -> Path:
-    (folder / "models").mkdir(parents=True)
-    (folder / "models" / "one.sql").write_text("select 1 as one")
-    (folder / "dbt_project.yml").write_text(
-        "{name: empty, profile: empty, flags: {send_anonymous_usage_stats: false}}"
-    )
-    (folder / "profiles.yml").write_text(
-        "empty: {target: it, outputs: {it: {type: duckdb, path: empty.duckdb}}}"
-    )
-    return folder
+def build_seconds(study: Path) -> float:
+    return measure_build(study, study / "results").cpu_seconds
 
 
-def dbt_seconds(project: Path, scratch: Path, *arguments: str) -> float:
-    paths = ["--target-path", str(scratch / "target"), "--log-path", str(scratch / "logs")]
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run([DBT, "build", "--quiet", *paths, *arguments], cwd=project, check=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
-def build_seconds(study: Path, *arguments: str) -> float:
+def make_cells(study: Path) -> None:
     variables = json.dumps({"study": str(study), "output": str(study / "results")})
-    return dbt_seconds(PROJECT, study, "--vars", variables, *arguments)
+    measure(
+        [DBT, "build", "--vars", variables, "--select", "+int_index_cells", "--indirect-selection", "empty"]
+    )
 
 
 def fit_seconds(study: Path) -> float:
     """The fits and their diagnostics, from the cells that SQL made."""
-    build_seconds(study, "--select", "+int_index_cells", "--indirect-selection", "empty")
     definition = load_study(study)
     with duckdb.connect(study / "results" / ".build" / "warehouse.duckdb") as session:
-
-        def once() -> float:
-            start = time.process_time()
-            fit_indices(session, definition, session.table("intermediate.int_index_cells")).fetchall()
-            return time.process_time() - start
-
-        return least(once, 3 * RUNS)
+        start = time.process_time()
+        fit_indices(session, definition, session.table("intermediate.int_index_cells")).fetchall()
+        return time.process_time() - start
 
 
-def least(measure: Callable[[], float], runs: int = RUNS) -> float:
-    return min(measure() for _ in range(runs))
+def least_in_turns(seconds: Callable[[Path], float], studies: list[Path], runs: int) -> list[float]:
+    """Taking turns spreads a busy spell of the machine over all the studies."""
+    rounds = [[seconds(study) for study in studies] for _ in range(runs)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def main() -> int:
@@ -140,23 +121,21 @@ def main() -> int:
     copies = math.ceil(MANY_HAULS / len(tows))
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        nothing = write_empty_project(scratch / "empty")
+        empty = empty_project(scratch / "empty").cpu_seconds
         plain = write_study(scratch / "plain", without_indices(definition), tows)
         indexed = write_study(scratch / "indexed", definition, tows)
         large = write_study(scratch / "large", definition, tows, copies)
-        empty = least(lambda: dbt_seconds(nothing, nothing))
-        without, with_indices = least(lambda: build_seconds(plain)), least(lambda: build_seconds(indexed))
-        few, many = fit_seconds(indexed), fit_seconds(large)
+        without, with_indices = least_in_turns(build_seconds, [plain, indexed], RUNS)
+        make_cells(large)
+        few, many = least_in_turns(fit_seconds, [indexed, large], 5 * RUNS)
 
-    added = with_indices - without
-    print(f"empty dbt build          {empty:6.2f} s")
-    print(f"build without indices    {without:6.2f} s")
-    print(f"the indices add          {added:6.2f} s  {added / empty:.2f} of an empty build (target: under 1)")
-    print(f"fits, {len(tows):>9,} hauls    {few:6.2f} s")
-    print(
-        f"fits, {len(tows) * copies:>9,} hauls    {many:6.2f} s  {many / few:.2f} times as long (target: 1)"
-    )
-    return int(added >= empty or many > MOST_SLOWDOWN * few)
+    print(f"empty build {empty:.1f} s; the study {without:.1f} s, and {with_indices:.1f} s with its indices")
+    print(f"fits of {len(tows):,} hauls {few:.2f} s, and of {len(tows) * copies:,} hauls {many:.2f} s")
+    met = [
+        report("what the indices add / an empty build", (with_indices - without) / empty, 1),
+        report("fits of a million hauls / fits of the study", many / few, MOST_SLOWDOWN),
+    ]
+    return int(not all(met))
 
 
 if __name__ == "__main__":
