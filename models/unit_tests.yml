@@ -41,11 +41,13 @@ unit_tests:
         study_factors: [{position: 1, factor: depth, breaks: [10, 30], labels: [shallow, mid, deep]}]
     given:
       - input: source('raw', 'hauls')
-        rows:
-          - {haul_id: a, effort: 30, factor_1_number: 10}
-          - {haul_id: b, effort: 0, factor_1_number: 10.5}
-          - {haul_id: c, effort: -9, factor_1_number: 31}
-          - {haul_id: d, effort: 1}
+        # As SQL, because this source's factor columns depend on the study that was last built.
+        format: sql
+        rows: |
+          select
+            'h.csv' as file, 2 as "row", 2 as haul_number, 2000 as year, haul_id, effort::double as effort,
+            depth::double as factor_1_number, '' as factor_1_text, '' as trip, '' as vessel
+          from (values ('a', 30, 10), ('b', 0, 10.5), ('c', -9, 31), ('d', 1, null)) as hauls (haul_id, effort, depth)
       - input: source('study', 'settings')
         rows: [{haul_effort_scale: 2}]
       - input: ref('stg_names')

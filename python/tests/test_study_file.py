@@ -112,6 +112,10 @@ def test_a_mistake_is_named_with_its_line(refusals, old, new, line, words):
     assert (finding.severity, finding.file, finding.row) == ("error", "study.yml", line)
 
 
+def test_another_code_page_is_not_taken_for_windows_1252(refusals):
+    assert "Save it as UTF-8" in refusals(STUDY.replace("Pêche", "Акула").encode("cp1251"))[0].message
+
+
 def test_all_mistakes_are_reported_together(refusals):
     assert len(refusals(STUDY.replace("title", "titel").replace("ratio", "ration"))) == 2
 

@@ -1,6 +1,7 @@
 """Reads YAML with every scalar left as text, so that `no` and `010` stay what the user typed."""
 
 import codecs
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +13,8 @@ KeyPath = tuple[str | int, ...]
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _BLANKS = ("", "~", "null")
+# Any bytes decode as Windows-1252, but its accents come singly. A run is another script, or damaged UTF-8.
+_NOT_WINDOWS_1252 = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
 
 
 class YamlError(Exception):
@@ -47,7 +50,8 @@ def parse(raw: bytes) -> Document:
 
 def _decode(raw: bytes) -> str:
     is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ["utf-16"] if is_utf16 else ["utf-8-sig", "cp1252"]:
+    western = [] if _NOT_WINDOWS_1252.search(raw) else ["cp1252"]
+    for encoding in ["utf-16"] if is_utf16 else ["utf-8-sig", *western]:
         try:
             return raw.decode(encoding).replace("\N{NO-BREAK SPACE}", " ")
         except UnicodeDecodeError:
