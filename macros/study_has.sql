@@ -4,6 +4,10 @@
     {{- 'true' if study_is_landed() and run_query(query).rows[0][0] else 'false' -}}
 {%- endmacro %}
 
+{% macro study_has_index() -%}
+    {{- study_has("exists (from " ~ source('study', 'analyses') ~ " where method like '%_index')") -}}
+{%- endmacro %}
+
 {# False while dbt parses, and where a project is compiled before its first build. #}
 {% macro study_is_landed() %}
     {{ return(execute and run_query("select 1 from duckdb_tables() where schema_name = 'study'").rows | length > 0) }}

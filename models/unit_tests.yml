@@ -192,3 +192,23 @@ unit_tests:
         - {year: 2002, estimate: null, replaced: false}
         - {year: 2003, estimate: 4, replaced: false}
         - {year: 2004, estimate: 70, replaced: false}
+
+  - name: empty_files_and_models_without_a_fleet_are_reported
+    model: check_empty_inputs
+    given:
+      - input: ref('input_files')
+        format: csv
+        rows: |
+          result,input,file,row_count
+          file,hauls,hauls.csv,0
+          file,catch,catch.csv,0
+          file,sizes,sizes.csv,3
+      - input: source('study', 'analyses')
+        rows: [{analysis: a, method: recommended}, {analysis: b, method: ratio}]
+      - input: source('study', 'settings')
+        rows: [{has_fleet: false, study_file: study.yml}]
+    expect:
+      rows:
+        - {severity: error, file: hauls.csv, analysis: null}
+        - {severity: warning, file: catch.csv, analysis: null}
+        - {severity: warning, file: study.yml, analysis: a}

@@ -4,7 +4,7 @@
 
 with cells as (select * from {{ ref('int_cells') }}),
 
-catch as (select * from {{ ref('int_analysis_catch') }}),
+catch as (select * from {{ ref('int_analysis_catch') }} where {{ study_has_index() }}),
 
 series as (select * from {{ ref('int_series') }}),
 

@@ -48,14 +48,15 @@ unknown_names as (
         unknown.name as value,
         unknown.analysis,
         format(
-            '`{}` names ''{}'', which is not in the data. {} Correct the name, or remove it.',
+            '`{}` names ''{}'', which is not in the data. {} Correct the name, or remove it.{}',
             unknown.place, unknown.name,
             coalesce(
                 'The nearest is '''
                 || first(known.name order by damerau_levenshtein(lower(known.name), lower(unknown.name)), known.name)
                 || '''.',
                 ''
-            )
+            ),
+            if(unknown.field = 'species', ' If it was never caught, give it one catch row with an amount of 0.', '')
         ) as message
     from unknown
     left join known on unknown.field = known.field and unknown.name != known.name

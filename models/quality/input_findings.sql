@@ -9,6 +9,7 @@ with findings as (
         ref('check_values'), ref('check_missing_values'), ref('check_left_out'), ref('check_haul_ids'),
         ref('check_study_names'), ref('check_spellings'), ref('check_fleet'), ref('check_repeated_rows'),
         ref('check_hauls_against_fleet'), ref('check_species_years'), ref('check_limits'),
+        ref('check_empty_inputs'),
     ] %}
         union all by name
         select * from {{ check }}

@@ -1,6 +1,9 @@
 version: 2
 
 models:
+  - name: check_empty_inputs
+    description: Files with a header and no rows, and bycatch models with no fleet to apply them to.
+
   - name: check_fleet
     description: "The fleet's own gaps: multipliers, filled effort, and blank SEs and haul counts."
 

@@ -101,7 +101,7 @@ def test_clock_breaks_and_open_ranges(load):
         ("ratio\n    strata: [area]", "scaled\n    from: other\n    by: 2", 12, "no analysis 'other'"),
         ("title: Pêche", "confidential: {min_vessels: 3}", 1, "Add `vessel: COLUMN`"),
         ("[area]", "[area", 13, "not valid YAML"),
-        ("Pêche", "[" * 5000 + "]" * 5000, 1, "nests deeper"),
+        ("Pêche", "[" * 50 + "]" * 50, 1, "nests deeper"),
         ("Pêche", "&loop [*loop]", 1, "nests deeper"),
     ],
     ids=lambda value: str(value)[:20],

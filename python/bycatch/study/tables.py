@@ -90,7 +90,7 @@ class LengthWeight(Section):
     """weight = a × length^b"""
 
     a: Positive
-    b: Positive
+    b: Annotated[float, Field(gt=0, le=10)]
 
 
 class Sizes(Source):

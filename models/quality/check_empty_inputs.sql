@@ -1,0 +1,33 @@
+-- Files with a header and no rows, and bycatch models with no fleet to apply them to.
+
+with files as (select * from {{ ref('input_files') }} where result = 'file'),
+
+analyses as (select * from {{ source('study', 'analyses') }}),
+
+settings as (select * from {{ source('study', 'settings') }}),
+
+sizes as (
+    select
+        *,
+        sum(row_count) over (partition by input) as rows_in_input
+    from files
+)
+
+select
+    if(rows_in_input = 0 and input in ('hauls', 'fleet'), 'error', 'warning') as severity,
+    'empty_file' as "check",
+    file,
+    'The table has a header but no rows. Check that it is the right file and sheet, and that it was saved whole.'
+        as message
+from sizes
+where row_count = 0
+union all by name
+select
+    'warning' as severity,
+    'no_fleet' as "check",
+    settings.study_file as file,
+    analyses.analysis,
+    format('{} estimates no bycatch, because the study has no `fleet`. Add one.', analyses.analysis) as message
+from analyses
+inner join settings on not settings.has_fleet
+where analyses.method in ('recommended', 'bayesian', 'scaled')
