@@ -1,5 +1,6 @@
 """What the report and the exports add to a build, and the size of a large study's report."""
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import duckdb
 from large_fleet import write_large_fleet
-from measuring import EXAMPLE, measure_build, report
+from measuring import DBT, EXAMPLE, measure, report
 
 REPEATS = 3
 
@@ -38,7 +39,10 @@ def write_again(output: Path) -> None:
 
 def share_added(name: str, study: Path, output: Path) -> float:
     """The documents' CPU time over the rest of the build's. Each repeat is a new process."""
-    build = measure_build(study, output)
+    variables = json.dumps({"study": str(study), "output": str(output), "keep_warehouse": True})
+    build = measure([DBT, "build", "--no-partial-parse", "--vars", variables])
+    rates = (output / "csv" / "stratum_rates.csv").read_bytes().count(b"\n") - 1
+    print(f"{name}: {rates:,} stratum rates")
     runs = [subprocess.check_output([sys.executable, __file__, output]).split() for _ in range(REPEATS)]
     seconds, cpu_seconds = min((float(run[-2]), float(run[-1])) for run in runs)
     print(f"{name}: build {build}, of which documents {seconds:.1f} s ({cpu_seconds:.1f} s of CPU)")

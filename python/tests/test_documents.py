@@ -108,6 +108,7 @@ def test_the_report_opens_with_the_answer_and_has_every_part(whole):
     )
     answer = text.partition("<h2>Findings")[0]
     assert all(f">{estimate:,.0f}<" in answer for estimate in latest.estimate)
+    assert re.search(r">index</td>.*use with care.*No estimate in 2016", answer)
     assert "No estimate in 2016. Part of the effort only in 2017." in answer
     parts = [
         "side by side",

@@ -124,8 +124,11 @@ def _doubts(rows: list[Row], known: list[Row]) -> Iterator[Doubt]:
         yield (typical > PRECISE_CV) + (typical > WEAK_CV), f"Median CV {typical:.2f}."
     else:
         yield WEAK, "No year has a CV."
+    # An index has no row for a year without hauls.
+    by_year = {row["year"]: row for row in rows}
+    rows = [by_year.get(year, {"year": year}) for year in range(min(by_year), max(by_year) + 1)]
     gaps = {
-        "No estimate": [row for row in rows if row["estimate"] is None and not is_withheld(row)],
+        "No estimate": [row for row in rows if row.get("estimate") is None and not is_withheld(row)],
         "Replaced": [row for row in known if row.get("replaced")],
         "Part of the effort only": [row for row in known if _is_partial(row) and not row.get("replaced")],
     }

@@ -103,8 +103,7 @@ class BayesianFits:
 def _posterior_table(name: str, rows: list[Row]) -> Block:
     run = next((row for row in rows if not is_withheld(row)), None)
     record = (
-        f" {run['chains']} chains of {run['draws']:,} draws, seed {run['seed']}, {run['divergences']} "
-        "divergent."
+        f" {run['chains']} chains of {run['draws']:,} draws, with {run['divergences']} divergences."
         if run
         else ""
     )

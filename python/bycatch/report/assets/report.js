@@ -5,7 +5,7 @@
   // Okabe and Ito's colours for colour-blind readers, each with a shape of its own for printing in grey.
   const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
   const SHAPES = ["circle", "square", "diamond", "triangle-up", "triangle-down", "hexagon", "star"];
-  const SHADES = [[0, "#eaf3f9"], [0.35, "#8fc1e0"], [0.7, "#2a7fb8"], [1, "#08305c"]];
+  const SHADES = [[0, "#d9e9f4"], [0.35, "#8fc1e0"], [0.7, "#2a7fb8"], [1, "#08305c"]];
   const INK = "#1b2430";
   const HEIGHT = 320;
   const PAPER = { width: 670, height: 260 };
@@ -93,10 +93,11 @@
     const isBars = spec.traces.every((series) => series.style === "bars");
     const hasLegend = Boolean(spec.legend) || names.length > 1 || (!isBars && names.some((one) => one.name !== "all"));
     const scale = isLog ? { type: "log", dtick: "D2" } : { rangemode: spec.free ? "normal" : "tozero" };
+    const note = isLog && spec.traces.some((series) => series.y.includes(0)) ? "; zeros not shown" : "";
     const frame = {
       ...layout(spec, size, hasLegend), barmode: "stack", bargap: 0.15,
       xaxis: axis(spec.xLabel, { showgrid: false }),
-      yaxis: axis(spec.yLabel, { ...scale, tickformat: ",~r" }),
+      yaxis: axis(spec.yLabel + note, { ...scale, tickformat: ",~r" }),
     };
     if (spec.years) {
       const [first, last] = extent(spec.traces.flatMap((series) => series.x));
@@ -124,8 +125,8 @@
       zmin: 0, zmax: Math.sqrt(most), colorscale: SHADES, hoverinfo: "text",
       text: values.map((row, place) => row.map((value, i) => `${years[i]}, ${plain(spec.strata[place])}: ${value}`)),
       colorbar: {
-        title: { text: plain(spec.unit), side: "right" }, thickness: 10, outlinewidth: 0, xpad: 4, ypad: 0,
-        lenmode: "pixels", len: 130, y: 1, yanchor: "top", tickvals: ticks.map(Math.sqrt), ticktext: ticks.map(written),
+        thickness: 10, outlinewidth: 0, xpad: 4, ypad: 0,
+        lenmode: "pixels", len: 110, y: 1, yanchor: "top", tickvals: ticks.map(Math.sqrt), ticktext: ticks.map(written),
       },
     };
     const marks = [["x", "Unobserved", "x-thin", COLOURS[1]], ["w", "Withheld", "line-ew", INK]].map(([code, name, symbol, color]) => {
@@ -135,12 +136,13 @@
         x: marked.map(([year]) => Number(year)), y: marked.map(([, stratum]) => Number(stratum)),
       };
     }).filter((mark) => mark.x.length);
-    const height = Math.max(200, 110 + spec.strata.length * (spec.strata.length > 40 ? 11.5 : 17));
+    const height = Math.max(220, 130 + spec.strata.length * (spec.strata.length > 40 ? 11.5 : 17));
+    const title = spec.title ? `${spec.unit}, ${spec.title}` : spec.unit;
     const labels = spec.strata.map((label) => plain(shortened(label, isNarrow ? 16 : 40)));
     return {
       data: [grid, ...marks],
       layout: {
-        ...layout(spec, { width: size.width, height }, marks.length > 0),
+        ...layout({ title }, { width: size.width, height }, marks.length > 0),
         xaxis: yearAxis(first, last, size.width - (isNarrow ? 120 : 180)),
         yaxis: axis(spec.yLabel, {
           range: [labels.length - 0.5, -0.5], tickvals: grid.y, ticktext: labels, showgrid: false,
