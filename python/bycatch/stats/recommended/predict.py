@@ -147,12 +147,12 @@ def _bounds(legs: Legs, mean: Floats, variance: Floats, rng: np.random.Generator
     lower, upper = float(_quantile(catch, TAIL)), float(_quantile(catch, 1 - TAIL))
     # Less than the smallest catch means no catch, and effort that nobody saw can always hide one.
     some = lower >= legs.positives.min(initial=np.inf) * (1 - ROUNDING)
-    return lower if some else 0.0, step * max(round(upper / step * _one_more_clump(legs)), 1)
+    return lower if some else 0.0, step * max(round(upper / step * _unseen_clump(legs)), 1)
 
 
-def _one_more_clump(legs: Legs) -> float:
+def _unseen_clump(legs: Legs) -> float:
     """A sample that misses the largest catches understates both the rate and its variance.
 
-    So the upper bound allows for one more typical catch than was seen, beyond its first animal.
+    So the upper bound allows for half a typical catch more than was seen, as a mid-P Poisson limit does.
     """
-    return 1 + (legs.typical_catch - legs.resolution) / float(legs.positives.sum() or 1)
+    return 1 + (legs.typical_catch - legs.resolution) / 2 / float(legs.positives.sum() or 1)
