@@ -5,8 +5,8 @@ bycatch:
       type: duckdb
       # The plugin puts this file in OUTPUT/.build.
       path: warehouse.duckdb
-      # DuckDB uses every core within each model.
-      threads: 1
+      # One model's Jinja renders while another's query runs.
+      threads: 2
       # A failed build's database is thrown away, so nothing is ever rolled back.
       disable_transactions: true
       config_options:

@@ -17,12 +17,13 @@ analyses:
 """
 
 # Hashes stand in for random numbers, so that the files do not depend on the number of threads.
+# DuckDB's hashes of like tuples share their low bits, so each is hashed again.
 ROWS = """
-    1981 + hash(i, {seed}, 'year') % 40 as year,
-    1 + hash(i, {seed}, 'season') % 3 as season,
-    ['north', 'south', 'east', 'west'][(1 + hash(i, {seed}, 'area') % 4)::integer] as area,
-    ['shallow', 'deep'][(1 + hash(i, {seed}, 'depth') % 2)::integer] as depth,
-    (50 + hash(i, {seed}, 'hours') % 750) / 100 as hours
+    1981 + hash(hash(i, {seed}, 'year')) % 40 as year,
+    1 + hash(hash(i, {seed}, 'season')) % 3 as season,
+    ['north', 'south', 'east', 'west'][(1 + hash(hash(i, {seed}, 'area')) % 4)::integer] as area,
+    ['shallow', 'deep'][(1 + hash(hash(i, {seed}, 'depth')) % 2)::integer] as depth,
+    (50 + hash(hash(i, {seed}, 'hours')) % 750) / 100 as hours
 """
 
 
@@ -36,8 +37,8 @@ def write_large_fleet(folder: Path, hauls: int) -> Path:
         "catch": f"""
             select
                 i // 3 as haul,
-                format('species {{:03d}}', (hash(i // 3, 'species') % 100 + i % 3 * 33) % 100) as species,
-                ceil(-3 * ln((1 + hash(i, 'count') % 9999) / 10001))::integer as count
+                format('species {{:03d}}', (hash(hash(i // 3, 'species')) % 100 + i % 3 * 33) % 100) as species,
+                ceil(-3 * ln((1 + hash(hash(i, 'count')) % 9999) / 10001))::integer as count
             from range({3 * hauls}) as t (i)
         """,
     }

@@ -37,7 +37,7 @@ unknown as (
         on
             mentions.field = known.field and mentions.name = known.name
             and (not known.only_measured or mentions.place = 'sizes.weight')
-    semi join headers on headers.input = if(mentions.field = 'species', 'catch', 'hauls')
+    semi join headers on headers.input = if(starts_with(mentions.field, 'factor_'), 'hauls', 'catch')
 ),
 
 unknown_names as (

@@ -13,10 +13,11 @@ cleaned as (
         fleet.row,
         {{ valid_year('fleet.year') }} as year,
         {{ factor_levels(factors, 'fleet') }}
-        {{ valid_amount('fleet.effort') }} * (select settings.fleet_effort_scale from settings) as effort,
-        {{ valid_amount('fleet.effort_se') }} * (select settings.fleet_effort_scale from settings) as effort_se,
+        {{ valid_amount('fleet.effort') }} * settings.fleet_effort_scale as effort,
+        {{ valid_amount('fleet.effort_se') }} * settings.fleet_effort_scale as effort_se,
         {{ valid_amount('fleet.hauls') }} as hauls
     from fleet
+    cross join settings
     {{ join_factor_names(factors, 'fleet', 'fleet') }}
 )
 

@@ -8,17 +8,29 @@ study_names as (select * from {{ source('study', 'names') }}),
 
 factor_groups as (select * from {{ source('study', 'factor_groups') }}),
 
+spellings_by_file as (
+    select
+        input,
+        field,
+        value,
+        file,
+        count(*) as row_count,
+        min("row") as first_row
+    from texts
+    where field not in ('haul_id', 'trip', 'vessel')
+    group by all
+),
+
 spellings as (
     select
         input,
         field,
         value as spelling,
-        count(*) as row_count,
+        sum(row_count)::bigint as row_count,
         min(file) as file,
-        min("row") as least_row,
-        max(file) as last_file
-    from texts
-    where field not in ('haul_id', 'trip', 'vessel') and value is not null
+        arg_min(first_row, file) as first_row
+    from spellings_by_file
+    where value is not null
     group by all
     union all by name
     select
@@ -97,7 +109,7 @@ select
     keyed.is_grouped,
     keyed.row_count,
     keyed.file,
-    if(keyed.file = keyed.last_file, keyed.least_row, null) as first_row,
+    keyed.first_row,
     keyed.header
 from keyed
 left join usual_spellings on keyed.field = usual_spellings.field and keyed.name_key = usual_spellings.name_key

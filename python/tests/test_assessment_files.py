@@ -189,7 +189,7 @@ def test_unfamiliar_dispositions_are_not_guessed(tmp_path):
 
 @pytest.mark.parametrize(
     ("settings", "nearest"),
-    [({"dead": "daed"}, "dead"), ({"fleets": {"trawls": 1}}, "trawl"), ({"species": "cods"}, "cod")],
+    [({"dead": "daed"}, "dead"), ({"species": "cods"}, "cod")],
 )
 def test_a_misspelt_name_writes_nothing_and_says_so(tmp_path, settings, nearest):
     written = Written(tmp_path, settings)

@@ -9,6 +9,7 @@ catch: {file: catch.csv, haul: tow, species: species, disposition: fate, amount:
 species_groups: {mako: [blue, porbeagle]}
 fleet: {file: fleet.csv, year: year, effort: days, multiplier: {file: nets.csv, year: year, value: nets}}
 sizes: {file: absent.csv, haul: tow, species: species, length: length}
+assessment: {dead: [daed]}
 factors:
   region:
   area: {from: zone, groups: {east: [1], west: [2]}}
@@ -77,6 +78,7 @@ def failed(tmp_path_factory):
         ("unknown_species", "study.yml", "", "analyses.first.species", "bleu", "nearest is 'blue'"),
         ("unknown_species", "study.yml", "", "species_groups.mako", "porbeagle", "not in the data"),
         ("unknown_species", "study.yml", "", "analyses.second.species", "mako", "cannot be scaled"),
+        ("unknown_level", "study.yml", "", "assessment.dead", "daed", "nearest is 'dead'"),
         ("ambiguous_species", "study.yml", "", "species_groups", "mako", "both a group and a species"),
         ("unknown_level", "study.yml", "", "analyses.first.where.region", "Golf", "nearest is 'Gulf'"),
     ],

@@ -100,6 +100,7 @@ def test_clock_breaks_and_open_ranges(load):
         ("ratio\n    strata: [area]", "scaled\n    from: first\n    by: 2", 12, "circle"),
         ("ratio\n    strata: [area]", "scaled\n    from: other\n    by: 2", 12, "no analysis 'other'"),
         ("title: Pêche", "confidential: {min_vessels: 3}", 1, "Add `vessel: COLUMN`"),
+        ("title: Pêche", "assessment: {fleets: {frist: 1}}", 1, "The nearest is 'first'"),
         ("[area]", "[area", 13, "not valid YAML"),
         ("Pêche", "[" * 50 + "]" * 50, 1, "nests deeper"),
         ("Pêche", "&loop [*loop]", 1, "nests deeper"),

@@ -8,6 +8,11 @@ from bycatch.study.bayesian import BayesianAnalysis
 from bycatch.study.schema import Study
 from bycatch.study.tables import WideCatch
 
+_NAMES_IN_ASSESSMENT = {
+    **dict.fromkeys(("species", "post_release_mortality", "mean_weight_kg"), "species"),
+    **dict.fromkeys(("dead", "live"), "disposition"),
+}
+
 
 class Mention(NamedTuple):
     field: str
@@ -72,3 +77,7 @@ class Names:
             self._note("species", members, f"species_groups.{group}")
         self._note("species", study.recorded_years, "recorded_years")
         self._note("species", study.sizes.weight if study.sizes else [], "sizes.weight")
+        for key, field in _NAMES_IN_ASSESSMENT.items():
+            names = getattr(study.assessment, key, None)
+            if isinstance(names, list | dict):
+                self._note(field, [name for name in names if fold(name) != "all"], f"assessment.{key}")

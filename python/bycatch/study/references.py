@@ -19,7 +19,16 @@ RESERVED_NAMES = frozenset(
     {
         *("analysis", "species", "disposition", "year", "observed_hauls", "positive_hauls"),
         *("observed_catch", "observed_effort", "log_mean", "log_variance", "rate", "rate_se"),
-        *("rate_lower", "rate_upper", "fleet_effort", "estimate", "se", "rate_source", "rate_hauls"),
+        *(
+            "rate_lower",
+            "rate_upper",
+            "fleet_effort",
+            "estimate",
+            "se",
+            "rate_source",
+            "rate_hauls",
+            "withheld",
+        ),
     }
 )
 
@@ -30,6 +39,13 @@ def disagreements(study: Study) -> Iterator[Problem]:
     yield from _species_names(study)
     if study.sizes:
         yield from _unknown_factors(study, ("sizes", "by"), study.sizes.by)
+    for name in study.assessment.fleets if study.assessment else ():
+        if name not in study.analyses:
+            yield (
+                ("assessment", "fleets", name),
+                name,
+                f"there is no analysis '{name}'. {suggest(name, study.analyses)}",
+            )
     if study.confidential and not study.hauls.vessel:
         yield ("confidential",), None, "it counts vessels, but none is named. Add `vessel: COLUMN` to hauls."
     for name, analysis in study.analyses.items():

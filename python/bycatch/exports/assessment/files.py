@@ -61,7 +61,7 @@ def write_assessment(results: Results, folder: Path) -> list[str]:
 
 
 def _unknown_names(results: Results, species: list[str]) -> Iterator[str]:
-    """A misspelt name would otherwise drop a fleet or a disposition from the catch without a word."""
+    """Names that the data has, since the input was checked, but that no analysis reports."""
     if not (settings := results.study.assessment):
         return
     dispositions = {row["disposition"] for row in results.rows("annual_bycatch")} | {"all"}
@@ -78,12 +78,6 @@ def _unknown_names(results: Results, species: list[str]) -> Iterator[str]:
                 yield (
                     f"`assessment.{key}` names '{name}', which is not in the results. {suggest(name, known)}"
                 )
-    for name in settings.fleets:
-        if name not in results.study.analyses:
-            yield (
-                f"`assessment.fleets` names '{name}', which is no analysis. "
-                f"{suggest(name, results.study.analyses)}"
-            )
 
 
 def _folders(species: list[str]) -> dict[str, str]:
