@@ -37,7 +37,7 @@ def write_large_fleet(folder: Path, hauls: int) -> Path:
         "catch": f"""
             select
                 i // 3 as haul,
-                format('species {{:03d}}', (hash(hash(i // 3, 'species')) % 100 + i % 3 * 33) % 100) as species,
+                format('species {{:03d}}', (hash(i // 3) % 100 + i % 3 * 33) % 100) as species,
                 ceil(-3 * ln((1 + hash(hash(i, 'count')) % 9999) / 10001))::integer as count
             from range({3 * hauls}) as t (i)
         """,
