@@ -21,7 +21,7 @@ def empty_project(folder: Path) -> Cost:
     profile = {"empty": {"target": "local", "outputs": {"local": {"type": "duckdb", "path": "empty.duckdb"}}}}
     (folder / "dbt_project.yml").write_text(json.dumps(project))
     (folder / "profiles.yml").write_text(json.dumps(profile))
-    return measure([DBT, "build", "--no-partial-parse"], folder, REPEATS)
+    return measure([DBT, "build", "--no-partial-parse"], folder)
 
 
 def many_analyses(folder: Path) -> Path:
@@ -42,13 +42,17 @@ def main(folder: Path) -> bool:
         "a tenth": write_large_fleet(folder / "tenth", hauls=100_000),
         "large": large,
     }
-    costs = {
-        "empty project": empty_project(folder / "empty"),
-        "bare script": measure(
-            [sys.executable, str(Path(__file__).with_name("bare_sums.py"))], large, REPEATS
-        ),
-        **{name: measure_build(study, folder / "output", REPEATS) for name, study in studies.items()},
-    }
+    bare_script = [sys.executable, str(Path(__file__).with_name("bare_sums.py"))]
+    # Taken in turn, so that a slow spell of the machine falls on all alike.
+    rounds = [
+        {
+            "empty project": empty_project(folder / f"empty {turn}"),
+            "bare script": measure(bare_script, large),
+            **{name: measure_build(study, folder / "output") for name, study in studies.items()},
+        }
+        for turn in range(REPEATS)
+    ]
+    costs = {name: min((each[name] for each in rounds), key=lambda cost: cost.seconds) for name in rounds[0]}
     for name, cost in costs.items():
         print(f"{name}: {cost}")
     seconds = {name: cost.seconds for name, cost in costs.items()}

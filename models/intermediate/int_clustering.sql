@@ -1,9 +1,11 @@
 -- One row a series of an analysis, where the study has trips: how alike a trip's hauls are.
 -- The design effect is the variance of the ratio estimate by trips over its variance by hauls (Kish 1965).
 
-with trips as (select * from {{ ref('int_trips') }} where {{ study_has('has_trips') }}),
+with hauls as (select * from {{ ref('int_analysis_hauls') }} where {{ study_has('has_trips') }}),
 
-trip_catch as (select * from {{ ref('int_trip_catch') }} where {{ study_has('has_trips') }}),
+catch as (select * from {{ ref('int_haul_catch') }} where {{ study_has('has_trips') }}),
+
+analysis_cells as (select * from {{ ref('int_analysis_cells') }}),
 
 cells as (
     select
@@ -13,27 +15,71 @@ cells as (
     where positive_hauls > 0
 ),
 
-trip_efforts as (
+-- Analyses that divide the same hauls in the same way share the work of the first of them.
+divisions as (
     select
         analysis,
+        min(analysis) over (partition by list((cell_id, stratum_id) order by cell_id)) as division
+    from analysis_cells
+    where input = 'hauls' and status = 'used'
+    group by analysis
+),
+
+-- A leg is the part of a trip in one year and stratum. Its hash is far quicker to group by than its text.
+leg_hauls as (
+    select
+        hauls.analysis as division,
+        hauls.haul_number,
+        hauls.year,
+        hauls.stratum_id,
+        hauls.effort,
+        hash(hauls.analysis, hauls.trip, hauls.year, hauls.stratum_id) as leg
+    from hauls
+    semi join divisions on hauls.analysis = divisions.division
+),
+
+legs as (
+    select
+        leg,
+        any_value(division) as division,
+        any_value(year) as year,
+        any_value(stratum_id) as stratum_id,
+        sum(effort) as effort
+    from leg_hauls
+    group by leg
+),
+
+leg_catch as (
+    select
+        leg_hauls.leg,
+        catch.series_id,
+        sum(catch.amount) as amount
+    from catch
+    inner join leg_hauls on catch.haul_number = leg_hauls.haul_number
+    group by all
+),
+
+trip_efforts as (
+    select
+        division,
         year,
         stratum_id,
         count(*) as trips,
         sum(effort * effort) as effort_squares
-    from trips
+    from legs
     group by all
 ),
 
 trip_products as (
     select
-        analysis,
-        trip_catch.series_id,
-        year,
-        stratum_id,
-        sum(trip_catch.catch * trip_catch.catch) as catch_squares,
-        sum(trip_catch.catch * trips.effort) as products
-    from trip_catch
-    inner join trips using (analysis, trip, year, stratum_id)
+        legs.division,
+        leg_catch.series_id,
+        legs.year,
+        legs.stratum_id,
+        sum(leg_catch.amount * leg_catch.amount) as catch_squares,
+        sum(leg_catch.amount * legs.effort) as products
+    from leg_catch
+    inner join legs on leg_catch.leg = legs.leg
     group by all
 ),
 
@@ -50,8 +96,9 @@ variances as (
         {{ residual_squares('cells', 'true', '1', 'cells.rate') }}
         * cells.hauls / nullif(cells.hauls - 1, 0) as by_hauls
     from cells
-    inner join trip_efforts using (analysis, year, stratum_id)
-    inner join trip_products using (analysis, series_id, year, stratum_id)
+    inner join divisions using (analysis)
+    inner join trip_efforts using (division, year, stratum_id)
+    inner join trip_products using (division, series_id, year, stratum_id)
 )
 
 select

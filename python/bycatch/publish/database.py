@@ -41,15 +41,10 @@ def write_database(session: DuckDBPyConnection, models: Iterable[Described], pat
         name for (name,) in session.sql("select factor from study.factors order by position").fetchall()
     ]
     session.execute(f"attach {literal(path)} as published (storage_version {literal(OLDEST_DUCKDB)})")
-    try:
-        session.execute("begin")
-        for model in (*models, *(Described("study", name, "", {}) for name in STUDY_TABLES)):
-            _copy(session, model, factors)
-        session.execute("commit; checkpoint published")
-    except BaseException:
-        session.execute("rollback; detach published")
-        raise
-    session.execute("detach published")
+    session.execute("begin")
+    for model in (*models, *(Described("study", name, "", {}) for name in STUDY_TABLES)):
+        _copy(session, model, factors)
+    session.execute("commit; checkpoint published; detach published")
 
 
 def _copy(session: DuckDBPyConnection, model: Described, factors: list[str]) -> None:

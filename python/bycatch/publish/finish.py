@@ -1,5 +1,6 @@
 """Ends a build: always the findings, and the results only if every model and error test passed."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -151,8 +152,11 @@ def _publish(
     study = Study.model_validate_json(definition)
     models = run.published_models
     workspace.draft.mkdir()
-    write_database(session, models, workspace.draft / DATABASE)
-    write_documents(session, study, [model for model in models if model.schema == "main"], workspace.draft)
+    marts = [model for model in models if model.schema == "main"]
+    with session.cursor() as cursor, ThreadPoolExecutor(max_workers=1) as worker:
+        database = worker.submit(write_database, cursor, models, workspace.draft / DATABASE)
+        write_documents(session, study, marts, workspace.draft)
+        database.result()
     write_findings(findings, workspace.draft / FINDINGS)
     workspace.publish(input_paths(study, location))
 
