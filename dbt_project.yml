@@ -36,3 +36,5 @@ models:
     marts:
       +meta:
         published: true
+    publish:
+      +schema: publish

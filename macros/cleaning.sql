@@ -22,11 +22,25 @@
     ))
 {%- endmacro %}
 
-{# Joins a spelling to its name. #}
-{% macro join_names(alias, input, field, spelling) -%}
-    left join {{ ref('stg_names') }} as {{ alias }}
-        on {{ alias }}.input = '{{ input }}' and {{ alias }}.field = '{{ field }}'
-        and {{ spelling }} = {{ alias }}.spelling
+{# The fields of an input in which some spelling is not its own name. The others need no join to stg_names. #}
+{% macro renamed_fields(input) %}
+    {% set names = ref('stg_names') %}
+    {% if not is_built('staging', 'stg_names') %}{{ return([]) }}{% endif %}
+    {% set query = "select distinct field from " ~ names ~ " where name is distinct from spelling and input = " %}
+    {{ return(run_query(query ~ text_literal(input)).columns[0].values() | list) }}
+{% endmacro %}
+
+{# The name that a field's spelling stands for. Use with `join_names`. #}
+{% macro name_of(field, spelling, renamed) -%}
+    {{ field ~ '_names.name' if field in renamed else spelling }}
+{%- endmacro %}
+
+{% macro join_names(input, renamed) -%}
+    {%- for field in renamed %}
+    left join {{ ref('stg_names') }} as {{ field }}_names
+        on {{ field }}_names.input = '{{ input }}' and {{ field }}_names.field = '{{ field }}'
+        and {{ input }}.{{ field }}{{ '_text' if field.startswith('factor_') }} = {{ field }}_names.spelling
+    {%- endfor %}
 {%- endmacro %}
 
 {# These give NULL for a value that `stg_odd_values` reports, so that later SQL can run and report more. #}

@@ -1,7 +1,7 @@
 {# The study's factors, in order: position, factor, breaks and labels. #}
 {% macro study_factors() %}
     {% set factors = source('study', 'factors') %}
-    {% if not study_is_landed() %}
+    {% if not is_built('study', 'factors') %}
         {{ return([]) }}
     {% endif %}
     {% set query = 'select to_json(list(f order by position))::varchar from ' ~ factors ~ ' as f' %}
@@ -12,8 +12,8 @@
     '{{ text | replace("'", "''") }}'
 {%- endmacro %}
 
-{# A raw row's level of each factor: its number's class, or its text's name. Use with `join_factor_names`. #}
-{% macro factor_levels(factors, rows) -%}
+{# A raw row's level of each factor: its number's class, or its text's name. Use with `join_names`. #}
+{% macro factor_levels(factors, rows, renamed) -%}
     {%- for factor in factors %}
         {%- set number = rows ~ '.factor_' ~ factor.position ~ '_number' %}
         coalesce(
@@ -26,21 +26,19 @@
                 when {{ number }} is not null then {{ text_literal(factor.labels[-1]) }}
             end,
             {%- endif %}
-            names_{{ factor.position }}.name
+            {{ name_of('factor_' ~ factor.position, rows ~ '.factor_' ~ factor.position ~ '_text', renamed) }}
         ) as factor_{{ factor.position }},
-    {%- endfor %}
-{%- endmacro %}
-
-{% macro join_factor_names(factors, rows, input) -%}
-    {%- for factor in factors %}
-    {{ join_names('names_' ~ factor.position, input, 'factor_' ~ factor.position,
-        rows ~ '.factor_' ~ factor.position ~ '_text') }}
     {%- endfor %}
 {%- endmacro %}
 
 {# The numbered factor columns, each followed by a comma. #}
 {% macro factor_fields(factors) -%}
     {%- for factor in factors %}factor_{{ factor.position }}, {% endfor -%}
+{%- endmacro %}
+
+{# Names the base cell of a logbook row, or of a group of like rows. #}
+{% macro fleet_cell_id(factors, is_blank) -%}
+    hash('fleet', year, {{ factor_fields(factors) }} {{ is_blank }})
 {%- endmacro %}
 
 {# A `levels` list as one column a factor, named after it, each followed by a comma. #}

@@ -1,7 +1,7 @@
 {# A true-or-false column of the study's settings, as a constant, so that DuckDB skips work that it rules out. #}
 {% macro study_has(setting) -%}
     {%- set query = 'select count(*) from ' ~ source('study', 'settings') ~ ' where ' ~ setting -%}
-    {{- 'true' if study_is_landed() and run_query(query).rows[0][0] else 'false' -}}
+    {{- 'true' if is_built('study', 'settings') and run_query(query).rows[0][0] else 'false' -}}
 {%- endmacro %}
 
 {% macro study_has_index() -%}
@@ -9,6 +9,7 @@
 {%- endmacro %}
 
 {# False while dbt parses, and where a project is compiled before its first build. #}
-{% macro study_is_landed() %}
-    {{ return(execute and run_query("select 1 from duckdb_tables() where schema_name = 'study'").rows | length > 0) }}
+{% macro is_built(schema, table) %}
+    {% set query = "select 1 from duckdb_tables() where schema_name = '" ~ schema ~ "' and table_name = '" ~ table ~ "'" %}
+    {{ return(execute and run_query(query).rows | length > 0) }}
 {% endmacro %}

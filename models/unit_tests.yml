@@ -3,18 +3,18 @@ unit_tests:
   - name: spellings_merge_into_the_commonest_and_groups_take_in_their_values
     model: stg_names
     given:
-      - input: source('raw', 'texts')
+      - input: source('raw', 'spellings')
         format: csv
         rows: |
-          input,field,file,row,value
-          hauls,factor_1,h.csv,2,Gulf
-          hauls,factor_1,h.csv,3,Gulf
-          hauls,factor_1,h.csv,4,GULF
-          hauls,factor_1,h.csv,5,1.0
-          hauls,factor_1,h.csv,6,01
-          hauls,factor_2,h.csv,2,02
-          hauls,factor_2,h.csv,3,3
-          hauls,factor_2,h.csv,4,EAST
+          input,field,row_count,value
+          hauls,factor_1,2,Gulf
+          hauls,factor_1,2,Gulf
+          hauls,factor_1,3,GULF
+          hauls,factor_1,1,1.0
+          hauls,factor_1,1,01
+          hauls,factor_2,1,02
+          hauls,factor_2,1,3
+          hauls,factor_2,1,EAST
       - input: ref('stg_headers')
         rows:
           - {input: hauls, field: factor_1, is_grouped: false}
@@ -39,6 +39,7 @@ unit_tests:
     overrides:
       macros:
         study_factors: [{position: 1, factor: depth, breaks: [10, 30], labels: [shallow, mid, deep]}]
+        renamed_fields: [factor_1]
     given:
       - input: source('raw', 'hauls')
         # As SQL, because this source's factor columns depend on the study that was last built.
@@ -69,22 +70,22 @@ unit_tests:
       - input: ref('stg_fleet')
         format: csv
         rows: |
-          cell_id,year,effort
-          1,2000,4
-          1,2000,6
-          2,2001,
-          3,2002,20
-          4,2002,
-          5,2009,
+          year,effort
+          2000,4
+          2000,6
+          2001,
+          2002,20
+          2002,
+          2009,
       - input: source('study', 'settings')
         rows: [{fill_gaps: 2}]
     expect:
       rows:
-        - {cell_id: 1, effort: 10, is_filled: false}
-        - {cell_id: 2, effort: 15, is_filled: true}
-        - {cell_id: 3, effort: 20, is_filled: false}
-        - {cell_id: 4, effort: 5, is_filled: true}
-        - {cell_id: 5, effort: null, is_filled: false}
+        - {year: 2000, effort: 10, is_filled: false}
+        - {year: 2001, effort: 15, is_filled: true}
+        - {year: 2002, effort: 20, is_filled: false}
+        - {year: 2002, effort: 5, is_filled: true}
+        - {year: 2009, effort: null, is_filled: false}
 
   - name: merged_cells_keep_their_variance_and_lose_their_unknown_hauls
     description: Catches of 1 and 3 in one cell and 8 in another have a mean of 4 and squares of 9 + 1 + 16.

@@ -23,9 +23,9 @@ haul_cells as (
     group by all
 ),
 
+-- Named after grouping, which spares a hash of every logbook row.
 fleet_cells as (
     select
-        cell_id,
         year,
         {{ factor_fields(factors) }}
         effort is null as is_blank,
@@ -50,6 +50,7 @@ cells as (
         select
             *,
             'fleet' as input,
+            {{ fleet_cell_id(factors, 'is_blank') }} as cell_id,
             true as has_id,
             true as has_trip
         from fleet_cells

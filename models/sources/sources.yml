@@ -46,6 +46,8 @@ sources:
         description: One row a numeric cell of any input.
       - name: texts
         description: One row a text cell of any input.
+      - name: spellings
+        description: Each spelling of a species, disposition, sex or level in a file, in parts whose counts add up.
       - name: headers
         description: One row a column that the study reads.
 

@@ -6,7 +6,6 @@ models:
     config:
       meta:
         published: true
-        private_columns: [haul_id]
     columns:
       - name: file
         description: '{{ doc("file") }}'
@@ -26,7 +25,6 @@ models:
     config:
       meta:
         published: true
-        private_columns: [cell_id]
     columns:
       - name: file
         description: '{{ doc("file") }}'
@@ -49,7 +47,6 @@ models:
     config:
       meta:
         published: true
-        private_columns: [haul_key, has_id, has_trip, cell_id]
     columns:
       - name: file
         description: '{{ doc("file") }}'

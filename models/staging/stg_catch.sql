@@ -1,4 +1,5 @@
 -- One row a catch record: a row of a long file, or a cell of a wide one that is not zero.
+{% set renamed = renamed_fields('catch') %}
 
 with catch as (select * from {{ source('raw', 'catch') }}),
 
@@ -11,11 +12,10 @@ select
     catch.row,
     coalesce(catch.haul_number, haul_keys.haul_number) as haul_number,
     catch.haul_id,
-    species.name as species,
-    if(settings.has_dispositions, dispositions.name, 'all') as disposition,
+    {{ name_of('species', 'catch.species', renamed) }} as species,
+    if(settings.has_dispositions, {{ name_of('disposition', 'catch.disposition', renamed) }}, 'all') as disposition,
     {{ valid_amount('catch.amount') }} as amount
 from catch
 cross join settings
 left join haul_keys on {{ id_key('catch.haul_id') }} = haul_keys.haul_key
-{{ join_names('species', 'catch', 'species', 'catch.species') }}
-{{ join_names('dispositions', 'catch', 'disposition', 'catch.disposition') }}
+{{ join_names('catch', renamed) }}

@@ -1,7 +1,7 @@
 -- One row a logbook row. A view, because it is the largest input and is read whole only twice.
 {{ config(materialized='view') }}
--- depends_on: {{ ref('stg_names') }}
 {% set factors = study_factors() %}
+{% set renamed = renamed_fields('fleet') %}
 
 with fleet as (select * from {{ source('raw', 'fleet') }}),
 
@@ -12,16 +12,16 @@ cleaned as (
         fleet.file,
         fleet.row,
         {{ valid_year('fleet.year') }} as year,
-        {{ factor_levels(factors, 'fleet') }}
+        {{ factor_levels(factors, 'fleet', renamed) }}
         {{ valid_amount('fleet.effort') }} * settings.fleet_effort_scale as effort,
         {{ valid_amount('fleet.effort_se') }} * settings.fleet_effort_scale as effort_se,
         {{ valid_amount('fleet.hauls') }} as hauls
     from fleet
     cross join settings
-    {{ join_factor_names(factors, 'fleet', 'fleet') }}
+    {{ join_names('fleet', renamed) }}
 )
 
 select
     *,
-    hash('fleet', year, {{ factor_fields(factors) }} effort is null) as cell_id
+    {{ fleet_cell_id(factors, 'effort is null') }} as cell_id
 from cleaned

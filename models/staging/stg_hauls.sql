@@ -1,6 +1,7 @@
 -- One row an observed haul.
 -- depends_on: {{ ref('stg_names') }}
 {% set factors = study_factors() %}
+{% set renamed = renamed_fields('hauls') %}
 
 with hauls as (select * from {{ source('raw', 'hauls') }}),
 
@@ -14,7 +15,7 @@ cleaned as (
         hauls.haul_id,
         {{ id_key('hauls.haul_id') }} as haul_key,
         {{ valid_year('hauls.year') }} as year,
-        {{ factor_levels(factors, 'hauls') }}
+        {{ factor_levels(factors, 'hauls', renamed) }}
         nullif({{ valid_amount('hauls.effort') }}, 0) * settings.haul_effort_scale as effort,
         {{ id_key('hauls.trip') }} as trip_id,
         {{ id_key('hauls.vessel') }} as vessel_id,
@@ -23,7 +24,7 @@ cleaned as (
         not settings.has_trips or hauls.trip is not null as has_trip
     from hauls
     cross join settings
-    {{ join_factor_names(factors, 'hauls', 'hauls') }}
+    {{ join_names('hauls', renamed) }}
 )
 
 select

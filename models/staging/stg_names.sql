@@ -1,25 +1,12 @@
 -- One row a spelling of a species, disposition, sex or level in an input, with the name that it stands for.
 
-with texts as (select * from {{ source('raw', 'texts') }}),
+with counts as (select * from {{ source('raw', 'spellings') }}),
 
 headers as (select * from {{ ref('stg_headers') }}),
 
 study_names as (select * from {{ source('study', 'names') }}),
 
 factor_groups as (select * from {{ source('study', 'factor_groups') }}),
-
-spellings_by_file as (
-    select
-        input,
-        field,
-        value,
-        file,
-        count(*) as row_count,
-        min("row") as first_row
-    from texts
-    where field not in ('haul_id', 'trip', 'vessel')
-    group by all
-),
 
 spellings as (
     select
@@ -28,9 +15,8 @@ spellings as (
         value as spelling,
         sum(row_count)::bigint as row_count,
         min(file) as file,
-        arg_min(first_row, file) as first_row
-    from spellings_by_file
-    where value is not null
+        arg_min(first_row, (file, first_row)) as first_row
+    from counts
     group by all
     union all by name
     select

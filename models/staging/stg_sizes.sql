@@ -1,4 +1,5 @@
 -- One row a measured animal.
+{% set renamed = renamed_fields('sizes') %}
 
 with sizes as (select * from {{ source('raw', 'sizes') }}),
 
@@ -9,10 +10,9 @@ select
     sizes.row,
     haul_keys.haul_number,
     sizes.haul_id,
-    species.name as species,
-    sexes.name as sex,
+    {{ name_of('species', 'sizes.species', renamed) }} as species,
+    {{ name_of('sex', 'sizes.sex', renamed) }} as sex,
     nullif({{ valid_amount('sizes.length') }}, 0) as length
 from sizes
 left join haul_keys on {{ id_key('sizes.haul_id') }} = haul_keys.haul_key
-{{ join_names('species', 'sizes', 'species', 'sizes.species') }}
-{{ join_names('sexes', 'sizes', 'sex', 'sizes.sex') }}
+{{ join_names('sizes', renamed) }}

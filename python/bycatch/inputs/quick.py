@@ -6,7 +6,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from bycatch.inputs.casts import GIVE_UP, PADDING, Casts
-from bycatch.inputs.cells import Scan
+from bycatch.inputs.cells import Cells, Scan
 from bycatch.inputs.formats import is_machine_failure
 from bycatch.inputs.part import Part
 from bycatch.inputs.sql import any_of, literal, scalar
@@ -53,14 +53,23 @@ def _text_is_tidy(session: DuckDBPyConnection, casts: Casts, columns: Sequence[C
     needs_care = literal(f"^{PADDING}|{PADDING}$|^#")
     odd = any_of([f"regexp_matches(text, {needs_care})", "text != nfc_normalize(text)", may_be_label("text")])
     places = {casts.index(column): place for place, column in enumerate(columns) if column.kind == "text"}
-    for index, place in places.items():
-        if casts.cells.types[index] != "VARCHAR":
-            continue
-        # Ids are many, and most start and end with a digit, which settles it.
-        texts = f"select distinct v{place} as text from {table} where not {_between_digits(f'v{place}')}"
-        if scalar(session, f"select bool_or({odd}) from ({texts})"):
-            return False
-    return True
+    values = {index: f"v{place}" for index, place in places.items() if casts.cells.types[index] == "VARCHAR"}
+    names = ", ".join(value for index, value in values.items() if _has_few_values(casts.cells, index))
+    # Ids are many, and most start and end with a digit, which settles it. Names share one pass.
+    queries = [
+        f"select distinct {value} as text from {table} where not {_between_digits(value)}"
+        for index, value in values.items()
+        if not _has_few_values(casts.cells, index)
+    ]
+    if names:
+        queries.append(
+            f"select distinct unnest([{names}]) as text from (select distinct {names} from {table})"
+        )
+    return not any(scalar(session, f"select bool_or({odd}) from ({texts})") for texts in queries)
+
+
+def _has_few_values(cells: Cells, index: int) -> bool:
+    return len({row[index] for row in cells.sample if index < len(row)}) < len(cells.sample) / 50
 
 
 def _between_digits(text: str) -> str:

@@ -1,27 +1,24 @@
-"""Writes the database that analysts query: the marts, the cleaned inputs and the study's settings."""
+"""Writes the database that analysts query: the cleaned inputs, the marts and the study's settings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from duckdb import DuckDBPyConnection
+import pandas as pd
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.sql import identifier, literal
+from bycatch.warehouse.results import stack
 
 OLDEST_DUCKDB = "v1.2.0"
 STUDY_TABLES = ("settings", "factors", "analyses")
-
-_VALUES_OF_COLUMNS = """
-    select field, list(distinct name order by name)
-    from (
-        select field, name from staging.stg_names
-        union all select field, name from study.names
-        union all select 'disposition', 'all'
-        union all select 'file', file from main.build_info
-    )
-    where name is not null
-    group by field
-"""
+# These serve only the build's own joins. A catch row finds its haul's id through `haul_number`.
+PRIVATE_COLUMNS = {
+    "stg_hauls": ("haul_key", "has_id", "has_trip", "cell_id"),
+    "stg_catch": ("haul_id",),
+    "stg_fleet": ("cell_id",),
+}
+FACTOR_COMMENT = "The level of this factor of the study. NULL where it is missing or not used."
 
 
 @dataclass(frozen=True)
@@ -32,61 +29,80 @@ class Described:
     name: str
     description: str
     columns: dict[str, str]
-    # Columns that only serve joins inside the build.
-    private_columns: tuple[str, ...] = ()
 
 
-def write_database(session: DuckDBPyConnection, models: Iterable[Described], path: Path) -> None:
-    factors = [
-        name for (name,) in session.sql("select factor from study.factors order by position").fetchall()
-    ]
+def start_database(
+    session: DuckDBPyConnection,
+    staged: Mapping[str, DuckDBPyRelation],
+    names: DuckDBPyRelation,
+    files: DuckDBPyRelation,
+    path: Path,
+) -> DuckDBPyRelation:
+    """Attaches a new database as `published` and fills its `staging`. Returns the columns that it wrote."""
+    factors = {f"factor_{place}": name for place, name in enumerate(_factors(session), start=1)}
+    enums = _enum_types(session, names, files)
+    path.parent.mkdir(exist_ok=True)
     session.execute(f"attach {literal(path)} as published (storage_version {literal(OLDEST_DUCKDB)})")
-    session.execute("begin")
-    for model in (*models, *(Described("study", name, "", {}) for name in STUDY_TABLES)):
-        _copy(session, model, factors)
-    session.execute("commit; checkpoint published; detach published")
-
-
-def _copy(session: DuckDBPyConnection, model: Described, factors: list[str]) -> None:
-    source = f"{identifier(model.schema)}.{identifier(model.name)}"
-    present = [name for name in session.sql(f"from {source}").columns if name not in model.private_columns]
-    published = {name: _published_name(name, model, present, factors) for name in present}
-    types = _enum_casts(session, present) if model.schema == "staging" else {}
-    selected = ", ".join(
-        f"{identifier(name)}{types.get(name, '')} as {identifier(new)}" for name, new in published.items()
-    )
-    statements = [
-        f"create schema if not exists published.{identifier(model.schema)}",
-        f"create table published.{source} as select {selected} from {source}",
-        f"comment on table published.{source} is {literal(model.description.strip())}",
-    ]
-    for name, new in published.items():
-        is_factor = name != new or (name in factors and name not in model.columns)
-        comment = (
-            f"The level of the study's factor {new}, where it is used."
-            if is_factor
-            else model.columns.get(name)
+    session.execute("begin; create schema published.staging")
+    written = []
+    for table, rows in staged.items():
+        columns = [name for name in rows.columns if name not in PRIVATE_COLUMNS.get(table, ())]
+        published = {name: _published_name(name, columns, factors) for name in columns}
+        selected = ", ".join(
+            f"{identifier(name)}{enums.get(name, '')} as {identifier(new)}" for name, new in published.items()
         )
-        if comment:
-            statements.append(
-                f"comment on column published.{source}.{identifier(new)} is {literal(comment.strip())}"
-            )
-    session.execute("; ".join(statements))
+        session.execute(f"create table published.staging.{table} as {rows.project(selected).sql_query()}")
+        written += [(table, name, new) for name, new in published.items()]
+    session.execute("commit")
+    types = dict.fromkeys(("model", "column", "published_as"), "varchar")
+    return stack(session, types, {"column": pd.DataFrame(written, columns=list(types))})
 
 
-def _enum_casts(session: DuckDBPyConnection, columns: list[str]) -> dict[str, str]:
+def finish_database(session: DuckDBPyConnection, models: Iterable[Described]) -> None:
+    """Adds the marts and every description to `published`, and closes it."""
+    factors = _factors(session)
+    statements = ["begin", "create schema published.study"]
+    statements += [f"create table published.study.{name} as from study.{name}" for name in STUDY_TABLES]
+    for model in models:
+        table = f"{identifier(model.schema)}.{identifier(model.name)}"
+        if model.schema == "staging":
+            renamed = 'select "column", published_as from publish.draft_database where model = ?'
+            columns = session.execute(renamed, [model.name]).fetchall()
+        else:
+            statements.append(f"create schema if not exists published.{identifier(model.schema)}")
+            statements.append(f"create table published.{table} as from {table}")
+            columns = [(name, name) for name in session.sql(f"from {table}").columns]
+        statements.append(f"comment on table published.{table} is {literal(model.description.strip())}")
+        for name, new in columns:
+            is_factor = name != new or name in factors
+            if comment := model.columns.get(name, FACTOR_COMMENT if is_factor else "").strip():
+                statements.append(
+                    f"comment on column published.{table}.{identifier(new)} is {literal(comment)}"
+                )
+    session.execute("; ".join([*statements, "commit", "checkpoint published", "detach published"]))
+
+
+def _factors(session: DuckDBPyConnection) -> list[str]:
+    return [name for (name,) in session.sql("select factor from study.factors order by position").fetchall()]
+
+
+def _enum_types(
+    session: DuckDBPyConnection, names: DuckDBPyRelation, files: DuckDBPyRelation
+) -> dict[str, str]:
     """Names that repeat on millions of rows are written as ENUMs, in half the time that text takes."""
-    casts = {}
-    for column, values in session.sql(_VALUES_OF_COLUMNS).fetchall():
-        if column in columns:
-            casts[column] = f"::enum({', '.join(map(literal, values))})"
-    return casts
+    values = (
+        names.project("field, name")
+        .union(files.project("'file', file"))
+        .union(session.sql("select field, name from study.names union select 'disposition', 'all'"))
+        .filter("name is not null")
+        .aggregate("field, list(distinct name order by name)")
+    )
+    return {field: f"::enum({', '.join(map(literal, known))})" for field, known in values.fetchall()}
 
 
-def _published_name(column: str, model: Described, present: list[str], factors: list[str]) -> str:
-    """Staging numbers its factor columns; analysts get them by name, prefixed if the name is taken."""
-    numbered = {f"factor_{position}": name for position, name in enumerate(factors, start=1)}
-    if model.schema != "staging" or column not in numbered:
+def _published_name(column: str, columns: list[str], factors: Mapping[str, str]) -> str:
+    """Staging numbers its factor columns. Analysts get them by name, with `_level` if the name is taken."""
+    if column not in factors:
         return column
-    name = numbered[column]
-    return f"{name}_level" if name.lower() in set(present) - set(numbered) else name
+    name = factors[column]
+    return f"{name}_level" if name.lower() in set(columns) - set(factors) else name

@@ -1,6 +1,7 @@
 """Ends a build: always the findings, and the results only if every model and error test passed."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from bycatch.inputs import matching_files
-from bycatch.publish.database import Described, write_database
+from bycatch.publish.database import Described, finish_database
 from bycatch.publish.documents import write_documents
 from bycatch.publish.findings_file import Row, is_users_own, summarise, write_findings
 from bycatch.publish.workspace import DATABASE, FINDINGS, Workspace, WouldOverwrite, sync
@@ -53,7 +54,6 @@ class Run:
                 node["alias"],
                 node["description"],
                 {name: column["description"] for name, column in node["columns"].items()},
-                tuple(node["config"]["meta"].get("private_columns", ())),
             )
             for node in sorted(self.nodes, key=lambda node: node["name"])
             if node["resource_type"] == "model" and node["config"]["meta"].get("published")
@@ -81,6 +81,8 @@ def finish(session: DuckDBPyConnection, workspace: Workspace, location: Path, ru
         failure = _explain(error)
         findings = [_error("cannot_publish", failure), *findings]
     finally:
+        with suppress(duckdb.Error):
+            session.execute("detach database if exists published")
         workspace.tidy()
     failed = bool(failure or run.failures)
     if not failed and not run.built("input_findings"):
@@ -151,10 +153,9 @@ def _publish(
     [(definition,)] = session.sql("select definition from study.settings").fetchall()
     study = Study.model_validate_json(definition)
     models = run.published_models
-    workspace.draft.mkdir()
     marts = [model for model in models if model.schema == "main"]
     with session.cursor() as cursor, ThreadPoolExecutor(max_workers=1) as worker:
-        database = worker.submit(write_database, cursor, models, workspace.draft / DATABASE)
+        database = worker.submit(finish_database, cursor, models)
         write_documents(session, study, marts, workspace.draft)
         database.result()
     write_findings(findings, workspace.draft / FINDINGS)

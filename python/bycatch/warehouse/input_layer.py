@@ -36,6 +36,7 @@ FIELDS = {
     "multiplier": dict.fromkeys(("year", "multiplier", "multiplier_se"), NUMBER),
     "sizes": {**dict.fromkeys(("haul_id", "species", "sex"), TEXT), "length": NUMBER},
 }
+ID_FIELDS = ("haul_id", "trip", "vessel")
 FILE_COLUMNS = {"input": TEXT, "file": TEXT, "sha256": TEXT, "row_count": INTEGER}
 HEADER_COLUMNS = (
     "input varchar, field varchar, header varchar, file varchar, is_grouped boolean, species varchar"
@@ -147,6 +148,7 @@ def _create_cell_views(session: DuckDBPyConnection, study: Study | None, landed:
             if cell.kind == kind
         ]
         _create_view(session, view, types, selects)
+    _create_spellings_view(session, landed)
     names = Names(study) if study else None
     headers = [
         asdict(cell)
@@ -155,3 +157,30 @@ def _create_cell_views(session: DuckDBPyConnection, study: Study | None, landed:
         for name, each, cell in cells
     ]
     land_rows(session, "raw.headers", HEADER_COLUMNS, headers)
+
+
+def _create_spellings_view(session: DuckDBPyConnection, landed: dict[str, _Landed]) -> None:
+    """Counts each table's combinations of names, in one pass, and then lists them name by name."""
+    types = {
+        "input": TEXT,
+        "field": TEXT,
+        "file": TEXT,
+        "value": TEXT,
+        "row_count": INTEGER,
+        "first_row": INTEGER,
+    }
+    selects = []
+    for name, each in landed.items():
+        cells = [cell for cell in each.mapping.cells if cell.kind == "text" and cell.field not in ID_FIELDS]
+        if cells:
+            values = ", ".join(f"{cell.sql} as {cell.field}" for cell in cells)
+            counts = (
+                f'select file, {values}, count(*) as row_count, min("row") as first_row from {each.table}'
+            )
+            listed = (
+                f"({counts} group by all) unpivot (value for field in ({', '.join(c.field for c in cells)}))"
+            )
+            selects.append(
+                _select(types, {key: key for key in types} | {"input": literal(name)}, f"from {listed}")
+            )
+    _create_view(session, "spellings", types, selects)

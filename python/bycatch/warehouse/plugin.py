@@ -15,7 +15,7 @@ from dbt_common.exceptions import DbtRuntimeError
 from duckdb import DuckDBPyConnection
 
 from bycatch.publish.finish import Run, finish, input_paths
-from bycatch.publish.workspace import Workspace
+from bycatch.publish.workspace import DATABASE, Workspace
 from bycatch.sql import literal
 from bycatch.study.load import InvalidStudy, load_study
 
@@ -59,7 +59,8 @@ class Plugin(BasePlugin):
     def configure_cursor(self, cursor: DuckDBPyConnection) -> None:
         cursor.execute(
             f"set variable study = {literal(self._study)}; "
-            f"set variable scratch = {literal(self._workspace.scratch)}"
+            f"set variable scratch = {literal(self._workspace.scratch)}; "
+            f"set variable draft_database = {literal(self._workspace.draft / DATABASE)}"
         )
 
     def store(self, target_config: TargetConfig) -> None:
