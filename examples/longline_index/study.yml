@@ -42,7 +42,10 @@ analyses:
     terms: [area, bait]
     random_interactions: auto
     constant: 1
-  bycatch:
+  recommended:
+    method: recommended
+    strata: [area]
+  classic:
     method: ratio
     strata: [area]
     borrow: {min_hauls: 5, steps: [{years: 1}]}

@@ -107,6 +107,14 @@ def test_check_lists_findings_and_leaves_nothing_behind(tmp_path):
     assert len(list(tmp_path.iterdir())) == 3
 
 
+def test_check_lists_every_mistake_in_the_study_file_without_starting_dbt(tmp_path):
+    write_study(tmp_path, STUDY + "".join(f"titel_{number}: x\n" for number in range(7)))
+    result = run("check", tmp_path)
+    assert (result.exit_code, result.stderr) == (1, "")
+    assert result.stdout.count("The nearest is 'title'") == 7
+    assert result.stdout.endswith("7 errors to fix.\n")
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
 @pytest.mark.parametrize(("sent", "code"), [(signal.SIGINT, 130), (9, -9)], ids=["ctrl-c", "kill"])

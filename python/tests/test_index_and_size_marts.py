@@ -154,7 +154,7 @@ def test_problems_get_a_status_and_a_finding_and_stop_nothing(built):
     assert list(index["status"]) == ["single_level"] * 4 + ["confounded"] * 2
     assert list(index["estimate"].isna()) == [False] * 4 + [True] * 2
     assert (
-        "gear cannot be told apart from year, so there is no index in 2005, 2006"
+        "gear cannot be told apart from year, so there is no index in 2005 and 2006"
         in (built.findings("index_confounded")[0]["message"])
     )
     assert ODD_NAME in built.findings("index_single_level")[0]["message"]

@@ -55,8 +55,10 @@ def test_length_trends_hold_the_simulated_slopes(built):
     assert trends.loc[SHARPNOSE, "p_value"] < 0.001
 
 
-def test_bycatch_in_weight_covers_the_truth(built):
-    weights = built.query("from annual_bycatch_weight where species = ?", SHARPNOSE).merge(TRUTH)
+@pytest.mark.parametrize("analysis", ["recommended", "classic"])
+def test_bycatch_in_weight_covers_the_truth(built, analysis):
+    query = "from annual_bycatch_weight where species = ? and analysis = ?"
+    weights = built.query(query, SHARPNOSE, analysis).merge(TRUTH)
     # The mean of a·L^b, for lengths with a CV of 9% and sexes 3% either side of the mean.
     spread = 1 + 3.05 * 2.05 / 2 * (0.09**2 + 0.03**2)
     true = weights["bycatch"] * 0.000006 * (80 - 0.4 * (weights["year"] - 2006)) ** 3.05 * spread

@@ -4,6 +4,7 @@ import csv
 import tempfile
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -11,8 +12,11 @@ import click
 from bycatch.cli.dbt_run import DbtRun, run_dbt
 from bycatch.cli.results import print_headline
 from bycatch.cli.tables import printable
+from bycatch.findings import MOST_FINDINGS_A_CHECK
+from bycatch.phrases import plural
 from bycatch.publish.findings_file import Row, summarise
 from bycatch.publish.workspace import DATABASE, FINDINGS
+from bycatch.study.load import InvalidStudy, load_study
 
 MOST_SHOWN_A_CHECK = 5
 
@@ -42,6 +46,11 @@ def build(study: Path, output: Path, verbose: int) -> bool:
 
 
 def check(study: Path, output: Path | None, verbose: int) -> bool:
+    # A draft takes a few rounds to correct, and none of them needs to wait for dbt.
+    if not output and (mistakes := _mistakes_in_study_file(study)):
+        _print_findings(mistakes, most_a_check=MOST_FINDINGS_A_CHECK)
+        click.echo(f"{plural(len(mistakes), 'error')} to fix.")
+        return False
     with tempfile.TemporaryDirectory(prefix="bycatch-check-") as private:
         folder = output.expanduser() if output else Path(private)
         run, findings = _run(_CHECK_INPUT, study, folder, verbose)
@@ -55,6 +64,14 @@ def check(study: Path, output: Path | None, verbose: int) -> bool:
         click.echo("Add --output FOLDER to get the rest in findings.csv.")
     click.echo(summarise(findings)[0].rstrip(":") + "." if run.returncode else "The input is fit to build.")
     return not run.returncode
+
+
+def _mistakes_in_study_file(study: Path) -> list[Row]:
+    try:
+        load_study(study.expanduser())
+    except InvalidStudy as invalid:
+        return [asdict(finding) | {"occurrences": len(invalid.findings)} for finding in invalid.findings]
+    return []
 
 
 def _run(
@@ -89,14 +106,14 @@ def _explain_failure(run: DbtRun, findings: list[Row] | None, output: Path) -> N
     click.echo("\n".join(lines), err=True)
 
 
-def _print_findings(findings: Sequence[Row]) -> int:
+def _print_findings(findings: Sequence[Row], most_a_check: int = MOST_SHOWN_A_CHECK) -> int:
     """Prints the first few of each check, and says how many it left out."""
     shown: Counter[tuple[str, str]] = Counter()
     totals = {}
     for finding in findings:
         kind = finding["severity"], finding["check"]
         totals[kind] = int(finding["occurrences"] or 1)
-        if shown[kind] < MOST_SHOWN_A_CHECK:
+        if shown[kind] < most_a_check:
             shown[kind] += 1
             # A summary of one error is a heading and then its line, with the file, row and column.
             line = summarise([finding | {"severity": "error", "occurrences": 1}])[1]

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from bycatch.phrases import plural
+
 COLUMNS = (
     "severity",
     "check",
@@ -62,7 +64,7 @@ def summarise(findings: Sequence[Row]) -> list[str]:
         shown = sorted(sorted(range(len(errors)), key=turns.__getitem__)[:MOST_ERRORS_SHOWN])
         total = sum(_counts(errors).values())
         more = [f"  and {total - len(shown):,} more"] if total > len(shown) else []
-        return [f"{_plural(total, 'error')} to fix:", *(_line(errors[place]) for place in shown), *more]
+        return [f"{plural(total, 'error')} to fix:", *(_line(errors[place]) for place in shown), *more]
     warnings = _counts([finding for finding in findings if finding["severity"] == "warning"])
     if not warnings:
         return ["No warnings."]
@@ -70,15 +72,11 @@ def summarise(findings: Sequence[Row]) -> list[str]:
         f"{count:,} {check.replace('_', ' ')}" for check, count in warnings.most_common(MOST_CHECKS_SHOWN)
     ]
     ending = ", and others." if len(warnings) > len(kinds) else "."
-    return [f"{_plural(warnings.total(), 'warning')}: {', '.join(kinds)}{ending}"]
+    return [f"{plural(warnings.total(), 'warning')}: {', '.join(kinds)}{ending}"]
 
 
 def _counts(findings: Sequence[Row]) -> Counter[str]:
     return Counter({finding["check"]: int(finding.get("occurrences") or 1) for finding in findings})
-
-
-def _plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _line(finding: Row) -> str:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from statistics import median
 
 from bycatch.exports.results import Results, Row, grouped, is_extrapolated, is_withheld, year_ranges
-from bycatch.report.blocks import BLANK, Marked, Table, code_words, decimals, number, plural
+from bycatch.phrases import plural
+from bycatch.report.blocks import BLANK, Marked, Table, code_words, decimals, number
 
 GRADES = ("precise", "use with care", "weak")
 PRECISE, CAREFUL, WEAK = range(3)

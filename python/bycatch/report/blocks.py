@@ -124,13 +124,3 @@ def withheld_note(row: Row) -> str:
 
 def series_name(species: str, disposition: str) -> str:
     return species if disposition == "all" else f"{species} ({disposition})"
-
-
-def plural(count: int, noun: str, nouns: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else nouns or f'{noun}s'}"
-
-
-def listing(names: Sequence[str], most: int = 12) -> str:
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

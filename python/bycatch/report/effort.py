@@ -3,20 +3,9 @@
 from collections import Counter
 
 from bycatch.exports.results import Results, Row, grouped
+from bycatch.phrases import listing, plural
 from bycatch.report import charts
-from bycatch.report.blocks import (
-    Block,
-    Chart,
-    Figure,
-    Paragraph,
-    Section,
-    listing,
-    number,
-    percent,
-    plural,
-    table,
-    words,
-)
+from bycatch.report.blocks import Block, Chart, Figure, Paragraph, Section, number, percent, table, words
 from bycatch.report.strata import axis_title, is_withheld_sql, stratum_label
 from bycatch.study.analysis_base import BycatchAnalysis
 

@@ -1,7 +1,8 @@
 """The build's warnings and notes, by kind."""
 
 from bycatch.exports.results import Results, Row, grouped
-from bycatch.report.blocks import Block, Paragraph, Section, code_words, listing, plural
+from bycatch.phrases import listing, plural
+from bycatch.report.blocks import Block, Paragraph, Section, code_words
 
 MOST_SHOWN = 10
 

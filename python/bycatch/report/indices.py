@@ -123,7 +123,7 @@ def _step_plot(rows: list[Row], unit: str) -> list[Block]:
 
 
 def _residual_plots(residuals: list[Row], quantiles: list[Row]) -> list[Block]:
-    label = "Residual (standard deviations)"
+    label = "Residual (SDs)"
     boxes = [
         charts.by_year(
             label,

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from bycatch.exports.results import Results, grouped, year_ranges
-from bycatch.report.blocks import Block, Paragraph, Section, listing, number, plural, table, words
+from bycatch.phrases import listing, plural
+from bycatch.report.blocks import Block, Paragraph, Section, number, table, words
 from bycatch.study.bayesian import BayesianAnalysis
 from bycatch.study.design import DesignAnalysis, ScaledAnalysis
 from bycatch.study.index import IndexAnalysis

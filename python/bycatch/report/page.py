@@ -9,9 +9,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from bycatch.exports.results import Results, grouped
+from bycatch.phrases import plural
 from bycatch.report.annual import annual_figure
 from bycatch.report.answer import GRADING, Answer
-from bycatch.report.blocks import Block, Figure, Paragraph, Section, plural, series_name
+from bycatch.report.blocks import Block, Figure, Paragraph, Section, series_name
 from bycatch.report.effort import effort_section
 from bycatch.report.findings import findings_section
 from bycatch.report.methods import methods_section

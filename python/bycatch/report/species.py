@@ -1,9 +1,10 @@
 """A section for each species, with every analysis of it."""
 
 from bycatch.exports.results import Results, Row, grouped
+from bycatch.phrases import plural
 from bycatch.report import annual
 from bycatch.report.bayesian import BayesianFits
-from bycatch.report.blocks import Block, Paragraph, Section, plural
+from bycatch.report.blocks import Block, Paragraph, Section
 from bycatch.report.indices import Indices
 from bycatch.report.rates import Rates
 from bycatch.report.sizes import Lengths

@@ -1,17 +1,17 @@
 """What to tell the user about each problem of an index, and what to try."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
 
 from bycatch.findings import Finding, Severity
+from bycatch.phrases import listing
 from bycatch.stats.index.cells import YEAR, Cells
 from bycatch.stats.index.diagnostics import overdispersion
 from bycatch.stats.index.parts import MOST_LEVELS
 from bycatch.stats.index.standardise import Index, Problem, Status
 
-MOST_LISTED = 10
 MANY_LEVELS = 50
 # A variance this many times the model's makes a 95% interval cover under 90% of the time.
 MOST_INFLATION = 1.5
@@ -173,15 +173,10 @@ def _dependence(cells: Cells, index: Index, design_effect: float) -> Iterator[Re
 def _words(problem: Problem, cells: Cells) -> dict[str, str]:
     years = np.flatnonzero([] if problem.years is None else problem.years)
     return {
-        "years": _listed([cells.levels[YEAR][year] for year in years]),
+        "years": listing([cells.levels[YEAR][year] for year in years]),
         "part": problem.part or "",
-        "factors": _listed(problem.factors),
-        "levels": _listed(problem.levels),
+        "factors": listing(problem.factors),
+        "levels": listing(problem.levels),
         "count": str(len(problem.levels)),
         "reason": WHY_LEFT_OUT.get(problem.part or "", ""),
     }
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
-    return ", ".join(names[:MOST_LISTED]) + more

@@ -1,17 +1,17 @@
 """What a user should know about a recommended analysis: where it extrapolates, and where it fits poorly."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from bycatch.findings import Finding
+from bycatch.phrases import listing
 from bycatch.stats.recommended.diagnostics import Diagnostics
 from bycatch.stats.recommended.inputs import ROUNDING, Legs
 from bycatch.warehouse.recommended_inputs import Analysis, Series
 
 FEW_TRIPS = 5
-LISTED = 6
 # A fit's time grows as the cube of years plus strata, and its memory as the square.
 MOST_EFFECTS = 1000
 
@@ -46,7 +46,7 @@ def coverage_findings(analysis: Analysis, legs: Legs) -> Iterator[Finding]:
     if years.any():
         yield warning(
             "extrapolated_years",
-            f"{analysis.name} has no observed hauls in {_listed(list(analysis.years[years]))}. The rates "
+            f"{analysis.name} has no observed hauls in {listing(list(analysis.years[years]))}. The rates "
             "there come from other years, with wider intervals. A change of gear or rules in those years "
             "would not show: check that there was none.",
         )
@@ -56,7 +56,7 @@ def coverage_findings(analysis: Analysis, legs: Legs) -> Iterator[Finding]:
         yield warning(
             "extrapolated_strata",
             f"{effort[:, strata].sum() / effort.sum():.1%} of the effort of {analysis.name} is in strata "
-            f"that no year observed ({_listed(labels, '; ')}). Their rates come from the other strata. "
+            f"that no year observed ({listing(labels, 6, '; ')}). Their rates come from the other strata. "
             "Observe them, or check that they are no more unlike the others than those are unlike each "
             "other.",
         )
@@ -64,7 +64,7 @@ def coverage_findings(analysis: Analysis, legs: Legs) -> Iterator[Finding]:
     if years.any():
         yield warning(
             "nothing_left_to_estimate",
-            f"In {_listed(list(analysis.years[years]))}, {analysis.name} has strata with more observed "
+            f"In {listing(list(analysis.years[years]))}, {analysis.name} has strata with more observed "
             "effort than fleet effort. Nothing is added there for unobserved trips, so the estimate may "
             "be too low and its interval too narrow. Complete the logbook, or use `where` to leave out "
             "other fleets' hauls.",
@@ -115,8 +115,3 @@ def _misfits(analysis: Analysis, fit: Diagnostics) -> Iterator[str]:
         )
     if not fit.settled:
         yield "the fit did not converge. Look for extreme catches or efforts, or use fewer strata."
-
-
-def _listed(items: Sequence[object], separator: str = ", ") -> str:
-    more = f" and {len(items) - LISTED} more" if len(items) > LISTED else ""
-    return separator.join(map(str, items[:LISTED])) + more
