@@ -4,6 +4,8 @@ import json
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ from measuring import EXAMPLE, measure_build, report
 
 from bycatch.stats.recommended.estimate import estimate
 from bycatch.stats.recommended.inputs import Fleet, Legs
+from bycatch.warehouse.recommended import MOST_THREADS
 
 FACTORS = {"season": 3, "area": 4, "depth": 2}
 SPECIES, YEARS, TRIPS_A_YEAR, HAULS_A_TRIP = 100, 40, 200, 6
@@ -25,15 +28,16 @@ def simulate_counts(cell: np.ndarray, effort: np.ndarray, rng: np.random.Generat
 
 
 def seconds_a_fit(rng: np.random.Generator) -> float:
-    """30 years by 6 strata, on one core."""
+    """30 years by 6 strata, two at once as a build fits them."""
     shape, trips = (30, 6), 30 * TRIPS_A_YEAR
     cell, effort = rng.integers(30 * 6, size=trips), rng.gamma(4, 1, trips)
     fleet = Fleet(np.arange(30), np.arange(6)[:, None], np.full(shape, 3000.0), np.zeros(shape), np.zeros(30))
     catches = [simulate_counts(cell, effort, rng).astype(float) for _ in range(FITS)]
-    start = time.thread_time()
-    for catch in catches:
-        estimate(fleet, Legs(shape, cell, np.arange(trips), effort, catch))
-    return (time.thread_time() - start) / FITS
+    species = [Legs(shape, cell, np.arange(trips), effort, catch) for catch in catches]
+    start = time.perf_counter()
+    with ThreadPoolExecutor(MOST_THREADS) as pool:
+        list(pool.map(partial(estimate, fleet), species))
+    return (time.perf_counter() - start) / FITS
 
 
 def write_many_species(folder: Path, rng: np.random.Generator) -> Path:
