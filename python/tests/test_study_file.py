@@ -103,6 +103,8 @@ def test_clock_breaks_and_open_ranges(load):
         ("title: Pêche", "assessment: {fleets: {frist: 1}}", 1, "The nearest is 'first'"),
         ("[area]", "[area", 13, "not valid YAML"),
         ("Pêche", "[" * 50 + "]" * 50, 1, "nests deeper"),
+        # At this depth libyaml may refuse first, in its own words.
+        ("Pêche", "[" * 5000 + "]" * 5000, 1, "nest"),
         ("Pêche", "&loop [*loop]", 1, "nests deeper"),
     ],
     ids=lambda value: str(value)[:20],
