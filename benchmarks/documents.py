@@ -1,6 +1,5 @@
 """What the report and the exports add to a build, and the size of a large study's report."""
 
-import json
 import subprocess
 import sys
 import tempfile
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import duckdb
 from large_fleet import write_large_fleet
-from measuring import DBT, EXAMPLE, measure, report
+from measuring import EXAMPLE, measure_build, report
 
 REPEATS = 3
 
@@ -39,8 +38,7 @@ def write_again(output: Path) -> None:
 
 def share_added(name: str, study: Path, output: Path) -> float:
     """The documents' CPU time over the rest of the build's. Each repeat is a new process."""
-    variables = json.dumps({"study": str(study), "output": str(output), "keep_warehouse": True})
-    build = measure([DBT, "build", "--no-partial-parse", "--vars", variables])
+    build = measure_build(study, output, keep_warehouse=True)
     rates = (output / "csv" / "stratum_rates.csv").read_bytes().count(b"\n") - 1
     print(f"{name}: {rates:,} stratum rates")
     runs = [subprocess.check_output([sys.executable, __file__, output]).split() for _ in range(REPEATS)]

@@ -24,12 +24,7 @@ class Cost:
         return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU, {self.gigabytes:.2f} GB)"
 
 
-def measure(command: list[str], folder: Path = ROOT, repeats: int = 1) -> Cost:
-    """The quickest of the repeats, since other work on the machine only ever adds time."""
-    return min((_measure_once(command, folder) for _ in range(repeats)), key=lambda cost: cost.seconds)
-
-
-def _measure_once(command: list[str], folder: Path) -> Cost:
+def measure(command: list[str], folder: Path = ROOT) -> Cost:
     with tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
         process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
@@ -43,10 +38,10 @@ def _measure_once(command: list[str], folder: Path) -> Cost:
     return Cost(seconds, usage.ru_utime + usage.ru_stime, peak_bytes / 1e9)
 
 
-def measure_build(study: Path, output: Path, repeats: int = 1) -> Cost:
+def measure_build(study: Path, output: Path, **options: bool) -> Cost:
     """A whole `dbt build`, parsing the project from nothing as a first build does."""
-    variables = json.dumps({"study": str(study), "output": str(output)})
-    return measure([DBT, "build", "--no-partial-parse", "--vars", variables], repeats=repeats)
+    variables = json.dumps({"study": str(study), "output": str(output), **options})
+    return measure([DBT, "build", "--no-partial-parse", "--vars", variables])
 
 
 def report(what: str, figure: float, most: float) -> bool:

@@ -3,5 +3,5 @@ version: 2
 models:
   - name: draft_database
     description: >
-      Starts the database to be published, and lists each staging column under its published name.
+      Starts the database to be published, and lists the staging tables that it wrote there.
       The `on-run-end` hook adds the marts and publishes it, once every test has passed.

@@ -1,5 +1,4 @@
 -- One row an observed haul.
--- depends_on: {{ ref('stg_names') }}
 {% set factors = study_factors() %}
 {% set renamed = renamed_fields('hauls') %}
 

@@ -54,14 +54,14 @@ def _text_is_tidy(session: DuckDBPyConnection, casts: Casts, columns: Sequence[C
     odd = any_of([f"regexp_matches(text, {needs_care})", "text != nfc_normalize(text)", may_be_label("text")])
     places = {casts.index(column): place for place, column in enumerate(columns) if column.kind == "text"}
     values = {index: f"v{place}" for index, place in places.items() if casts.cells.types[index] == "VARCHAR"}
-    names = ", ".join(value for index, value in values.items() if _has_few_values(casts.cells, index))
+    few = [value for index, value in values.items() if _has_few_values(casts.cells, index)]
     # Ids are many, and most start and end with a digit, which settles it. Names share one pass.
     queries = [
         f"select distinct {value} as text from {table} where not {_between_digits(value)}"
-        for index, value in values.items()
-        if not _has_few_values(casts.cells, index)
+        for value in values.values()
+        if value not in few
     ]
-    if names:
+    if names := ", ".join(few):
         queries.append(
             f"select distinct unnest([{names}]) as text from (select distinct {names} from {table})"
         )

@@ -4,11 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.sql import identifier, literal
-from bycatch.warehouse.results import stack
 
 OLDEST_DUCKDB = "v1.2.0"
 STUDY_TABLES = ("settings", "factors", "analyses")
@@ -38,13 +36,12 @@ def start_database(
     files: DuckDBPyRelation,
     path: Path,
 ) -> DuckDBPyRelation:
-    """Attaches a new database as `published` and fills its `staging`. Returns the columns that it wrote."""
+    """Attaches a new database as `published` and fills its `staging`. Returns the tables that it wrote."""
     factors = {f"factor_{place}": name for place, name in enumerate(_factors(session), start=1)}
     enums = _enum_types(session, names, files)
     path.parent.mkdir(exist_ok=True)
     session.execute(f"attach {literal(path)} as published (storage_version {literal(OLDEST_DUCKDB)})")
     session.execute("begin; create schema published.staging")
-    written = []
     for table, rows in staged.items():
         columns = [name for name in rows.columns if name not in PRIVATE_COLUMNS.get(table, ())]
         published = {name: _published_name(name, columns, factors) for name in columns}
@@ -52,10 +49,8 @@ def start_database(
             f"{identifier(name)}{enums.get(name, '')} as {identifier(new)}" for name, new in published.items()
         )
         session.execute(f"create table published.staging.{table} as {rows.project(selected).sql_query()}")
-        written += [(table, name, new) for name, new in published.items()]
     session.execute("commit")
-    types = dict.fromkeys(("model", "column", "published_as"), "varchar")
-    return stack(session, types, {"column": pd.DataFrame(written, columns=list(types))})
+    return session.sql("select table_name from duckdb_tables() where database_name = 'published'")
 
 
 def finish_database(session: DuckDBPyConnection, models: Iterable[Described]) -> None:
@@ -66,18 +61,17 @@ def finish_database(session: DuckDBPyConnection, models: Iterable[Described]) ->
     for model in models:
         table = f"{identifier(model.schema)}.{identifier(model.name)}"
         if model.schema == "staging":
-            renamed = 'select "column", published_as from publish.draft_database where model = ?'
-            columns = session.execute(renamed, [model.name]).fetchall()
+            columns = session.sql(f"from published.{table}").columns
         else:
             statements.append(f"create schema if not exists published.{identifier(model.schema)}")
             statements.append(f"create table published.{table} as from {table}")
-            columns = [(name, name) for name in session.sql(f"from {table}").columns]
+            columns = session.sql(f"from {table}").columns
         statements.append(f"comment on table published.{table} is {literal(model.description.strip())}")
-        for name, new in columns:
-            is_factor = name != new or name in factors
+        for name in columns:
+            is_factor = name in factors or name.removesuffix("_level") in factors
             if comment := model.columns.get(name, FACTOR_COMMENT if is_factor else "").strip():
                 statements.append(
-                    f"comment on column published.{table}.{identifier(new)} is {literal(comment)}"
+                    f"comment on column published.{table}.{identifier(name)} is {literal(comment)}"
                 )
     session.execute("; ".join([*statements, "commit", "checkpoint published", "detach published"]))
 

@@ -19,16 +19,8 @@ RESERVED_NAMES = frozenset(
     {
         *("analysis", "species", "disposition", "year", "observed_hauls", "positive_hauls"),
         *("observed_catch", "observed_effort", "log_mean", "log_variance", "rate", "rate_se"),
-        *(
-            "rate_lower",
-            "rate_upper",
-            "fleet_effort",
-            "estimate",
-            "se",
-            "rate_source",
-            "rate_hauls",
-            "withheld",
-        ),
+        *("rate_lower", "rate_upper", "fleet_effort", "estimate", "se", "rate_source", "rate_hauls"),
+        "withheld",
     }
 )
 
