@@ -9,6 +9,8 @@ STUDY ?= examples/hammerhead_gillnet
 OUTPUT ?= results
 MARKS ?= not slow
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+# pip compiles an installed package, but not an editable one.
+COMPILE := $(BIN)/python -m compileall -q python/bycatch
 
 # Read from the environment, so that a folder's name needs no quoting.
 build docs: export BYCATCH_STUDY := $(STUDY)
@@ -47,8 +49,10 @@ clean:
 
 .venv/installed: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) .
+	$(COMPILE)
 	@touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) '.[dev]'
+	$(COMPILE)
 	@touch $@ .venv/installed

@@ -17,6 +17,7 @@ vars:
     bayesian: exists (from study.analyses where family = 'bayesian')
     index: exists (from study.analyses where family = 'index')
     model: exists (from study.analyses where family = 'model')
+    recommended: exists (from study.analyses where family = 'recommended')
     any_index: exists (from study.analyses where kind = 'index')
     trips: has_trips
     dispositions: has_dispositions

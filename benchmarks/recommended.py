@@ -4,17 +4,15 @@ import json
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from measuring import EXAMPLE, measure_build, report
 
-from bycatch.methods.recommended.fit import MOST_THREADS
 from bycatch.stats.recommended.estimate import estimate
 from bycatch.stats.recommended.inputs import Fleet, Legs
+from bycatch.stats.workers import CORES_FOR_FITS, Workers
 
 FACTORS = {"season": 3, "area": 4, "depth": 2}
 SPECIES, YEARS, TRIPS_A_YEAR, HAULS_A_TRIP = 100, 40, 200, 6
@@ -28,15 +26,15 @@ def simulate_counts(cell: np.ndarray, effort: np.ndarray, rng: np.random.Generat
 
 
 def seconds_a_fit(rng: np.random.Generator) -> float:
-    """30 years by 6 strata, two at once as a build fits them."""
+    """30 years by 6 strata, one on each core as a build fits them."""
     shape, trips = (30, 6), 30 * TRIPS_A_YEAR
     cell, effort = rng.integers(30 * 6, size=trips), rng.gamma(4, 1, trips)
     fleet = Fleet(np.arange(30), np.arange(6)[:, None], np.full(shape, 3000.0), np.zeros(shape), np.zeros(30))
     catches = [simulate_counts(cell, effort, rng).astype(float) for _ in range(FITS)]
     species = [Legs(shape, cell, np.arange(trips), effort, catch) for catch in catches]
     start = time.perf_counter()
-    with ThreadPoolExecutor(MOST_THREADS) as pool:
-        list(pool.map(partial(estimate, fleet), species))
+    with Workers(CORES_FOR_FITS) as workers:
+        workers.starmap(estimate, [(fleet, legs) for legs in species])
     return (time.perf_counter() - start) / FITS
 
 

@@ -69,8 +69,9 @@
 {% macro renamed_fields(input) %}
     {% set names = ref('stg_names') %}
     {% if not is_built('staging', 'stg_names') %}{{ return([]) }}{% endif %}
-    {% set query = "select distinct field from " ~ names ~ " where name is distinct from spelling and input = " %}
-    {{ return(run_query(query ~ text_literal(input)).columns[0].values() | list) }}
+    {% set query = "select coalesce(to_json(list(distinct {'input': input, 'field': field}))::varchar, '[]') from " %}
+    {% set renamed = fromjson(ask_once(query ~ names ~ ' where name is distinct from spelling')) or [] %}
+    {{ return(renamed | selectattr('input', 'eq', input) | map(attribute='field') | sort) }}
 {% endmacro %}
 
 {# The name that a field's spelling stands for. Use with `join_names`. #}

@@ -1,3 +1,4 @@
+{{ config(meta={'only_with': 'grid'}) }}
 {% set renamed = renamed_fields('grid') %}
 
 select

@@ -1,3 +1,4 @@
+{{ config(meta={'only_with': 'sizes'}) }}
 {% set renamed = renamed_fields('sizes') %}
 
 select

@@ -1,3 +1,5 @@
+{{ config(meta={'only_with': 'unidentified'}) }}
+
 with errors as (
     select
         series_id,

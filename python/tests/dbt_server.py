@@ -27,11 +27,12 @@ def warm_up():
 
     for module in SLOW_TO_IMPORT:
         import_module(module)
-    dbtRunner().invoke(["--quiet", "parse"])
+    manifest = dbtRunner().invoke(["--quiet", "parse"]).result
     gc.freeze()
+    return manifest
 
 
-def run(arguments, environment, console, is_plain):
+def run(manifest, arguments, environment, console, is_plain):
     from dbt.cli.main import cli
 
     os.environ.clear()
@@ -42,7 +43,11 @@ def run(arguments, environment, console, is_plain):
     sys.argv = ["dbt", *arguments]
     kept, code = Kept(Path(environment["DBT_TARGET_PATH"], KEPT)), 1
     try:
-        code = cli() if is_plain else dbt_child.run_dbt(kept, verbose=1, skips=False)
+        if is_plain:
+            cli()
+        dbt_child.take_shortcuts(kept, verbose=1, skips=False)
+        code = dbt_child.run_dbt(manifest)
+        kept.save()
     except SystemExit as ending:
         code = ending.code
     except BaseException:
@@ -53,8 +58,8 @@ def run(arguments, environment, console, is_plain):
 if __name__ == "__main__":
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
-    warm_up()
+    manifest = warm_up()
     for line in sys.stdin:
         if not (child := os.fork()):
-            run(**json.loads(line))
+            run(manifest, **json.loads(line))
         print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), file=answers, flush=True)

@@ -1,6 +1,6 @@
 -- Rows 8 standard errors or more above 0 never meet the cut, so they add up to one normal a stratum. Any other row is a
 -- part of its own.
-{{ config(materialized='view') }}
+{{ config(materialized='view', meta={'only_with': 'bayesian'}) }}
 
 with analyses as (
     select * from {{ source('study', 'analyses') }}

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='view', meta={'only_with': 'model'}) }}
 
 with hauls as (
     select

@@ -1,3 +1,5 @@
+{{ config(meta={'only_with': 'model'}) }}
+
 with like_hauls as (
     select
         cells.analysis,

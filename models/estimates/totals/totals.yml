@@ -23,5 +23,5 @@ models:
       One row for each sum of dispositions over a year or a period: the deaths, or what a limit is on. `parts` and `rates` describe its
       distribution, where that is needed.
   - name: fit_chances
-    config: {meta: {grain: [total_id]}}
+    config: {meta: {only_with: deaths_or_limits, grain: [total_id]}}
     description: One row for each total that has a limit or an uncertain mortality, with its chance and bounds.

@@ -35,7 +35,7 @@ models:
       - *vessels
 
   - name: length_trends
-    config: {meta: {grain: [species, sex, factor, level]}}
+    config: {meta: {only_with: sizes, grain: [species, sex, factor, level]}}
     description: The least-squares regression of length on year, one row for each species, sex and level of a factor.
     columns:
       - *species

@@ -1,5 +1,6 @@
 """Runs dbt in a process of its own, which writes nothing into the installation."""
 
+import filecmp
 import hashlib
 import json
 import os
@@ -19,12 +20,12 @@ import click
 from bycatch import __version__
 from bycatch.cli.progress import Progress
 from bycatch.cli.project import PROJECT
-from bycatch.cli.shortcuts.kept import KEPT
+from bycatch.cli.shortcuts.kept import KEPT, PARSED
 from bycatch.lifeline import as_parent
 from bycatch.outputs.findings_file import Row
 
 # What a run leaves for the next. Of a study they hold only the names of columns.
-_KEPT = ("partial_parse.msgpack", KEPT)
+_KEPT = ("partial_parse.msgpack", PARSED, KEPT)
 _OUTCOME = "outcome.json"
 _SECONDS_TO_STOP = 3
 
@@ -94,6 +95,7 @@ def _environment(study: Path, output: Path, work: Path, verbose: int) -> dict[st
         "DBT_USE_COLORS": "false",
         "DBT_POPULATE_CACHE": "false",
         "DBT_WRITE_JSON": "false",
+        "DBT_USE_FAST_TEST_EDGES": "true",
         "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
         "PYTHONIOENCODING": "utf-8:replace",
         "PYTHONUTF8": "1",
@@ -140,7 +142,7 @@ def _cache() -> Path:
 def restore_kept(work: Path) -> None:
     for name in _KEPT:
         with suppress(OSError, RuntimeError):
-            shutil.copyfile(_cache() / name, work / name)
+            shutil.copy2(_cache() / name, work / name)
 
 
 def keep(work: Path) -> None:
@@ -148,6 +150,8 @@ def keep(work: Path) -> None:
     for name in _KEPT:
         with suppress(OSError, RuntimeError):
             cache = _cache()
+            if (cache / name).exists() and filecmp.cmp(cache / name, work / name):
+                continue
             cache.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=cache) as drafts:
                 Path(shutil.copy(work / name, drafts)).replace(cache / name)

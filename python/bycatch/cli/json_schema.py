@@ -1,10 +1,14 @@
 """The JSON Schema of `study.yml`, for editors."""
 
+import ast
+import inspect
 import json
+from itertools import pairwise
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
+from bycatch.study.base import Section
 from bycatch.study.schema import Study
 
 SCHEMA_FILE = "study.schema.json"
@@ -27,8 +31,27 @@ class _AsEditorsReadYaml(GenerateJsonSchema):
         # `discriminator` belongs to OpenAPI, and strict validators refuse it.
         return {"anyOf": super().tagged_union_schema(schema)["oneOf"]}
 
+    def model_schema(self, schema: Any) -> JsonSchemaValue:
+        given, section = super().model_schema(schema), schema["cls"]
+        for name, text in _docstrings(section).items():
+            if field := section.model_fields.get(name):
+                given["properties"][field.alias or name]["description"] = text
+        return given
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
+
+
+def _docstrings(section: type[Section]) -> dict[str, str]:
+    """The text below each key. pydantic could find it too, but would do so at the start of every build."""
+    found = {}
+    for owner in (each for each in reversed(section.__mro__) if issubclass(each, Section)):
+        [definition] = ast.parse(inspect.getsource(owner)).body
+        for statements in pairwise(ast.iter_child_nodes(definition)):
+            match statements:
+                case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                    found[name] = inspect.cleandoc(text)
+    return found
 
 
 def schema_text() -> str:

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from bycatch.display.results import Row
 from bycatch.phrases import series_name
+
+Row = dict[str, Any]
 
 BLANK = "–"
 

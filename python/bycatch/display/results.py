@@ -7,10 +7,10 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from bycatch.display.blocks import Row
 from bycatch.study.names import Names
 from bycatch.study.schema import Study
 
-Row = dict[str, Any]
 SERIES = ("analysis", "species", "disposition")
 
 
@@ -67,8 +67,12 @@ class Results:
         return [dict(zip(columns, row, strict=True)) for row in cursor.fetchall()]
 
     def column_types(self, mart: str) -> dict[str, str]:
-        relation = self.session.sql(f"from {self.tables[mart]}")
-        return dict(zip(relation.columns, map(str, relation.types), strict=True))
+        columns = self.session.execute(f"from {self.tables[mart]} limit 0").description
+        return {name: str(kind) for name, kind, *_ in columns}
+
+    def row_counts(self) -> dict[str, int]:
+        counts = ", ".join(f"(select count(*) from {table})" for table in self.tables.values())
+        return dict(zip(self.tables, self.session.execute(f"select {counts}").fetchall()[0], strict=True))
 
     def leading_first(self, analyses: Iterable[str]) -> list[str]:
         """Those handed to the assessment, then the default method's, then the rest in the study's order."""

@@ -10,7 +10,6 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding, suggest
-from bycatch.inputs.careful import CarefulLoad
 from bycatch.inputs.formats import datras, limits
 from bycatch.inputs.formats.archive import open_file
 from bycatch.inputs.formats.cells import Cells, Opened
@@ -163,6 +162,9 @@ class Table:
                 scan = replace(scan, count_rows=background.submit(scan.count_rows).result)
                 if part := load_quickly(self._session, casts, scan, columns, table):
                     return part
+            # Only now, since a clean file need not wait for pandas to load.
+            from bycatch.inputs.careful import CarefulLoad
+
             return CarefulLoad(self._session, casts, columns, table).run(scan)
 
         parts, problems = [], []

@@ -1,7 +1,6 @@
 """The Word document: the methods, references and tables that a working paper needs."""
 
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 from bycatch.display.blocks import Block, Paragraph, Section, Table
 from bycatch.display.results import Results, Row, grouped
@@ -19,10 +18,7 @@ MOST_ROWS = 2_000
 _BESIDE = ("period_bycatch", "bycatch_subtotals", "annual_deaths", "period_deaths", "annual_bycatch_weight")
 
 
-def write_paper(results: Results, path: Path) -> None:
-    # Only now, so that a check of the input does not wait for python-docx to load.
-    from bycatch.outputs.tables.word import write_word
-
+def paper_blocks(results: Results) -> list[Block]:
     opening = [
         "Every build replaces this file, so copy what you need into a document of your own. The figures and "
         "the warnings are in report.html.",
@@ -43,7 +39,7 @@ def write_paper(results: Results, path: Path) -> None:
     ]
     if tables := list(_analyses(results)):
         blocks.append(Section("Tables", tables))
-    write_word(results.study.title, blocks, path)
+    return blocks
 
 
 def _analyses(results: Results) -> Iterator[Block]:

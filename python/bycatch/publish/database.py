@@ -45,29 +45,41 @@ def finish_database(session: DuckDBPyConnection, models: Iterable[Described]) ->
     """Adds the marts, the `trace` schema and every description to `published`, and closes it."""
     factors = _factors(session)
     by_table = {f"{model.schema}.{model.name}": model for model in models}
-    session.execute("begin; create schema published.study")
-    for name in STUDY_TABLES:
-        session.execute(f"create table published.study.{name} as from study.{name}")
+    schemas = sorted({"study", *(model.schema for model in by_table.values())})
+    script = [f"create schema if not exists published.{identifier(schema)}" for schema in schemas]
+    script += [f"create table published.study.{name} as from study.{name}" for name in STUDY_TABLES]
     for table in sorted(by_table, key=VIEWS.__contains__):
-        model, kind = by_table[table], "view" if table in VIEWS else "table"
-        quoted = f"{identifier(model.schema)}.{identifier(model.name)}"
-        if model.schema != "staging":
-            query = _view_query(session, table) if table in VIEWS else f"from {quoted}"
-            if model.schema == "trace" and table not in VIEWS:
-                query = _named(session.table(table), model.name, factors, {})
-            session.execute(f"create schema if not exists published.{identifier(model.schema)}")
-            session.execute(f"create {kind} published.{quoted} as {query}")
-        comments = {f"{kind} published.{quoted}": model.description}
-        for name in session.sql(f"from published.{quoted}").columns:
-            is_factor = not {name, name.removesuffix("_level")}.isdisjoint(factors.values())
+        model = by_table[table]
+        if table in VIEWS:
+            script.append(f"create view published.{_quoted(model)} as {_view_query(session, table)}")
+        elif model.schema == "trace":
+            named = _named(session.table(table), model.name, factors, {})
+            script.append(f"create table published.{_quoted(model)} as {named}")
+        elif model.schema != "staging":
+            script.append(f"create table published.{_quoted(model)} as from {_quoted(model)}")
+    session.execute("; ".join(["begin", *script]))
+    comments = _comments(session, by_table, set(factors.values()))
+    session.execute("; ".join([*comments, "commit; checkpoint published; detach published"]))
+
+
+def _quoted(model: Described) -> str:
+    return f"{identifier(model.schema)}.{identifier(model.name)}"
+
+
+def _comments(session: DuckDBPyConnection, models: Mapping[str, Described], factors: set[str]) -> list[str]:
+    columns = session.execute(
+        "select schema_name || '.' || table_name, list(column_name) from duckdb_columns() "
+        "where database_name = 'published' and schema_name != 'study' and not internal group by all"
+    ).fetchall()
+    comments = {}
+    for table, names in sorted(columns):
+        model = models[table]
+        comments[f"{'view' if table in VIEWS else 'table'} published.{_quoted(model)}"] = model.description
+        for name in names:
+            is_factor = not factors.isdisjoint({name, name.removesuffix("_level")})
             comment = model.columns.get(name, FACTOR_COMMENT if is_factor else "")
-            comments[f"column published.{quoted}.{identifier(name)}"] = comment
-        session.execute(
-            "; ".join(
-                f"comment on {what} is {literal(text.strip())}" for what, text in comments.items() if text
-            )
-        )
-    session.execute("commit; checkpoint published; detach published")
+            comments[f"column published.{_quoted(model)}.{identifier(name)}"] = comment
+    return [f"comment on {what} is {literal(text.strip())}" for what, text in comments.items() if text]
 
 
 def _factors(session: DuckDBPyConnection) -> dict[str, str]:

@@ -28,6 +28,8 @@ DEFAULT_STUDY = "examples/hammerhead_gillnet"
 DEFAULT_OUTPUT = "results"
 # Past this, keeping the working database on disk would take a third of the build.
 MOST_INPUT_BYTES_ON_DISK = 20_000_000
+# Under this, a query is over before a second thread could help it, and the fits need the cores.
+MOST_INPUT_BYTES_ON_ONE_THREAD = 500_000
 
 
 class Plugin(BasePlugin):
@@ -64,11 +66,14 @@ class Plugin(BasePlugin):
         # Set here and not in the profile, where dbt would read a folder's name as a URL.
         assert self.creds
         may_use_memory = invocation.is_whole_build and not plugin_config.get("keep_warehouse")
-        self._is_in_memory = may_use_memory and sum(size for _, size, _ in inputs) > MOST_INPUT_BYTES_ON_DISK
+        self._input_bytes = sum(size for _, size, _ in inputs)
+        self._is_in_memory = may_use_memory and self._input_bytes > MOST_INPUT_BYTES_ON_DISK
         self.creds.path = ":memory:" if self._is_in_memory else str(self._workspace.database)
 
     def configure_connection(self, conn: DuckDBPyConnection) -> None:
         self._connection = conn
+        if 0 < self._input_bytes < MOST_INPUT_BYTES_ON_ONE_THREAD:
+            conn.execute("set threads = 1")
         if self._is_in_memory:
             conn.execute(f"alter database memory set alias to {self._workspace.database.stem}")
             conn.execute(f"set temp_directory = {literal(self._workspace.spill)}")

@@ -56,6 +56,8 @@ class Analysis(Section):
     is_default: ClassVar[bool] = False
     # Whether the method is a model of the animals that were counted, and so cannot take raised amounts.
     needs_counts: ClassVar[bool] = False
+    # The module that its worker processes need. The command has them import it while dbt starts.
+    worker_module: ClassVar[str | None] = None
     # What to say to an analysis that is given `clusters`, if its method has no such key.
     why_no_clusters: ClassVar[str] = (
         "this method takes hauls to be independent, so its intervals are too narrow where a trip's are "

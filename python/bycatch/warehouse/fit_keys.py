@@ -32,6 +32,12 @@ def bytes_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:DIGITS]
 
 
+def files_under(folder: Path, *endings: str) -> list[Path]:
+    return [
+        Path(root, name) for root, _, names in os.walk(folder) for name in names if name.endswith(endings)
+    ]
+
+
 @cache
 def software_key(project: Path) -> str:
     """Of the code itself, since a checkout changes under one version, and of the libraries and machine."""
@@ -43,8 +49,7 @@ def software_key(project: Path) -> str:
             project / "macros",
             project / "seeds",
         )
-        for pattern in ("*.py", "*.sql", "*.csv")
-        for path in sorted(folder.rglob(pattern))
+        for path in sorted(files_under(folder, ".py", ".sql", ".csv"))
     ]
     libraries = {path.name for folder in sys.path for path in Path(folder).glob("*.dist-info")}
     return digest(code, sorted(libraries), sys.version, platform.machine(), os.cpu_count())

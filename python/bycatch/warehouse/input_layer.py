@@ -4,7 +4,6 @@ from dataclasses import asdict
 from pathlib import Path
 
 import duckdb
-import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.findings import Finding
@@ -19,7 +18,6 @@ from bycatch.warehouse.effort_beside_catch import join_effort
 from bycatch.warehouse.effort_table import header_findings, without_totals
 from bycatch.warehouse.input_doubts import doubts
 from bycatch.warehouse.input_mapping import Landed, map_input, spread_rows, wanted_headers
-from bycatch.warehouse.odd_positions import land_odd_positions
 from bycatch.warehouse.results import stack
 from bycatch.warehouse.second_effort import second_effort_findings
 from bycatch.warehouse.study_tables import land_rows
@@ -101,7 +99,7 @@ def land_inputs(
     if study:
         findings += _complete_effort(session, study, landed)
     _create_input_views(session, study, landed)
-    land_odd_positions(session, study)
+    _land_odd_positions(session, study)
     _create_cell_views(session, study, landed)
     _create_shared_ids_view(session, landed, is_one_table=bool(study and _is_one_table(study, tables)))
     files = [
@@ -109,7 +107,7 @@ def land_inputs(
         for name, each in landed.items()
         for file in each.files
     ]
-    return stack(session, FILE_COLUMNS, {"file": pd.DataFrame(files)}, dict.fromkeys(findings))
+    return stack(session, FILE_COLUMNS, {"file": files}, dict.fromkeys(findings))
 
 
 def _complete_effort(session: DuckDBPyConnection, study: Study, landed: dict[str, Landed]) -> list[Finding]:
@@ -123,6 +121,18 @@ def _complete_effort(session: DuckDBPyConnection, study: Study, landed: dict[str
         if isinstance(source, DatedSource) and source.effort_if_blank and name in landed:
             findings += second_effort_findings(session, source, landed[name])
     return findings
+
+
+def _land_odd_positions(session: DuckDBPyConnection, study: Study | None) -> None:
+    session.execute(
+        "create table raw.odd_positions "
+        '(input varchar, file varchar, "row" bigint, problem varchar, other varchar)'
+    )
+    if study and study.positions:
+        # Any other study need not wait for pandas and scipy to load.
+        from bycatch.warehouse.odd_positions import find_odd_positions
+
+        find_odd_positions(session, study)
 
 
 def _is_one_table(study: Study, tables: dict[str, Table]) -> bool:

@@ -93,6 +93,16 @@ def fit_or_reuse(
     return session.sql(" union all ".join(selects))
 
 
+def forget_unused_families(session: DuckDBPyConnection) -> None:
+    """The command does not run the model of a family that the study has dropped."""
+    query = "select getvariable('kept_fits'), list(family) from study.analyses"
+    [(root, used)] = session.execute(query).fetchall()
+    if root and used:
+        for folder in _listed(Path(root)):
+            if folder.name not in used:
+                _prune(folder, ())
+
+
 def of_analyses(table: DuckDBPyRelation, names: Sequence[str]) -> DuckDBPyRelation:
     return table.filter(f"list_contains([{', '.join(map(literal, names))}]::varchar[], analysis)")
 

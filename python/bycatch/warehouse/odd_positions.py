@@ -1,17 +1,14 @@
-"""Lands `raw.odd_positions`: the rows and tables whose positions lie apart. `check_positions` words them."""
+"""Fills `raw.odd_positions`: the rows and tables whose positions lie apart. `check_positions` words them."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from bycatch.sql import literal
+from bycatch.stats.strays import Places, distances, mismatch, strays
 from bycatch.study.schema import Study
-
-if TYPE_CHECKING:
-    from bycatch.stats.strays import Places
 
 # Rows are judged in squares of this side, in degrees or km, which is well under the least gap.
 SIDE = {True: 0.25, False: 25}
@@ -26,14 +23,8 @@ FEWEST_PLACES = 3
 PILE = 5
 
 
-def land_odd_positions(session: DuckDBPyConnection, study: Study | None) -> None:
+def find_odd_positions(session: DuckDBPyConnection, study: Study) -> None:
     """A whole table has no `row`, and names the table that it disagrees with as `other`."""
-    session.execute(
-        "create table raw.odd_positions "
-        '(input varchar, file varchar, "row" bigint, problem varchar, other varchar)'
-    )
-    if not (study and study.positions):
-        return
     is_degrees = next(iter(study.positions.values())).is_degrees
     side = SIDE[is_degrees]
     rows = " union all ".join(
@@ -65,17 +56,12 @@ def land_odd_positions(session: DuckDBPyConnection, study: Study | None) -> None
         session.unregister("odd_squares")
 
 
-def _places(squares: pd.DataFrame, is_degrees: bool) -> "Places":
-    # A study without positions does not wait for scipy to load.
-    from bycatch.stats.strays import Places
-
+def _places(squares: pd.DataFrame, is_degrees: bool) -> Places:
     north, east, weight = (squares[name].to_numpy() for name in ("north", "east", "weight"))
     return Places(north, east, weight, is_degrees)
 
 
 def _tables_apart(squares: pd.DataFrame, is_degrees: bool) -> Iterator[tuple[str, str, str]]:
-    from bycatch.stats.strays import mismatch
-
     tables = {str(name): _places(each, is_degrees) for name, each in squares.groupby("input")}
     for name in ("fleet", "grid"):
         if {name, "hauls"} <= tables.keys() and (problem := mismatch(tables[name], tables["hauls"])):
@@ -83,8 +69,6 @@ def _tables_apart(squares: pd.DataFrame, is_degrees: bool) -> Iterator[tuple[str
 
 
 def _problems(squares: pd.DataFrame, is_degrees: bool, *, tables_agree: bool) -> pd.Series:
-    from bycatch.stats.strays import distances, strays
-
     problems = pd.Series("", index=squares.index)
     zeros, rest = squares[squares.is_zero], squares[~squares.is_zero]
     if rest.empty:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.warehouse.results import stack
@@ -29,4 +28,4 @@ def repeated_rows(session: DuckDBPyConnection, inputs: Mapping[str, DuckDBPyRela
             )
             (original_file, original_row), (copy_file, copy_row) = pair.fetchall()
             found.append((name, original_file, copy_file, len(repeats), original_row, copy_row))
-    return stack(session, COLUMNS, {"repeats": pd.DataFrame(found, columns=list(COLUMNS))})
+    return stack(session, COLUMNS, {"repeats": [dict(zip(COLUMNS, row, strict=True)) for row in found]})

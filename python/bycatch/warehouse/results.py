@@ -1,14 +1,19 @@
 """How a Python model hands its results to SQL: several named results, stacked in one typed table."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.findings import Finding
 from bycatch.sql import identifier, literal
 from bycatch.study.schema import Study
+
+if TYPE_CHECKING:
+    # A check of clean files needs no pandas, which is slow to import.
+    import pandas as pd
 
 # A finding's fields carry a prefix, so that they cannot clash with the columns of other results.
 FINDING_COLUMNS = {
@@ -38,24 +43,38 @@ BYCATCH_COLUMNS = {
 def stack(
     session: DuckDBPyConnection,
     columns: Mapping[str, str],
-    results: Mapping[str, pd.DataFrame],
+    results: Mapping[str, "pd.DataFrame | list[dict[str, Any]]"],
     findings: Iterable[Finding] = (),
 ) -> DuckDBPyRelation:
     """One relation with `result` and every one of `columns` (name: SQL type), even when nothing was fitted.
 
-    A frame may hold any of the columns; the rest are NULL, as is NaN. Findings become result `finding`.
+    A frame, or a short list of like rows, may hold any of the columns. The rest are NULL, as is NaN in a
+    frame. Findings become result `finding`.
     """
     types = {**columns, **FINDING_COLUMNS}
-    found = pd.DataFrame([asdict(finding) for finding in findings], dtype=object).add_prefix("finding_")
+    found = [{f"finding_{name}": value for name, value in asdict(each).items()} for each in findings]
     blank = ", ".join(f"null::{kind} as {identifier(name)}" for name, kind in types.items())
     selects = [f"select null::varchar as result, {blank} where false"]
-    for result, frame in {**results, "finding": found}.items():
-        if len(frame):
-            view = f"result_{result}"
-            session.register(view, frame)
-            casts = ", ".join(f"{identifier(name)}::{types[name]} as {identifier(name)}" for name in frame)
-            selects.append(f"select {literal(result)} as result, {casts} from {identifier(view)}")
+    for result, rows in {**results, "finding": found}.items():
+        if not len(rows):
+            continue
+        if isinstance(rows, list):
+            names = list(rows[0])
+            shape = ", ".join(f"{identifier(name)} {types[name]}" for name in names)
+            source = f"({rows_query(shape, rows)})"
+        else:
+            names, source = list(rows), identifier(view := f"result_{result}")
+            session.register(view, rows)
+        casts = ", ".join(f"{identifier(name)}::{types[name]} as {identifier(name)}" for name in names)
+        selects.append(f"select {literal(result)} as result, {casts} from {source}")
     return session.sql(" union all by name ".join(selects))
+
+
+def rows_query(columns: str, rows: list[dict[str, Any]]) -> str:
+    """A query of the rows, whose `columns` are written as in `create table`."""
+    # A whole number may be numpy's.
+    text = json.dumps(rows, default=int)
+    return f"select unnest(entry) from (select unnest({literal(text)}::json::struct({columns})[]) as entry)"
 
 
 def study_in(study_file: DuckDBPyRelation) -> Study | None:

@@ -8,7 +8,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch import FORMAT_VERSION, __version__
@@ -23,7 +22,7 @@ from bycatch.study.names import Names
 from bycatch.study.schema import Study
 from bycatch.study.tables import LongCatch
 from bycatch.study.unidentified import shared_out_by
-from bycatch.warehouse.results import stack
+from bycatch.warehouse.results import rows_query, stack
 from bycatch.warehouse.study_totals import TOTALS_TABLES, totals_rows
 
 Row = dict[str, Any]
@@ -89,16 +88,13 @@ def land_study(session: DuckDBPyConnection, location: Path, traits: Mapping[str,
     for table, columns in TABLES.items():
         land_rows(session, f"study.{table}", columns, rows.get(table, []))
     types = dict.fromkeys(("file", "sha256", "definition"), "varchar")
-    return stack(session, types, {"study": pd.DataFrame(validated)}, findings)
+    return stack(session, types, {"study": validated}, findings)
 
 
 def land_rows(session: DuckDBPyConnection, table: str, columns: str, rows: list[Row]) -> None:
     names = [column.split()[0] for column in columns.split(",")]
-    session.execute(
-        f"create or replace table {table} as "
-        f"select unnest(entry) from (select unnest(?::json::struct({columns})[]) as entry)",
-        [json.dumps([{name: row.get(name) for name in names} for row in rows])],
-    )
+    query = rows_query(columns, [{name: row.get(name) for name in names} for row in rows])
+    session.execute(f"create or replace table {table} as {query}")
 
 
 def _software() -> Row:

@@ -13,7 +13,7 @@ from bycatch.stats.recommended import rates as rate_fitting
 from bycatch.stats.recommended import shocks
 from bycatch.stats.recommended.estimate import estimate
 from bycatch.stats.recommended.importance import Belief
-from bycatch.stats.recommended.joint import Split
+from bycatch.stats.recommended.inputs import Split
 
 STEADY = np.ones((12, 1)) * [0.3, 1, 2]
 FIGURES = ["estimate", "se", "lower", "upper"]

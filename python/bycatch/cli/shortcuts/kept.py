@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-KEPT = "kept.marshal"
+KEPT, PARSED = "kept.marshal", "manifest.pickle"
 MOST_ENTRIES = 8000
 
 
@@ -24,6 +24,9 @@ class Kept:
         if key not in self._used:
             self._used[key] = self._earlier[key] if key in self._earlier else work_out()
         return self._used[key]
+
+    def find(self, key: bytes) -> Any:
+        return self.get(key, lambda: None) if key in self._earlier else None
 
     def save(self) -> None:
         if self._used.keys() - self._earlier.keys():

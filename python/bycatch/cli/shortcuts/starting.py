@@ -3,6 +3,8 @@
 from functools import cache
 from typing import Any
 
+from dbt.adapters.duckdb.environments.local import LocalEnvironment
+from dbt.compilation import Linker
 from dbt_common.behavior_flags import BehaviorFlagRendered
 from dbt_common.clients import agate_helper
 from dbt_common.dataclass_schema import dbtClassMixin
@@ -12,6 +14,9 @@ def start_quickly() -> None:
     dbtClassMixin.validate = classmethod(lambda *_: None)  # type: ignore[method-assign, assignment]
     # It reads the source of every frame of the stack, for the text of a warning.
     BehaviorFlagRendered._default_source = staticmethod(lambda: "dbt")  # type: ignore[method-assign]
+    Linker.get_graph_summary = lambda *_: {}  # type: ignore[method-assign]
+    # Whoever next opens the working database reads its log just as well.
+    LocalEnvironment.checkpoint = lambda _: None  # type: ignore[method-assign, assignment]
     # Each query's result would get new parsers of dates.
     make_tester = cache(agate_helper.build_type_tester)
 

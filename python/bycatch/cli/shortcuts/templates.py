@@ -16,6 +16,8 @@ from bycatch.cli.shortcuts.kept import Kept
 _WORD = re.compile(r"\w+")
 # `adapter.dispatch('name')` finds `duckdb__name` or `default__name`.
 _DISPATCHED = re.compile(r"^(?:duckdb|default)__")
+# dbt works these out afresh for each node.
+_COSTLY = {"exceptions", "flags", "invocation_args_dict", "modules"}
 
 
 def compile_once(kept: Kept) -> None:
@@ -37,20 +39,21 @@ class _Macros:
         for macro in macros:
             for word in {macro.name, _DISPATCHED.sub("", macro.name)}:
                 self._by_word[word].append(macro)
-        self._named_in = cache(lambda text: self._by_word.keys() & _WORD.findall(text))
+        names = {*self._by_word, *_COSTLY}
+        self._named_in = cache(lambda text: names.intersection(_WORD.findall(text)))
 
-    def reached_from(self, texts: Iterable[str]) -> dict[str, dict[str, Any]]:
-        """By package, each macro whose name is a word of the texts, or of a macro that they reach."""
+    def reached_from(self, texts: Iterable[str]) -> tuple[dict[str, dict[str, Any]], set[str]]:
+        """By package, each macro that the texts name, or that those macros do. Also the names found."""
         reached: dict[str, dict[str, Any]] = defaultdict(dict)
         seen: set[str] = set()
         unread = list(texts)
         while unread:
             for word in self._named_in(unread.pop()) - seen:
                 seen.add(word)
-                for macro in self._by_word[word]:
+                for macro in self._by_word.get(word, ()):
                     reached[macro.package_name][macro.name] = macro
                     unread.append(macro.macro_sql)
-        return reached
+        return reached, seen
 
 
 def narrow_contexts() -> None:
@@ -61,19 +64,24 @@ def narrow_contexts() -> None:
     def reachable_macros(context: Any) -> Any:
         node = context.model
         # The graph is laid out once parsing is over.
-        if not context.manifest.flat_graph or node.resource_type != "model":
+        if not context.manifest.flat_graph or node.resource_type not in ("model", "test"):
             return every_macro(context)
         if not macros:
             macros.append(_Macros(context.manifest.macros.values()))
         kind = node.config.materialized
-        materialization = context.manifest.macros.get(f"macro.bycatch.materialization_{kind}_duckdb")
+        owner, adapter = ("dbt", "default") if kind == "test" else ("bycatch", "duckdb")
+        materialization = context.manifest.macros.get(f"macro.{owner}.materialization_{kind}_{adapter}")
         if not materialization and kind != "ephemeral":
             return every_macro(context)
         texts = [
             "py_script_postfix" if node.language == "python" else node.raw_code,
             materialization.macro_sql if materialization else "",
-            *(hook.sql for hook in (*node.config.pre_hook, *node.config.post_hook)),
+            *(hook.sql for when in ("pre_hook", "post_hook") for hook in getattr(node.config, when, ())),
+            str(getattr(node, "test_metadata", "")),
         ]
-        return context._get_namespace_builder().build_namespace(macros[0].reached_from(texts), context._ctx)
+        reached, named = macros[0].reached_from(texts)
+        members = context._context_members_
+        context._context_members_ = {name: members[name] for name in members.keys() - (_COSTLY - named)}
+        return context._get_namespace_builder().build_namespace(reached, context._ctx)
 
     ModelContext._build_namespace = reachable_macros  # type: ignore[method-assign, assignment]

@@ -1,17 +1,15 @@
 """Shares fits between the cores, and says how far they have got."""
 
 import logging
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from queue import SimpleQueue
 from typing import Any, Self
 
-from bycatch.stats.workers import Workers
+from bycatch.methods.model.keys import WORKER_MODULE
+from bycatch.stats.workers import CORES_FOR_FITS, Workers
 
-MOST_CORES = 4
 # Small fits hold Python's lock, so only processes run them side by side. These take a second to start.
 FEWEST_FITS = 8
 # Larger fits overlap inside numpy, and would take longer to send than that gains.
@@ -29,12 +27,11 @@ class Cores(ExitStack):
 
     def __init__(self, fits: int, rows: int, series_with_fields: int = 0) -> None:
         super().__init__()
-        self.count = min(MOST_CORES, os.cpu_count() or 1)
+        self.count = CORES_FOR_FITS
         self._sends_fits = self.count > 1 and fits >= FEWEST_FITS and rows <= MOST_ROWS_SENT
         # Large fields are fitted one at a time, since each may take gigabytes.
         at_once = self.count if rows <= MOST_ROWS_AT_ONCE else 1
-        self._workers = self.count if self._sends_fits else min(series_with_fields, at_once)
-        self._idle: SimpleQueue[Workers] = SimpleQueue()
+        self._processes = self.count if self._sends_fits else min(series_with_fields, at_once)
         self._reported, self._fitted, self.doing = time.monotonic(), 0, ""
 
     def __enter__(self) -> Self:
@@ -42,19 +39,11 @@ class Cores(ExitStack):
         self.series, self._fits = ThreadPoolExecutor(self.count), ThreadPoolExecutor(self.count)
         for pool in (self.series, self._fits):
             self.callback(pool.shutdown, cancel_futures=True)
-        for _ in range(self._workers):
-            self._idle.put(self.enter_context(Workers(1)))
+        self.workers = self.enter_context(Workers(self._processes, WORKER_MODULE))
         return self
 
     def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        return self.in_worker(function, *arguments) if self._sends_fits else function(*arguments)
-
-    def in_worker(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        worker = self._idle.get()
-        try:
-            return worker.starmap(function, [arguments])[0]
-        finally:
-            self._idle.put(worker)
+        return self.workers.call(function, *arguments) if self._sends_fits else function(*arguments)
 
     def map(self, function: Callable[..., Any], *arguments: Iterable[Any]) -> Iterator[Any]:
         for result in self._fits.map(lambda *each: self._call(function, *each), *arguments):

@@ -35,7 +35,7 @@ def fit_models(session: DuckDBPyConnection, study: Study | None, tables: Tables)
         def fit(analysis: Analysis, own: Series) -> Fitted:
             if not analysis.keys.has_space:
                 return fit_series(analysis, own, cores.map)
-            fitted = cores.in_worker(fit_series, analysis, own)
+            fitted = cores.workers.call(fit_series, analysis, own)
             cores.count_a_fit()
             return fitted
 

@@ -17,6 +17,8 @@ MOST_RANDOM = 6
 MOST_SPACE_BY = 3
 COUNT_FAMILIES = ("poisson", "negative_binomial", "negative_binomial_1")
 
+WORKER_MODULE = "bycatch.methods.model.series"
+
 Family = Literal[
     "poisson", "negative_binomial", "negative_binomial_1", "tweedie", "delta_lognormal", "delta_gamma"
 ]
@@ -32,6 +34,7 @@ def _names(*terms: Iterable[Iterable[str]]) -> list[str]:
 
 
 class _Model(HaulAnalysis):
+    worker_module = WORKER_MODULE
     why_no_clusters = (
         "a model always allows for the trips that `hauls.trip` names. Remove this key, and for vessels use "
         "`random: [trip, vessel]`."

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +10,7 @@ from bycatch.methods.recommended.inputs import Analysis, Series
 from bycatch.phrases import listing, year_ranges
 from bycatch.stats.arrays import ROUNDING
 from bycatch.stats.recommended.inputs import Legs
-
-if TYPE_CHECKING:
-    from bycatch.stats.recommended.diagnostics import Diagnostics
+from bycatch.stats.recommended.results import Diagnostics
 
 FEW_TRIPS = 5
 # A fit's time grows as the cube of years plus strata, and its memory as the square.
@@ -75,7 +72,7 @@ def coverage_findings(analysis: Analysis, legs: Legs) -> Iterator[Finding]:
         )
 
 
-def fit_findings(analysis: Analysis, series: Series, fit: "Diagnostics") -> Iterator[Finding]:
+def fit_findings(analysis: Analysis, series: Series, fit: Diagnostics) -> Iterator[Finding]:
     warning = partial(Finding, "warning", analysis=analysis.name, species=series.species)
     name = series.species if series.disposition == "all" else f"{series.species} ({series.disposition})"
     if not fit.positive_trips:
@@ -96,7 +93,7 @@ def fit_findings(analysis: Analysis, series: Series, fit: "Diagnostics") -> Iter
         yield warning("poor_fit", f"The model of {analysis.name} fits {name} poorly: {problem}")
 
 
-def _misfits(analysis: Analysis, fit: "Diagnostics") -> Iterator[str]:
+def _misfits(analysis: Analysis, fit: Diagnostics) -> Iterator[str]:
     for run in fit.implausible:
         years = " to ".join(map(str, sorted({analysis.years[run.first], analysis.years[run.last]})))
         yield (

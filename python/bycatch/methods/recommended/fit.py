@@ -1,11 +1,9 @@
 """Fits every series of every recommended analysis, and returns the years, strata and findings."""
 
 import logging
-import os
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -21,16 +19,14 @@ from bycatch.methods.recommended.findings import (
     too_large,
 )
 from bycatch.methods.recommended.inputs import Analysis, Series, Tables
+from bycatch.methods.recommended.keys import WORKER_MODULE
 from bycatch.stats.recommended.inputs import Legs
+from bycatch.stats.recommended.results import Year
+from bycatch.stats.workers import CORES_FOR_FITS, Workers
 from bycatch.study.schema import Study
 from bycatch.warehouse.draws import Asked
 from bycatch.warehouse.results import BYCATCH_COLUMNS, stack
 
-if TYPE_CHECKING:
-    from bycatch.stats.recommended.predict import Year
-
-# Threads end with the build, unlike processes. They overlap only inside numpy, so more would only queue.
-MOST_THREADS = 2
 SECONDS_BETWEEN_REPORTS = 10
 
 
@@ -48,28 +44,30 @@ def fit_recommended(
     fleet_parts: DuckDBPyRelation,
 ) -> DuckDBPyRelation:
     wanted = analyses.filter("method = 'recommended' and uses_fleet").order("position").project("analysis")
-    pool = ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1))
-    try:
-        read = (
-            (Analysis(name, tables), Asked(study, name, fleet_parts))
-            for (name,) in wanted.fetchall()
-            if study
-        )
-        fits = _collect(
-            [
-                pool.submit(_fit, one, series, asked)
-                for one, asked in read
-                if one.fleet_cells.size
-                for series in one.series
-            ]
-        )
-    finally:
-        pool.shutdown(cancel_futures=True)
+    names = [name for (name,) in wanted.fetchall()]
+    fits = _fit_all(study, names, tables, fleet_parts) if study and names else []
     frames = [fit.results for fit in fits if fit.results]
-    names = dict.fromkeys(name for each in frames for name in each)
-    results = {name: pd.concat([each[name] for each in frames if name in each]) for name in names}
+    kinds = dict.fromkeys(kind for each in frames for kind in each)
+    results = {kind: pd.concat([each[kind] for each in frames if kind in each]) for kind in kinds}
     findings = dict.fromkeys(finding for fit in fits for finding in fit.findings)
     return stack(session, BYCATCH_COLUMNS, results, findings)
+
+
+def _fit_all(study: Study, names: list[str], tables: Tables, fleet_parts: DuckDBPyRelation) -> list[Fitted]:
+    read = ((Analysis(name, tables), Asked(study, name, fleet_parts)) for name in names)
+    pool = ThreadPoolExecutor(CORES_FOR_FITS)
+    try:
+        with Workers(CORES_FOR_FITS, WORKER_MODULE) as workers:
+            return _collect(
+                [
+                    pool.submit(_fit, workers, one, series, asked)
+                    for one, asked in read
+                    if one.fleet_cells.size
+                    for series in one.series
+                ]
+            )
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _collect(jobs: list[Future[Fitted]]) -> list[Fitted]:
@@ -84,16 +82,14 @@ def _collect(jobs: list[Future[Fitted]]) -> list[Fitted]:
     return fits
 
 
-def _fit(analysis: Analysis, series: Series, asked: Asked) -> Fitted:
+def _fit(workers: Workers, analysis: Analysis, series: Series, asked: Asked) -> Fitted:
     if sum(analysis.shape) > MOST_EFFECTS:
         return Fitted([too_large(analysis)])
     legs = analysis.legs(series)
     if not len(legs.cell):
         return Fitted([no_hauls(analysis, series)])
-    # scipy is slow to import, and most studies have nothing to fit here.
-    from bycatch.stats.recommended.estimate import estimate
-
-    bycatch = estimate(analysis.fleet, legs, totals.splits(analysis, asked) if asked else ())
+    splits = totals.splits(analysis, asked) if asked else ()
+    bycatch = workers.call(f"{WORKER_MODULE}:estimate", analysis.fleet, legs, splits)
     keys = {"analysis": analysis.name, "series_id": series.series_id}
     results = {
         "annual": _annual(analysis, bycatch.years),
@@ -106,7 +102,7 @@ def _fit(analysis: Analysis, series: Series, asked: Asked) -> Fitted:
     )
 
 
-def _annual(analysis: Analysis, years: list["Year"]) -> pd.DataFrame:
+def _annual(analysis: Analysis, years: list[Year]) -> pd.DataFrame:
     rows = [(year.estimate, year.se, year.lower, year.upper) for year in years]
     annual = pd.DataFrame(rows, columns=["estimate", "se", "ci_lower", "ci_upper"]).assign(
         year=analysis.years
@@ -114,7 +110,7 @@ def _annual(analysis: Analysis, years: list["Year"]) -> pd.DataFrame:
     return annual[annual.year.isin(analysis.fleet_rows.year)]
 
 
-def _strata(analysis: Analysis, legs: Legs, years: list["Year"]) -> pd.DataFrame:
+def _strata(analysis: Analysis, legs: Legs, years: list[Year]) -> pd.DataFrame:
     cells, rows = analysis.fleet_cells, analysis.fleet_rows
     catch = np.concatenate([year.stratum_estimate for year in years])[cells]
     se = np.concatenate([year.stratum_se for year in years])[cells]

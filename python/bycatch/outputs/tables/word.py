@@ -7,7 +7,6 @@ from datetime import datetime
 from html import escape
 from io import BytesIO
 from itertools import count
-from pathlib import Path
 
 import docx
 from docx.document import Document
@@ -36,7 +35,7 @@ _STYLES = f"""<w:styles {nsdecls("w")}>
 _MOST_ROWS_KEPT_TOGETHER = 45
 
 
-def write_word(title: str, blocks: Sequence[Block], path: Path) -> None:
+def as_word(title: str, blocks: Sequence[Block]) -> bytes:
     """Figures are left out."""
     document = docx.Document()
     # The template has a picture of itself, and a second copy of its styles for Word 2010.
@@ -54,7 +53,7 @@ def write_word(title: str, blocks: Sequence[Block], path: Path) -> None:
     body = parse_xml(f"<w:body {nsdecls('w')}>{''.join(parts)}</w:body>")
     body.append(document.element.body.sectPr)
     document.element.replace(document.element.body, body)
-    _save(document, path)
+    return _saved(document)
 
 
 def _style(document: Document) -> None:
@@ -155,10 +154,11 @@ def _clean(text: str) -> str:
     return _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
-def _save(document: Document, path: Path) -> None:
+def _saved(document: Document) -> bytes:
     """With fixed dates in the archive, the same results give the same bytes."""
-    saved = BytesIO()
+    saved, repacked = BytesIO(), BytesIO()
     document.save(saved)
-    with zipfile.ZipFile(saved) as dated, zipfile.ZipFile(path, "w") as undated:
+    with zipfile.ZipFile(saved) as dated, zipfile.ZipFile(repacked, "w") as undated:
         for name in dated.namelist():
             undated.writestr(zipfile.ZipInfo(name), dated.read(name), zipfile.ZIP_DEFLATED, 1)
+    return repacked.getvalue()

@@ -1,6 +1,4 @@
-"""Measures of how well the model fits one series, and the limits beyond which it fits poorly."""
-
-from dataclasses import dataclass
+"""Measures of how well the model fits one series."""
 
 import numpy as np
 from scipy.special import gammaincc
@@ -8,63 +6,14 @@ from scipy.special import gammaincc
 from bycatch.stats.arrays import Floats, sum_by
 from bycatch.stats.recommended.fit import Fit
 from bycatch.stats.recommended.inputs import Legs
+from bycatch.stats.recommended.results import Departure, Diagnostics, Run
 
-# A departure counts when it is both this many standard errors and large enough to matter.
-CLEAR = 4.0
-LARGE_POWER_GAP, LARGE_PERSISTENCE = 0.5, 0.5
-# Legs stand out when the largest catch is this many times that of the given rank, among enough catches.
-EXTREME, EXTREME_RANK, ENOUGH_CATCHES = 10, 5, 15
+# The largest catch is compared with that of this rank, among enough catches.
+EXTREME_RANK, ENOUGH_CATCHES = 5, 15
 # Legs whose efforts differ by under 1% say nothing of the power of effort.
 LEAST_LOG_EFFORT_VARIANCE = 0.01**2
 # The chance that a series which the model describes has any run of years named, by Bonferroni's bound.
 FALSE_ALARMS = 0.05
-
-
-@dataclass(frozen=True)
-class Departure:
-    """A measure that is 0 where the model holds."""
-
-    size: float = 0.0
-    z: float = 0.0
-
-
-@dataclass(frozen=True)
-class Run:
-    """One or more successive years, as rows of the grid, and the catch of their observed trips."""
-
-    first: int
-    last: int
-    observed: float
-    expected: float
-
-
-@dataclass(frozen=True)
-class Diagnostics:
-    settled: bool
-    positive_trips: int
-    largest_catch: float
-    largest_cell: int
-    """The flat grid position of the leg with the largest catch."""
-    largest_ratio: float
-    """That catch over the fifth largest, or 1 where catches are too few to say."""
-    effort_power: Departure
-    """Catch grows as effort to the power of 1 plus this."""
-    persistence: Departure
-    """The correlation of a stratum's residuals in successive years."""
-    implausible: list[Run]
-    """The runs whose observed catch the fit cannot explain. None overlap."""
-
-    @property
-    def has_extreme_catch(self) -> bool:
-        return self.largest_ratio > EXTREME
-
-    @property
-    def catch_ignores_effort(self) -> bool:
-        return abs(self.effort_power.size) > LARGE_POWER_GAP and abs(self.effort_power.z) > CLEAR
-
-    @property
-    def strata_diverge(self) -> bool:
-        return self.persistence.size > LARGE_PERSISTENCE and self.persistence.z > CLEAR
 
 
 def diagnose(fit: Fit) -> Diagnostics:

@@ -1,27 +1,17 @@
 """The recommended estimator for one series. docs/recommended.md describes the model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from bycatch.stats.recommended.diagnostics import Diagnostics, diagnose
+from bycatch.stats.recommended.diagnostics import diagnose
 from bycatch.stats.recommended.fit import fit_series
-from bycatch.stats.recommended.inputs import Fleet, Legs
-from bycatch.stats.recommended.joint import Split, Total, of_parts, of_year
-from bycatch.stats.recommended.predict import Year, predict
+from bycatch.stats.recommended.inputs import Fleet, Legs, Split
+from bycatch.stats.recommended.joint import of_parts, of_year
+from bycatch.stats.recommended.predict import predict
+from bycatch.stats.recommended.results import Bycatch
 
 SEED = 20
-
-
-@dataclass(frozen=True)
-class Bycatch:
-    years: list[Year]
-    """One for each of the fleet's years."""
-    diagnostics: Diagnostics
-    drawn_years: list[Total]
-    drawn_parts: list[Total]
-    """Those of the first year's split, then those of the second's, and so on."""
 
 
 def estimate(fleet: Fleet, legs: Legs, splits: Sequence[Split] = ()) -> Bycatch:

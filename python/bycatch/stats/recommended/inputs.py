@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,15 @@ class Fleet:
     """Years by strata, independent between cells."""
     multiplier_cv: Floats
     """One a year: a relative error that all of the year's cells share."""
+
+
+class Split(NamedTuple):
+    """Parts of one year, such as the levels of a factor. Each array is parts by strata."""
+
+    shares: Floats
+    """Of each stratum's effort."""
+    own_cv: Floats
+    """The error of the part's effort beyond the stratum's."""
 
 
 @dataclass(frozen=True)

@@ -1,29 +1,12 @@
 """Draws of the real catch in each year and in parts of it, which can be added across years."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from bycatch.stats.arrays import ROUNDING, Floats
+from bycatch.stats.arrays import ROUNDING
 from bycatch.stats.draws import through_bounds
-from bycatch.stats.recommended.inputs import Legs
+from bycatch.stats.recommended.inputs import Legs, Split
 from bycatch.stats.recommended.predict import Prediction, draw_catch, summarise
-
-
-class Split(NamedTuple):
-    """Parts of one year, such as the levels of a factor. Each array is parts by strata."""
-
-    shares: Floats
-    """Of each stratum's effort."""
-    own_cv: Floats
-    """The error of the part's effort beyond the stratum's."""
-
-
-class Total(NamedTuple):
-    estimate: float
-    se: float
-    draws: Floats
-    """Their 2.5% and 97.5% points are the total's bounds."""
+from bycatch.stats.recommended.results import Total
 
 
 def of_year(legs: Legs, prediction: Prediction, rng: np.random.Generator) -> Total:

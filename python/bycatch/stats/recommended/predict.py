@@ -8,20 +8,11 @@ import numpy as np
 from bycatch.stats.arrays import ROUNDING, Floats
 from bycatch.stats.recommended.fit import Fit
 from bycatch.stats.recommended.inputs import Fleet, Legs
+from bycatch.stats.recommended.results import Year
 from bycatch.stats.unobserved import SD_CAP, effort_left
 
 DRAWS_A_VARIANT = 64
 TAIL = 0.025
-
-
-@dataclass(frozen=True)
-class Year:
-    estimate: float
-    se: float
-    lower: float
-    upper: float
-    stratum_estimate: Floats
-    stratum_se: Floats
 
 
 @dataclass(frozen=True)

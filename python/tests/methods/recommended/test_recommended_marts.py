@@ -11,7 +11,7 @@ from building import build, write_study
 from bycatch.methods.recommended import fit as recommended
 from bycatch.methods.recommended.findings import fit_findings
 from bycatch.methods.recommended.inputs import Series, Tables
-from bycatch.stats.recommended.diagnostics import Departure, Diagnostics, Run
+from bycatch.stats.recommended.results import Departure, Diagnostics, Run
 from bycatch.warehouse.results import study_in
 
 STUDY = """
