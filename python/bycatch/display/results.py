@@ -71,8 +71,9 @@ class Results:
         return {name: str(kind) for name, kind, *_ in columns}
 
     def row_counts(self) -> dict[str, int]:
-        counts = ", ".join(f"(select count(*) from {table})" for table in self.tables.values())
-        return dict(zip(self.tables, self.session.execute(f"select {counts}").fetchall()[0], strict=True))
+        return {
+            mart: self.query(f"select count(*) as n from {at}")[0]["n"] for mart, at in self.tables.items()
+        }
 
     def leading_first(self, analyses: Iterable[str]) -> list[str]:
         """Those handed to the assessment, then the default method's, then the rest in the study's order."""

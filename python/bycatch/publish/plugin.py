@@ -5,7 +5,9 @@ import gc
 import os
 import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 from dbt.adapters.duckdb.plugins import BasePlugin
@@ -79,8 +81,12 @@ class Plugin(BasePlugin):
             conn.execute(f"set temp_directory = {literal(self._workspace.spill)}")
 
     def configure_cursor(self, cursor: DuckDBPyConnection) -> None:
+        model = get_node_info().get("node_path", "")
+        if self._invocation.is_whole_build and model.endswith("input_findings.sql"):
+            # Python is idle during this long query, and the fits that wait for it all need pandas.
+            Thread(target=import_module, args=["pandas"]).start()
         # Each model has a cursor of its own, and only Python models read these.
-        if get_node_info().get("node_path", "").endswith(".sql"):
+        if model.endswith(".sql"):
             return
         # In a partial build the tables may be older than the files, so no fit is kept or reused.
         fits = self._workspace.fits if self._invocation.is_whole_build else ""
