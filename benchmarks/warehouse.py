@@ -11,7 +11,8 @@ import yaml
 from large_fleet import write_large_fleet
 from measuring import BYCATCH, EXAMPLE, Cost, measure, measure_build, measure_unit, report
 
-REPEATS = 3
+# An odd number, so that the median is one of the runs.
+REPEATS = 5
 
 
 def command_build(study: Path, code: int = 0) -> Cost:
@@ -60,7 +61,9 @@ def main(folder: Path) -> bool:
     }
     # Taken in turn, so that a slow spell of the machine falls on all alike.
     rounds = [{name: run() for name, run in work.items()} for _ in range(REPEATS)]
-    costs |= {name: min((each[name] for each in rounds), key=lambda cost: cost.seconds) for name in work}
+    # A short command meets a quiet spell more often than a long one, so their best times are not alike.
+    ranked = {name: sorted((each[name] for each in rounds), key=lambda cost: cost.seconds) for name in work}
+    costs |= {name: runs[REPEATS // 2] for name, runs in ranked.items()}
     units = {name: cost.seconds / costs["the unit"].seconds for name, cost in costs.items()}
     for name, cost in costs.items():
         print(f"{name}: {units[name]:.2f} units, {cost}")

@@ -73,16 +73,16 @@ unit_tests:
     given:
       - input: ref('stg_hauls')
         rows: []
-      - input: ref('stg_fleet')
+      - input: ref('int_fleet_classes')
         format: csv
         rows: |
-          year,effort
-          2000,4
-          2000,6
-          2001,
-          2002,20
-          2002,
-          2009,
+          year,is_blank,row_count,effort
+          2000,false,1,4
+          2000,false,1,6
+          2001,true,1,
+          2002,false,1,20
+          2002,true,1,
+          2009,true,1,
       - input: source('study', 'settings')
         rows: [{fill_gaps: 2}]
     expect:

@@ -23,12 +23,12 @@ fleet_cells as (
         year,
         {{ factor_fields(factors) }}
         {{ covariate_gaps() }}
-        effort is null as is_blank,
-        count(*) as row_count,
+        is_blank,
+        sum(row_count)::bigint as row_count,
         sum(effort) as effort,
-        coalesce(sum(effort_se * effort_se), 0) as effort_variance,
-        if(count(hauls) = count(*), sum(hauls), null) as fleet_hauls
-    from {{ ref('stg_fleet') }}
+        coalesce(sum(effort_variance), 0) as effort_variance,
+        if(count(fleet_hauls) = count(*), sum(fleet_hauls), null) as fleet_hauls
+    from {{ ref('int_fleet_classes') }}
     group by all
 ),
 

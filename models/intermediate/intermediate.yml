@@ -96,6 +96,9 @@ models:
   - name: int_unrecorded
     config: {meta: {grain: [species, disposition, year]}}
     description: One row for each year in which a species, or a disposition, was not recorded. NULL stands for all of either.
+  - name: int_fleet_classes
+    config: {meta: {grain: [year, FACTORS, GAPS, is_blank, class]}}
+    description: The logbook's sums, one row for each base cell and class of effort. A blank or zero effort has no class.
   - name: int_fleet_parts
     config: {meta: {grain: [analysis, year, stratum_id, factor, level]}}
     description: >

@@ -16,12 +16,27 @@ caught as (
         catch.species,
         hauls.year,
         count(catch.amount) as records,
-        count(distinct if(catch.amount > 0, catch.haul_number, null)) as positive_hauls,
         sum(catch.amount) as amount,
         min(catch.file) as file
     from catch
     inner join {{ ref('stg_hauls') }} as hauls on catch.haul_number = hauls.haul_number
     where catch.amount is distinct from 0
+    group by all
+),
+
+-- Distinct hauls are slow to count, and matter only for a species that some year lacks.
+positives as (
+    select
+        catch.species,
+        hauls.year,
+        count(distinct catch.haul_number) as hauls
+    from catch
+    inner join {{ ref('stg_hauls') }} as hauls on catch.haul_number = hauls.haul_number
+    where catch.amount > 0 and catch.species in (
+        select caught.species from caught
+        group by all
+        having count(caught.year) < (select count(*) from years)
+    )
     group by all
 ),
 
@@ -54,7 +69,7 @@ species_years as (
         years.year,
         years.hauls,
         coalesce(caught.records, 0) as records,
-        caught.positive_hauls,
+        positives.hauls as positive_hauls,
         caught.records is null as is_absent,
         caught.file,
         caught.amount / sum(caught.amount) over (partition by analysed.species) as share_of_catch,
@@ -62,6 +77,7 @@ species_years as (
     from (select distinct unnest(series.members) as species from {{ ref('int_series') }} as series) as analysed
     cross join years
     left join caught on analysed.species = caught.species and years.year = caught.year
+    left join positives on analysed.species = positives.species and years.year = positives.year
     left join unrecorded
         on analysed.species = unrecorded.species and years.year = unrecorded.year and unrecorded.disposition is null
 ),

@@ -7,18 +7,6 @@ with cells as (
 ),
 
 -- Only an effort that is blank or zero has no class. A filter on the class would take each row's logarithm twice.
-fleet_classes as (
-    select
-        year,
-        {{ factor_fields(factors) }}
-        {{ covariate_gaps() }}
-        {{ effort_class('effort') }} as class,
-        count(*) as row_count
-    from {{ ref('stg_fleet') }}
-    where effort != 0
-    group by all
-),
-
 classes as (
     select
         cell_id,
@@ -32,7 +20,8 @@ classes as (
         {{ fleet_cell_id(factors, 'false') }} as cell_id,
         class,
         row_count
-    from fleet_classes
+    from {{ ref('int_fleet_classes') }}
+    where class is not null
 )
 
 select

@@ -1,4 +1,4 @@
--- A view, because it is the largest input and is read whole only twice.
+-- A view, because it is the largest input and is read whole only to be summed and published.
 {{ config(materialized='view') }}
 {% set factors = study_factors() %}
 {% set renamed = renamed_fields('fleet') %}

@@ -30,6 +30,7 @@ def repeats(warehouse, sql, grain):
         "*": rows.columns,
         "FACTORS": [numbered if numbered in rows.columns else named for named, numbered in factors],
         "COVARIATES": [column for column in rows.columns if column.startswith("value_")],
+        "GAPS": [column for column in rows.columns if column == "covariate_gaps"],
         "POSITION": [column for column in rows.columns if column in POSITION],
     }
     key = [column for word in grain for column in words.get(word, [word])]

@@ -59,7 +59,9 @@ def finish_database(session: DuckDBPyConnection, models: Iterable[Described]) ->
             script.append(f"create table published.{_quoted(model)} as from {_quoted(model)}")
     session.execute("; ".join(["begin", *script]))
     comments = _comments(session, by_table, set(factors.values()))
-    session.execute("; ".join([*comments, "commit; checkpoint published; detach published"]))
+    # A checkpoint would otherwise write the cleaned inputs again, only to fill their row groups.
+    closing = "commit; set max_vacuum_tasks = 0; checkpoint published; detach published"
+    session.execute("; ".join([*comments, closing]))
 
 
 def _quoted(model: Described) -> str:

@@ -19,10 +19,12 @@ from bycatch.inputs.sql import exact_path, literal
 def csv_scan(path: Path, width: int, separator: str, *, header: bool, marked: bool = False) -> str:
     """Every option is given, so that DuckDB guesses nothing."""
     columns = [f"c{index}: 'VARCHAR'" for index in range(width)] + ["width: 'INTEGER'"] * marked
+    # DuckDB's threads share a file out in multiples of this. A longer line is read by way of `write_grid`.
+    longest = limits.MOST_LINE_CHARACTERS * (4 if marked else 1)
     return (
         f"read_csv({exact_path(path)}, auto_detect = false, header = {header}, delim = {literal(separator)}, "
         "quote = '\"', escape = '\"', strict_mode = true, compression = 'none', hive_partitioning = false, "
-        f"max_line_size = {4 * limits.MOST_LINE_CHARACTERS}, columns = {{{', '.join(columns)}}})"
+        f"max_line_size = {longest}, columns = {{{', '.join(columns)}}})"
     )
 
 
