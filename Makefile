@@ -22,7 +22,7 @@ build: .venv/installed
 	$(BIN)/dbt build
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "$(MARKS)"
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "$(MARKS)"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -88,6 +88,7 @@ def test_a_build_ends_with_the_headline_and_where_the_files_are(built):
     assert {path.name for path in folder.iterdir()} == {"study.yml", "tows.csv", "fleet.csv", "results"}
 
 
+@pytest.mark.slow
 def test_a_failed_build_says_what_to_fix_and_keeps_the_results(built, tmp_path):
     output = shutil.copytree(built[0] / "results", tmp_path / "results")
     before = (output / "bycatch.duckdb").read_bytes()
@@ -98,6 +99,7 @@ def test_a_failed_build_says_what_to_fix_and_keeps_the_results(built, tmp_path):
     assert (output / "bycatch.duckdb").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_input_errors_are_shown_though_the_findings_cannot_be_replaced(tmp_path):
     write_study(tmp_path, STUDY, tows=TOWS.replace("2009,3", "2009,trés"), fleet=FLEET)
     # No file can replace a folder, as none can replace a file that Excel has open.
@@ -264,6 +266,7 @@ def test_diff_says_what_changed_and_what_moved(built, tmp_path):
     assert changes(new, old, "--over", 5) == {"2009": ("moved", "-20.0"), "2011": ("removed", "")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", example_names())
 def test_init_copies_an_example_that_the_schema_accepts(tmp_path, name):
     assert run("init", tmp_path / "new", "--example", name).exit_code == 0

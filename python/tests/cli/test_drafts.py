@@ -95,6 +95,7 @@ def test_counts_that_all_differ_are_no_row_number(drafted):
     assert drafted(hauls=hauls(), catch=catch("number", lambda n: [n * n + 1])).study.catch.amount == "number"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("extra", "more"),
     [
@@ -402,6 +403,7 @@ CELLS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=25, deadline=None, derandomize=True, database=None)
 @given(st.integers(0, 10**9))
 def test_any_draft_is_valid_but_for_its_questions(tmp_path_factory, seed):

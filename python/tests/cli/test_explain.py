@@ -14,6 +14,8 @@ from click.testing import CliRunner
 from bycatch.cli.main import main
 from bycatch.methods.registry import METHODS
 
+pytestmark = pytest.mark.slow
+
 SQL_HEADING = "SQL that gives the same\n"
 ESCAPE = "\x1b[31m"
 

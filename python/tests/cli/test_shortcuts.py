@@ -24,6 +24,7 @@ def command(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "checks"),
     [
@@ -94,3 +95,39 @@ def test_the_command_publishes_what_dbt_does(tmp_path, example):
     folder = ROOT / "examples" / example
     assert command("build", folder, "-o", tmp_path / "skipping").exit_code == 0
     assert differences(tmp_path / "skipping", build(folder, tmp_path / "whole", is_plain=True).output) == []
+
+
+def test_the_kept_parse_serves_until_a_file_of_the_project_changes(tmp_path, monkeypatch):
+    from dbt.cli.main import dbtRunner
+    from dbt.contracts.graph.manifest import Manifest
+
+    from bycatch.cli.shortcuts.parsing import parsed_project
+
+    model, kept = tmp_path / "models" / "one.sql", tmp_path / "kept"
+    model.parent.mkdir()
+    parses = iter(range(9))
+
+    def parse(*_):
+        manifest = Manifest(unit_tests={"parse": next(parses)})
+        manifest.child_map = {}
+        return SimpleNamespace(result=manifest)
+
+    def parse_used():
+        return parsed_project(tmp_path, kept).unit_tests["parse"]
+
+    monkeypatch.setattr(dbtRunner, "invoke", parse)
+    model.write_text("select 1")
+    assert [parse_used(), parse_used()] == [0, 0]
+    model.write_text("select 2")
+    assert [parse_used(), parse_used()] == [1, 1]
+    kept.write_bytes(kept.read_bytes()[:-5])
+    assert parse_used() == 2
+
+
+@pytest.mark.slow
+def test_a_method_that_the_study_drops_leaves_no_fit_behind(tmp_path):
+    fits = tmp_path / "results" / ".build" / "fits"
+    for method, count in (("recommended", 1), ("mean", 0)):
+        folder = write_study(tmp_path / "study", STUDY.replace("mean", method), tows=TOWS, fleet=FLEET)
+        assert command("build", folder, "-o", tmp_path / "results").exit_code == 0
+        assert len(list(fits.rglob("*.parquet"))) == count

@@ -12,6 +12,8 @@ from browser import needs_chromium, probe
 from document_support import RAY, STUDY, VESSELS, built, can_isolate, rewrite, simulated_tables
 from python_calamine import CalamineWorkbook
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def withheld():

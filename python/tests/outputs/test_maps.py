@@ -24,6 +24,8 @@ from bycatch.outputs.report import maps
 from bycatch.outputs.shown import shown_results
 from bycatch.study.schema import Study
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module", autouse=True)
 def _built():

@@ -10,6 +10,8 @@ import duckdb
 import pytest
 from building import DBT, ROOT, Build, build, dbt_environment, write_study
 
+pytestmark = pytest.mark.slow
+
 run_dbt = partial(building.run_dbt, is_plain=True)
 STUDY = """
 hauls: {file: hauls.csv, year: year}
@@ -59,7 +61,6 @@ def test_an_invalid_study_replaces_only_the_findings(good, output, tmp_path):
     assert contents(output, but=["findings.csv"]) == contents(good, but=["findings.csv"])
 
 
-@pytest.mark.slow
 def test_a_full_disk_leaves_the_last_output(good, output, tmp_path):
     resource = pytest.importorskip("resource")
     most_bytes = (good / "bycatch.duckdb").stat().st_size // 2
@@ -74,7 +75,6 @@ def test_a_full_disk_leaves_the_last_output(good, output, tmp_path):
     assert contents(output, but=["findings.csv"]) == contents(good, but=["findings.csv"])
 
 
-@pytest.mark.slow
 def test_a_second_build_waits_for_a_first_that_is_killed_and_a_reader_blocks_neither(good, output, tmp_path):
     study = study_with(tmp_path / "study", 6)
     inputs = contents(study)
@@ -116,7 +116,6 @@ def contents_of_warehouse(output):
     return (output / ".build" / "warehouse.duckdb").read_bytes()
 
 
-@pytest.mark.slow
 def test_an_excluding_build_finds_the_tables_that_it_leaves_out(good, output):
     narrowed = run_dbt(
         good.parent / "study", output, "build", "--exclude", "+annual_bycatch", "draft_database"
@@ -125,7 +124,6 @@ def test_an_excluding_build_finds_the_tables_that_it_leaves_out(good, output):
     assert contents(output) == contents(good)
 
 
-@pytest.mark.slow
 def test_a_retry_completes_a_build_unless_the_study_has_changed(good, output, tmp_path):
     study = study_with(tmp_path / "study", 4)
     # Two hauls earn a warning, which fails this try alone.

@@ -64,6 +64,7 @@ def test_a_stock_that_halves_in_one_year_is_followed(rng):
     assert fits.holds[[5, 6]].mean() >= 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("where", "times"), [(np.s_[6], 5), (np.s_[6], 0.1), (np.s_[6, 1], 10)])
 def test_a_spike_or_crash_stays_in_its_year(where, times, rng):
     rates = STEADY.copy()

@@ -17,6 +17,8 @@ from scipy.stats import beta, norm, t
 from bycatch.cli.main import main
 from bycatch.study.load import InvalidStudy, load_study
 
+pytestmark = pytest.mark.slow
+
 # Each year and gear has these four hauls of one hour. The fleet fishes 100 hours with nets and 50 with lines.
 CATCH = {
     "net": {"dead": [1, 3, 1, 3], "live": [2, 6, 2, 6]},

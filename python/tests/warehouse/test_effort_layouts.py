@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from bycatch.study.load import InvalidStudy, load_study
 from bycatch.warehouse.input_layer import land_inputs
 
+pytestmark = pytest.mark.slow
+
 STUDY = """
 hauls: {file: hauls.csv, id: haul, year: year, effort: hours, effort_in: catch,
         effort_if_blank: minutes, effort_if_blank_scale: 0.0166666666666667}

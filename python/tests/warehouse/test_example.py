@@ -75,6 +75,7 @@ def test_plain_dbt_ends_with_the_estimates_to_quote(built):
     assert "What most deserves attention" in ending and len(ending.splitlines()) < 35
 
 
+@pytest.mark.slow
 def test_the_command_skips_models_and_publishes_exactly_what_dbt_does(built, tmp_path):
     assert CliRunner().invoke(main, ["build", str(EXAMPLE), "--output", str(tmp_path)]).exit_code == 0
     assert differences(tmp_path, built.output) == []

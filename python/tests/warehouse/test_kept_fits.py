@@ -195,6 +195,7 @@ def test_no_fit_reads_a_key_that_is_left_out_of_its_digest():
         assert path.stem.endswith("report") or not unread.search(text), path
 
 
+@pytest.mark.slow
 def test_a_rebuild_reuses_each_methods_fits_and_publishes_the_same_tables(tmp_path):
     fresh = built_once()
     shutil.copytree(fresh.output / ".build" / "fits", tmp_path / "out" / ".build" / "fits")

@@ -10,6 +10,8 @@ from grain import models_off_their_grain
 
 from bycatch.study.load import InvalidStudy, load_study
 
+pytestmark = pytest.mark.slow
+
 
 def places(built, check):
     return [(row["severity"], row["file"], row["row"], row["column"]) for row in built.findings(check)]

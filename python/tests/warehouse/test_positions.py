@@ -6,6 +6,8 @@ import pytest
 from building import build, run_dbt, write_study
 from grain import warehouse_of
 
+pytestmark = pytest.mark.slow
+
 STUDY = """
 hauls: {file: hauls.csv, id: tow, year: year, position: {latitude: lat, longitude: lon}}
 catch: {file: hauls.csv, haul: tow, species: species, amount: count}

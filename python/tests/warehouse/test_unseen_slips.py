@@ -6,6 +6,8 @@ import pytest
 import yaml
 from building import build, run_dbt, write_study
 
+pytestmark = pytest.mark.slow
+
 STUDY = """
 hauls: {file: hauls.csv, id: tow, year: year, effort: hours, trip: trip, vessel: boat}
 catch: {file: catch.csv, haul: tow, species: species, disposition: fate, amount: count}

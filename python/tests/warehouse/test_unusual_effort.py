@@ -8,6 +8,8 @@ from building import ROOT, dbt_environment, run_dbt, write_study
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+pytestmark = pytest.mark.slow
+
 STUDY = """
 hauls: {file: hauls.csv, id: tow, year: year, effort: hours, effort_scale: 2}
 catch: {columns: {ray: rays}}

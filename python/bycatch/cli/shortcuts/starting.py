@@ -16,7 +16,7 @@ def start_quickly() -> None:
     BehaviorFlagRendered._default_source = staticmethod(lambda: "dbt")  # type: ignore[method-assign]
     Linker.get_graph_summary = lambda *_: {}  # type: ignore[method-assign]
     # Whoever next opens the working database reads its log just as well.
-    LocalEnvironment.checkpoint = lambda _: None  # type: ignore[method-assign, assignment]
+    LocalEnvironment.checkpoint = lambda _: None  # type: ignore[method-assign]
     # Each query's result would get new parsers of dates.
     make_tester = cache(agate_helper.build_type_tester)
 

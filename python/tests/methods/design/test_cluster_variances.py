@@ -6,6 +6,8 @@ import pytest
 from building import build, write_study
 from scipy.stats import t
 
+pytestmark = pytest.mark.slow
+
 YEARS, AREAS = [2001, 2002, 2003], ["east", "west"]
 NEARBY = {"min_hauls": 1000, "steps": [{"years": 1}]}
 ANALYSES = {
@@ -165,7 +167,6 @@ def simulated(tmp_path_factory):
     return build(write_study(folder, study, hauls=hauls, fleet=fleet), folder / "results")
 
 
-@pytest.mark.slow
 def test_intervals_by_trips_hold_the_truth_where_those_by_hauls_do_not(simulated):
     held = simulated.query(
         "select analysis, avg((? between ci_lower and ci_upper)::int) as share "
@@ -178,7 +179,6 @@ def test_intervals_by_trips_hold_the_truth_where_those_by_hauls_do_not(simulated
     assert warning["analysis"] == "hauls" and "`clusters: trip`" in warning["message"]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("mart", ["bycatch_subtotals", "period_bycatch"])
 def test_the_standard_errors_match_the_spread_of_the_estimates(simulated, mart):
     ratios = simulated.query(
@@ -188,7 +188,6 @@ def test_the_standard_errors_match_the_spread_of_the_estimates(simulated, mart):
     assert ratios.tolist() == pytest.approx([1] * 5, abs=0.12)
 
 
-@pytest.mark.slow
 def test_a_stratum_of_ten_trips_has_nine_degrees_of_freedom(simulated):
     found = simulated.query(
         "select ln(ci_upper / estimate) / sqrt(ln(1 + cv ^ 2)) as point "

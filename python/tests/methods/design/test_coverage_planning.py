@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from building import build, write_study
 
+pytestmark = pytest.mark.slow
+
 STUDY = """
 hauls: {file: hauls.csv, year: year}
 catch: {columns: {clumped: clumped, lone: lone, never: never, weighed: weighed}}

@@ -15,6 +15,8 @@ from scipy.stats import t
 
 from bycatch.study.load import InvalidStudy, load_study
 
+pytestmark = pytest.mark.slow
+
 # In the north in 2001, Σw·catch is 20 and Σw·kept is 40, so r = 1/2. The hauls' w(catch − r·kept) are
 # 4, −2, 0 and −2. In 2002 they are ±2 about r = 2, with Σw·kept of 4.
 # The south has one trip, and then no kept catch.

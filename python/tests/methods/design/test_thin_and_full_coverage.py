@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from building import build, write_study
 
+pytestmark = pytest.mark.slow
+
 # 20 hauls of an hour: 60 fish, a mean of 3 and a variance of 40/19.
 CATCH = np.tile([1, 2, 3, 4, 5], 4)
 SE = np.sqrt(40 / 19 / 20)

@@ -12,6 +12,8 @@ from grain import SHARE_MODELS, models_off_their_grain, repeats_with_one_row_dou
 
 from bycatch.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 NAMED = ["big", "longnose", "thorny"]
 NEARBY = {"min_hauls": 1000, "steps": [{"years": 1}]}
 NETS = {"strata": ["area"], "subtotals": ["area"], "where": {"gear": ["net"]}, "dispositions": "summed"}
@@ -276,7 +278,6 @@ def simulated(tmp_path_factory):
     return build(write_study(folder, study, hauls=hauls, fleet=fleet), folder / "results")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("mart", ["annual_bycatch", "bycatch_subtotals", "period_bycatch"])
 def test_the_standard_error_of_shared_catch_matches_the_spread_of_its_estimates(simulated, mart):
     ratios = simulated.query(
@@ -286,7 +287,6 @@ def test_the_standard_error_of_shared_catch_matches_the_spread_of_its_estimates(
     assert ratios.ratio.tolist() == pytest.approx([1] * 3, abs=0.1)
 
 
-@pytest.mark.slow
 def test_its_intervals_hold_the_truth_and_would_not_if_the_shares_were_taken_as_exact(simulated):
     held = simulated.query(
         "select analysis, avg((? between ci_lower and ci_upper)::int) as share "

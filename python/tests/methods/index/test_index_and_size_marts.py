@@ -8,6 +8,8 @@ import pytest
 from building import build, write_study
 from scipy import stats
 
+pytestmark = pytest.mark.slow
+
 REFERENCE = Path(__file__).parents[2] / "index_reference"
 FROM_R = pd.read_csv(REFERENCE / "expected.csv").groupby(["model", "quantity"])["value"]
 HAULS = pd.read_csv(REFERENCE / "hauls.csv").sort_values(["year", "area"], kind="stable")

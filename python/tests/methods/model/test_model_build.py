@@ -8,6 +8,8 @@ import pytest
 from building import ROOT, build, run_dbt, write_study
 from grain import models_off_their_grain
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = ROOT / "examples" / "longline_model"
 RATES = {"east": 0.5, "west": 2.0}
 POISSON = {"method": "model", "family": "poisson", "year_effect": "none", "species": ["fish"]}
@@ -215,7 +217,6 @@ def test_the_examples_files_are_what_the_generator_writes(tmp_path):
     assert written == {file.name: file.read_text() for file in EXAMPLE.glob("*.csv")}
 
 
-@pytest.mark.slow
 def test_the_examples_model_holds_the_real_catch_and_its_ratio_does_not(tmp_path):
     periods = build(EXAMPLE, tmp_path).query("from period_bycatch").set_index("analysis")
     truth = pd.read_csv(EXAMPLE / "truth.csv").turtles.sum()

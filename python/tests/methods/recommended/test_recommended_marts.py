@@ -14,6 +14,8 @@ from bycatch.methods.recommended.inputs import Series, Tables
 from bycatch.stats.recommended.results import Departure, Diagnostics, Run
 from bycatch.warehouse.results import study_in
 
+pytestmark = pytest.mark.slow
+
 STUDY = """
 title: A simulated fleet
 effort_unit: hour
