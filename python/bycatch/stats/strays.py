@@ -10,9 +10,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from bycatch.stats.arrays import Floats
-from bycatch.stats.space.surface import on_unit_sphere
+from bycatch.stats.space.surface import EARTH_RADIUS, on_unit_sphere
 
-EARTH_RADIUS_KM = 6371.0
 # However small a fishery is, a vessel may go this far from it.
 LEAST_GAP_KM = 100.0
 # A group that no slip explains is another fishing ground, unless it has less than this share of the rows.
@@ -46,7 +45,7 @@ class Places:
             return np.column_stack([east, north, np.zeros_like(north)])
         unit = on_unit_sphere(np.radians(north), np.radians(east))
         # A latitude past a pole is near nothing.
-        return unit * np.where(np.abs(north) > 90, 100, 1)[:, None] * EARTH_RADIUS_KM
+        return unit * np.where(np.abs(north) > 90, 100, 1)[:, None] * EARTH_RADIUS
 
     @property
     def spread(self) -> float:
