@@ -1,5 +1,6 @@
 """Reads `study.yml` into a `Study`, or says everything that is wrong with it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
@@ -30,6 +31,14 @@ _PLAIN_WORDS = {
     "string_type": "it must be text. Put quotes around text that has { } or [ ], or is the word null.",
     "union_tag_not_found": "it has no `method`. Add one, such as `method: ratio`.",
 }
+# By the first word of pydantic's name for the error.
+_FORMS = {
+    "bool": "true or false",
+    "int": "a whole number",
+    "float": "a number",
+    "list": "a list",
+    **dict.fromkeys(("dict", "model"), "`key: value` pairs"),
+}
 
 
 class InvalidStudy(Exception):
@@ -56,7 +65,7 @@ def load_study(location: Path) -> Study:
         study = Study.model_validate(document.content)
         problems += disagreements(study)
     except ValidationError as invalid:
-        problems += [_explain(error, document.content) for error in invalid.errors()]
+        problems += [_explain(error, document.content) for error in _one_a_key(invalid, document.content)]
     if problems:
         raise InvalidStudy([_finding(path, document, problem) for problem in dict.fromkeys(problems)])
     return study
@@ -88,6 +97,28 @@ def _finding(path: Path, document: Document, problem: Problem) -> Finding:
     return Finding("error", "invalid_study", message, path.name, document.line_of(keys), name or None, value)
 
 
+def _one_a_key(invalid: ValidationError, content: Any) -> list[ErrorDetails]:
+    """A key that may take several forms gets an error for each. They become one, or yield to one inside."""
+    by_key: dict[KeyPath, list[ErrorDetails]] = defaultdict(list)
+    for error in invalid.errors():
+        by_key[_written_keys(error, content)].append(error)
+    outer_keys = {keys[:depth] for keys in by_key for depth in range(len(keys))}
+    kept = []
+    for keys, errors in by_key.items():
+        kept += [error for error in errors if not _form(error)]
+        if (forms := [*filter(_form, errors)]) and keys not in outer_keys:
+            wanted = ", or ".join(dict.fromkeys(map(_form, forms)))
+            kind = forms[0]["type"] if len(forms) == 1 else "forms"
+            kept.append(forms[0] | {"type": kind, "msg": f"Input should be {wanted}"})
+    return kept
+
+
+def _form(error: ErrorDetails) -> str:
+    """What the value should be, in plain words, if the error says that."""
+    opening, _, form = error["msg"].split(", unable to")[0].partition("Input should be ")
+    return "" if opening else _FORMS.get(error["type"].split("_")[0], form)
+
+
 def _explain(error: ErrorDetails, content: Any) -> Problem:
     keys, kind, context = _written_keys(error, content), error["type"], error.get("ctx", {})
     value = error["input"] if isinstance(error["input"], str) else None
@@ -106,7 +137,7 @@ def _explain(error: ErrorDetails, content: Any) -> Problem:
         return keys, None, f"it has more than the limit of {context['max_length']:,} entries. Use fewer."
     if kind == "value_error":
         return keys, value, f"{context['error']}".rstrip(".") + "."
-    words = error["msg"].replace("Input should", "it should").split(", unable to parse")[0]
+    words = error["msg"].replace("Input should", "it should")
     return keys, value, _PLAIN_WORDS.get(kind, f"{words}{f', not {value!r}' if value else ''}. Correct it.")
 
 

@@ -91,7 +91,7 @@ def test_clock_breaks_and_open_ranges(load):
         ("  file: tows.csv\n", "", 2, "`hauls.file`: it is missing"),
         ("  id: tow\n", "  id: tow\n  id: set\n", 4, "repeated on line 5"),
         ("  id: tow", "  effort_scale: -1", 4, "greater than 0"),
-        ("  id: tow", "  effort_scale: .inf", 4, "valid number"),
+        ("  id: tow", "  effort_scale: .inf", 4, "should be a number"),
         ("area:\n", "area: {breaks: [2, 1]}\n", 8, "do not rise"),
         ("area:\n", "area: {breaks: [1], labels: [a]}\n", 8, "Give 2"),
         ("area:\n", "area: {groups: {a: [1, 2], b: [2]}}\n", 8, "more than one group"),
@@ -121,6 +121,19 @@ def test_another_code_page_is_not_taken_for_windows_1252(refusals):
 
 def test_all_mistakes_are_reported_together(refusals):
     assert len(refusals(STUDY.replace("title", "titel").replace("ratio", "ration"))) == 2
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("model\n    space: steady", "it should be true or false, or 'auto', not 'steady'."),
+        ("bayesian\n    prior_sensitivity: maybe", "true or false, or `key: value` pairs, not 'maybe'."),
+        ("bayesian\n    prior_sensitivity: {wide: 3}", "prior_sensitivity.wide`: it must be a mapping."),
+    ],
+)
+def test_a_key_with_several_forms_gets_one_error(refusals, keys, words):
+    [finding] = refusals(STUDY.replace("ratio", keys))
+    assert words in finding.message
 
 
 def test_limits(refusals):
