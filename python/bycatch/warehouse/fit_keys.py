@@ -14,6 +14,7 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 import bycatch
 from bycatch.sql import identifier, literal
 from bycatch.study.schema import Study
+from bycatch.warehouse.own_series import OwnSeries
 
 # These reach no table that a fit reads.
 USED_AFTER_FITS = {"title", "effort_unit", "catch_unit", "periods", "limits"}
@@ -60,7 +61,9 @@ def _keys(study: Study, without: set[str]) -> str:
     return study.model_dump_json(by_alias=True, exclude_unset=True, exclude=without)
 
 
-def input_keys(session: DuckDBPyConnection, study: Study, names: Sequence[str]) -> dict[str, str]:
+def input_keys(
+    session: DuckDBPyConnection, study: Study, names: Sequence[str], own: OwnSeries
+) -> dict[str, str]:
     """Of the files' bytes and the study's keys. Other analyses decide only how names are spelt."""
     files, spellings = (
         session.sql(f"select distinct {query} order by all").fetchall()
@@ -69,14 +72,16 @@ def input_keys(session: DuckDBPyConnection, study: Study, names: Sequence[str]) 
             "field, spelling, name from staging.stg_names",
         )
     )
-    series = _contents(session.table("intermediate.int_series"), names)
+    series = _contents(session.table("intermediate.int_series"), names, own)
     shared = digest(files, spellings, study.sums_years, study.asks_for_deaths)
     return {name: digest(shared, series[name], _keys(study.only([name]), USED_AFTER_FITS)) for name in names}
 
 
-def data_keys(study: Study, names: Sequence[str], tables: Iterable[DuckDBPyRelation]) -> dict[str, str]:
+def data_keys(
+    study: Study, names: Sequence[str], tables: Iterable[DuckDBPyRelation], own: OwnSeries
+) -> dict[str, str]:
     """Of each analysis's own keys and rows. Every analysis depends on a table with no `analysis` column."""
-    contents = [_contents(table, names) for table in tables]
+    contents = [_contents(table, names, own) for table in tables]
     return {
         name: digest(
             _keys(study.only([name]), NOT_READ_BY_FITS), study.sums_years, [each[name] for each in contents]
@@ -85,13 +90,15 @@ def data_keys(study: Study, names: Sequence[str], tables: Iterable[DuckDBPyRelat
     }
 
 
-def _contents(table: DuckDBPyRelation, names: Sequence[str]) -> dict[str, str]:
+def _contents(table: DuckDBPyRelation, names: Sequence[str], own: OwnSeries) -> dict[str, str]:
     """A sum of the rows' hashes, so that their order does not matter and a repeated row does."""
     shape = repr(list(zip(table.columns, map(str, table.types), strict=True)))
     row = f"to_json(row({', '.join(map(identifier, table.columns))}))::varchar"
     sums = f"count(*), sum(md5_number_lower({row}))::varchar"
     if "analysis" not in table.columns:
         return dict.fromkeys(names, f"{shape} {table.aggregate(sums).fetchall()}")
-    own = table.filter(f"analysis in ({', '.join(map(literal, names))})")
-    found = {name: rest for name, *rest in own.aggregate(f"analysis, {sums}", "analysis").fetchall()}
+    rows = table.filter(f"analysis in ({', '.join(map(literal, names))})").project(
+        own.by_place(table.columns)
+    )
+    found = {name: rest for name, *rest in rows.aggregate(f"analysis, {sums}", "analysis").fetchall()}
     return {name: f"{shape} {found.get(name)}" for name in names}

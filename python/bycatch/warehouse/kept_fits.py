@@ -19,6 +19,7 @@ from bycatch.phrases import listing
 from bycatch.sql import literal
 from bycatch.study.schema import Study
 from bycatch.warehouse.fit_keys import bytes_digest, data_keys, digest, input_keys, software_key
+from bycatch.warehouse.own_series import OwnSeries
 
 OWNER = "coalesce(analysis, finding_analysis)"
 MOST_NAMED = 5
@@ -60,15 +61,15 @@ def fit_or_reuse(
         return fit(names)
 
     files = [] if refits else _listed(folder)
-    software = software_key(Path(project))
-    inputs = {name: digest(software, key) for name, key in input_keys(session, study, names).items()}
+    software, own = software_key(Path(project)), OwnSeries(session)
+    inputs = {name: digest(software, key) for name, key in input_keys(session, study, names, own).items()}
     keys: dict[str, _Keys] = {}
     found: dict[str, Path] = {}
     for name in names:
         if path := _whole_file(files, inputs[name]):
             found[name], keys[name] = path, _Keys(inputs[name], path.stem.split("-")[1])
     if changed := [name for name in names if name not in found]:
-        for name, data in data_keys(study, changed, tables).items():
+        for name, data in data_keys(study, changed, tables, own).items():
             keys[name] = _Keys(inputs[name], digest(software, data))
             if path := _whole_file(files, keys[name].of_data):
                 found[name] = path
@@ -80,15 +81,18 @@ def fit_or_reuse(
     kept = [_renamed(found[name], keys[name]) for name in rows]
     # What is outdated goes before the long work, which may be killed.
     _prune(folder, kept)
-    selects = [f"from {table}" for table in rows.values()]
+    selects = [
+        f"select {own.by_number(session.table(table).columns)} from {table}" for table in rows.values()
+    ]
     if missing := [name for name in names if name not in rows]:
         table = f"fitted_{family}"
         session.register(f"{table}_rows", fit(missing))
         session.execute(f"create or replace temp table {table} as from {table}_rows")
         session.unregister(f"{table}_rows")
         if _may_be_kept(session, table, missing):
+            by_place = f"select {own.by_place(session.table(table).columns)} from {table}"
             for name in missing:
-                _keep(session, f"from {table} where {OWNER} = {literal(name)}", folder, keys[name])
+                _keep(session, f"{by_place} where {OWNER} = {literal(name)}", folder, keys[name])
         selects.append(f"from {table}")
     return session.sql(" union all ".join(selects))
 

@@ -6,6 +6,7 @@ import re
 import shutil
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pytest
 from awkward_study import STUDY, built_once, tables
@@ -32,6 +33,7 @@ class Builds:
         self.keys, self.refits, self.findings = copy.deepcopy(KEYS), False, []
         self.rows = [("a", 1.0), ("a", 2.0), ("b's", 4.0)]
         self.shared, self.spelt = 1, "cod"
+        self.series = {"cod": 1, "ray": 2}
 
     @property
     def files(self):
@@ -45,7 +47,7 @@ class Builds:
                 create schema study; create schema sources; create schema staging; create schema intermediate;
                 create table staging.stg_names as
                     select 'species' as field, 'cod' as spelling, {literal(self.spelt)} as name;
-                create table intermediate.int_series (analysis varchar);
+                create table intermediate.int_series (analysis varchar, species varchar, series_id integer);
                 create table study.analyses (analysis varchar, family varchar, position integer);
                 create table rows (analysis varchar, amount double);
                 create table sources.input_files as select 'file' as result, 'hauls' as input, 'h' as file,
@@ -55,6 +57,8 @@ class Builds:
             """)
             for place, name in enumerate(study.analyses):
                 session.execute("insert into study.analyses values (?, 'bayesian', ?)", [name, place])
+                series = [(name, *each) for each in self.series.items()]
+                session.executemany("insert into intermediate.int_series values (?, ?, ?)", series)
             session.executemany("insert into rows values (?, ?)", self.rows)
 
             def fit(names):
@@ -62,11 +66,13 @@ class Builds:
                 sums = [sum(amount for owner, amount in self.rows if owner == name) for name in names]
                 draws = [[1 / 3, 5e-324]] * len(names)
                 annual = pd.DataFrame({"analysis": names, "estimate": sums, "joint_draws": draws})
+                annual["series_id"] = self.series["ray"]
                 notes = [Finding("note", "fitted", "It was.", analysis=name) for name in names]
                 return stack(session, BYCATCH_COLUMNS, {"annual": annual}, [*notes, *self.findings])
 
             read = [
                 session.table("rows"),
+                session.table("intermediate.int_series"),
                 session.sql(f"select {self.shared} as shared, {literal(self.spelt)} as species"),
             ]
             results = kept_fits.fit_or_reuse(session, study, "bayesian", read, fit).order("all")
@@ -102,6 +108,8 @@ CHANGES = {
     "a label": (edit(title="New", catch_unit="kg"), []),
     "the order of rows": (own_rows(2.0, 1.0), []),
     "another analysis": (lambda builds: builds.keys["analyses"].update(c={"method": "bayesian"}), ["c"]),
+    "the numbers of series": (lambda builds: builds.series.update(cod=2, ray=5), []),
+    "the order of series": (lambda builds: builds.series.update(cod=3), ["a", "b's"]),
     "a key": (lambda builds: builds.keys["analyses"]["a"].update(seed=2), ["a"]),
     "a default that is written out": (lambda builds: builds.keys["analyses"]["a"].update(seed=1), ["a"]),
     "the last bit of a value": (own_rows(1.0 + 2**-52, 2.0), ["a"]),
@@ -217,3 +225,28 @@ def test_a_rebuild_reuses_each_methods_fits_and_publishes_the_same_tables(tmp_pa
         pd.testing.assert_frame_equal(
             *rows, check_exact=mart == "bayesian_draws", rtol=1e-6, atol=1e-6, obj=mart
         )
+
+
+@pytest.mark.slow
+def test_an_analysis_that_brings_new_series_leaves_the_others_fits_to_their_own_species(tmp_path):
+    random = np.random.default_rng(2)
+    hauls = pd.DataFrame(
+        {"year": 2020, "ant": 1, "bee": random.poisson(2, 60), "cod": random.poisson(40, 60)}
+    )
+    study = {
+        "hauls": {"file": "hauls.csv", "year": "year"},
+        "catch": {"columns": {name: name for name in ("ant", "bee", "cod")}},
+        "fleet": {"file": "fleet.csv", "year": "year", "effort": "hauls"},
+        "analyses": {"main": {"method": "recommended", "species": ["bee", "cod"]}},
+    }
+    estimates = []
+    for more in ({}, {"plain": {"method": "mean"}}):
+        study["analyses"] |= more
+        folder = write_study(tmp_path / "study", study, hauls=hauls, fleet="year,hauls\n2020,600\n")
+        built = build(folder, tmp_path / "out")
+        estimates.append(built.query("from annual_bycatch where analysis = 'main' order by species"))
+    assert "Reused the earlier fit of main" in built.console
+    pd.testing.assert_frame_equal(*estimates)
+    assert list(estimates[1].estimate) == pytest.approx(
+        [600 * hauls.bee.mean(), 600 * hauls.cod.mean()], rel=0.05
+    )

@@ -143,7 +143,7 @@ def _by_check(warnings: Sequence[Row]) -> Iterator[str]:
         return GRAVEST.index(check) if check in GRAVEST else len(GRAVEST)
 
     checks = grouped(warnings, "check")
-    for check in sorted(checks, key=lambda check: (gravity(check), -len(checks[check]), check)):
+    for check in sorted(checks, key=lambda check: (gravity(check), -checks[check][0]["occurrences"], check)):
         first = checks[check][0]
         kind = f"{code_words(check).capitalize()} ({plural(first['occurrences'], 'warning')})"
         yield f"{kind}. {_shortened(located(first))}"
