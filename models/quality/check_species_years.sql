@@ -25,6 +25,12 @@ caught as (
 ),
 
 -- Distinct hauls are slow to count, and matter only for a species that some year lacks.
+gapped as (
+    select species from caught
+    group by species
+    having count(year) < (select count(*) from years)
+),
+
 positives as (
     select
         catch.species,
@@ -32,11 +38,8 @@ positives as (
         count(distinct catch.haul_number) as hauls
     from catch
     inner join {{ ref('stg_hauls') }} as hauls on catch.haul_number = hauls.haul_number
-    where catch.amount > 0 and catch.species in (
-        select caught.species from caught
-        group by all
-        having count(caught.year) < (select count(*) from years)
-    )
+    semi join gapped on catch.species = gapped.species
+    where catch.amount > 0
     group by all
 ),
 
