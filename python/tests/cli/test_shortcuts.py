@@ -83,9 +83,10 @@ def test_what_is_kept_serves_the_next_run_unless_it_is_damaged(tmp_path):
 
 @pytest.mark.slow
 def test_a_skipped_mart_follows_the_studys_factors(tmp_path):
-    for factors in ("[area]", "[depth, area]"):
+    # The second build skips the Python models too, by way of dbt's own materialization.
+    for factors, options in (("[area]", []), ("[depth, area]", ["-vv"])):
         folder = write_study(tmp_path / "study", f"{STUDY}factors: {factors}\n", tows=TOWS, fleet=FLEET)
-        assert command("build", folder, "-o", tmp_path / "skipping").exit_code == 0
+        assert command("build", folder, "-o", tmp_path / "skipping", *options).exit_code == 0
     assert differences(tmp_path / "skipping", build(folder, tmp_path / "whole", is_plain=True).output) == []
 
 

@@ -32,7 +32,7 @@ class Skipping:
         def compile_node(compiler: Compiler, node: Any, manifest: Any, *args: Any, **options: Any) -> Any:
             is_unused = self._is_unused(node, compiler.config)
             if is_unused and node.language == "python" and (no_rows := self._kept.find(_key(node))):
-                node.language, node.compiled = "sql", True
+                node.language, node.compiled, node.extra_ctes_injected = "sql", True, True
                 return self._replaced(node, no_rows)
             node = compile_whole(compiler, node, manifest, *args, **options)
             if not is_unused or node.language == "python":
