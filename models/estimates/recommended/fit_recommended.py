@@ -13,7 +13,8 @@ def model(dbt: Any, session: Any) -> Any:
         strata=dbt.ref("int_strata"),
         fleet=dbt.ref("int_fleet_strata"),
         trips=dbt.ref("int_trips"),
-        catch=dbt.ref("int_trip_catch"),
+        # Its sums of rates are not used, and their last digits could cause a needless refit.
+        catch=dbt.ref("int_trip_catch").project("* exclude (rate_sum, mean_log_rate, ss_log_rate)"),
     )
     study, analyses = study_in(dbt.ref("study_file")), dbt.source("study", "analyses")
     parts = dbt.ref("int_fleet_parts")
