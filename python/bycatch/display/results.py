@@ -43,6 +43,7 @@ class Results:
     map_notice: str = ""
     _rows: dict[str, list[Row]] = field(default_factory=dict)
     _series: dict[str, dict[Any, list[Row]]] = field(default_factory=dict)
+    _counts: dict[str, int] = field(default_factory=dict)
 
     def rows(self, mart: str) -> list[Row]:
         if mart not in self._rows:
@@ -70,10 +71,12 @@ class Results:
         columns = self.session.execute(f"from {self.tables[mart]} limit 0").description
         return {name: str(kind) for name, kind, *_ in columns}
 
-    def row_counts(self) -> dict[str, int]:
-        return {
-            mart: self.query(f"select count(*) as n from {at}")[0]["n"] for mart, at in self.tables.items()
-        }
+    def row_count(self, mart: str) -> int:
+        """Kept by table, since a mart's table changes when some of it is withheld."""
+        table = self.tables[mart]
+        if table not in self._counts:
+            [(self._counts[table],)] = self.session.execute(f"select count(*) from {table}").fetchall()
+        return self._counts[table]
 
     def leading_first(self, analyses: Iterable[str]) -> list[str]:
         """Those handed to the assessment, then the default method's, then the rest in the study's order."""

@@ -19,10 +19,10 @@ def shown_results(session: DuckDBPyConnection, study: Study, marts: Sequence[Des
         return results
     known = {row["mart"]: row for row in results.query("from disclosure.shown_marts")}
     in_part, whole = [], []
-    for mart, source in list(results.tables.items()):
+    for mart in list(results.tables):
         if mart in GUARDED:
             continue
-        [(rows,)] = session.execute(f"select count(*) from {source}").fetchall()
+        rows = results.row_count(mart)
         if mart in known and not known[mart]["reason"]:
             results.tables[mart] = f"shown.{identifier(mart)}"
             if withheld := known[mart]["withheld_rows"]:

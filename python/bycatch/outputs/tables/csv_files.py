@@ -9,9 +9,9 @@ from bycatch.sql import identifier, literal
 
 def write_csv_files(results: Results, folder: Path) -> None:
     folder.mkdir()
-    for mart, rows in results.row_counts().items():
+    for mart, table in results.tables.items():
         results.session.execute(
-            f"copy (select {_guarded_columns(results, mart, rows)} from {results.tables[mart]}) "
+            f"copy (select {_guarded_columns(results, mart)} from {table}) "
             f"to {literal(folder / f'{mart}.csv')} (format csv, header, use_tmp_file false)"
         )
         mark_for_excel(folder / f"{mart}.csv")
@@ -19,11 +19,12 @@ def write_csv_files(results: Results, folder: Path) -> None:
         (folder / "WITHHELD.txt").write_text("\n\n".join(results.notices) + "\n", encoding="utf-8")
 
 
-def _guarded_columns(results: Results, mart: str, rows: int) -> str:
+def _guarded_columns(results: Results, mart: str) -> str:
     """A select list in which text that starts like a formula has its apostrophe."""
     types = results.column_types(mart)
     selected = {name: identifier(name) for name in types}
-    if texts := [name for name, kind in types.items() if rows and kind == "VARCHAR"]:
+    texts = [name for name, kind in types.items() if kind == "VARCHAR"]
+    if texts and results.row_count(mart):
         lists = ", ".join(f"list(distinct {identifier(name)})" for name in texts)
         [distinct] = results.session.execute(f"select {lists} from {results.tables[mart]}").fetchall()
         for name, values in zip(texts, distinct, strict=True):

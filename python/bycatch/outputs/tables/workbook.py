@@ -17,9 +17,8 @@ def workbook_sheets(results: Results) -> tuple[list[tuple], dict[str, tuple], li
     about.append(("Blank cells", "A blank estimate is unobserved or withheld. It is not a zero."))
     about.append(("Digits", "Numbers are shown rounded, but the cells keep every digit."))
     taken, tables, columns = {"about", "columns"}, {}, []
-    counts = results.row_counts()
     for mart in sorted(results.marts, key=lambda mart: mart.name not in HEADLINE_MARTS):
-        if (absence := _why_absent(mart.name, counts.get(mart.name))) is not None:
+        if (absence := _why_absent(results, mart.name)) is not None:
             about += [(mart.name, absence)] * bool(absence)
             continue
         name = _free_name(mart.name, taken)
@@ -35,10 +34,11 @@ def workbook_sheets(results: Results) -> tuple[list[tuple], dict[str, tuple], li
     return about, tables, columns
 
 
-def _why_absent(mart: str, rows: int | None) -> str | None:
+def _why_absent(results: Results, mart: str) -> str | None:
     """None if it has a sheet. A mart that the study does not use needs no mention."""
-    if rows is None:
+    if mart not in results.tables:
         return "This table is withheld as confidential."
+    rows = results.row_count(mart)
     if rows > (MOST_HEADLINE_ROWS if mart in HEADLINE_MARTS else MOST_ROWS):
         return f"Its {rows:,} rows are too many for this workbook. They are in csv/{mart}.csv."
     return None if rows else ""
