@@ -25,6 +25,9 @@ class Finding:
     species: str | None = None
     # How many findings this one counts for: more than 1 where the rest were not kept.
     stands_for: int = 1
+    # A warning that names years puts their figures in doubt: those of this disposition, or else of all.
+    years: tuple[int, ...] = ()
+    disposition: str | None = None
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -16,10 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # A finding's fields carry a prefix, so that they cannot clash with the columns of other results.
-FINDING_COLUMNS = {
-    f"finding_{field.name}": "bigint" if field.name in ("row", "stands_for") else "varchar"
-    for field in fields(Finding)
-}
+_NOT_TEXT = {"row": "bigint", "stands_for": "bigint", "years": "integer[]"}
+FINDING_COLUMNS = {f"finding_{field.name}": _NOT_TEXT.get(field.name, "varchar") for field in fields(Finding)}
 
 # What every fitted bycatch method returns: `annual` rows and `stratum` rows, and those of `draws.Asked`.
 BYCATCH_COLUMNS = {

@@ -35,12 +35,20 @@ class Said(NamedTuple):
     check: str
     words: str
     column: str | None = None
+    years: Sequence[int] = ()
 
 
 def addressed(analysis: Analysis, series: Series, said: Said) -> Finding:
     message = f"For {series_name(series.species, series.disposition)} in {analysis.name}, {said.words}"
     return Finding(
-        said.severity, said.check, message, column=said.column, analysis=analysis.name, species=series.species
+        said.severity,
+        said.check,
+        message,
+        column=said.column,
+        analysis=analysis.name,
+        species=series.species,
+        years=tuple(map(int, said.years)),
+        disposition=series.disposition,
     )
 
 
