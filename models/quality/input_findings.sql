@@ -10,6 +10,7 @@ with findings as (
         ref('check_empty_inputs'), ref('check_reading'), ref('check_disposition_years'),
         ref('check_shared_ids'), ref('check_amounts'), ref('check_subsamples'),
         ref('check_effort_rows'), ref('check_effort_years'), ref('check_positions'), ref('check_grid'),
+        ref('check_partial_years'),
     ] %}
         union all by name
         select * from {{ check }}

@@ -23,6 +23,8 @@ models:
     description: Sizes past their limit.
   - name: check_missing_values
     description: "Under `incomplete_rows: fail`, each missing value that an analysis needs."
+  - name: check_partial_years
+    description: The warning for each of `partial_years`.
   - name: check_reading
     description: The readers' findings. A number or date that could not be read is an error only on a row that an analysis uses.
   - name: check_repeated_rows
@@ -53,6 +55,9 @@ models:
   - name: odd_value_uses
     config: {meta: {grain: [input, field, header, file, row]}}
     description: One row for each bad value, or a blank in the catch, with whether any analysis uses its row.
+  - name: partial_years
+    config: {materialized: table, meta: {grain: [input, year]}}
+    description: One row for each year of the `fleet` or the `hauls` whose dates cover only part of the season, with a short `reason`.
   - name: input_findings
     config: {meta: {grain: [check, analysis, species, file, row, column, value, message]}}
     description: One row for each finding about the study and its files. No model is fitted while there is an error among them.

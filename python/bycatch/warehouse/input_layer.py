@@ -29,6 +29,7 @@ FIELDS = {
         "haul_number": INTEGER,
         **dict.fromkeys(("haul_id", "trip", "vessel"), TEXT),
         **dict.fromkeys(("year", "effort"), NUMBER),
+        "date": "date",
         "sampling_weight": NUMBER,
         "sampled": NUMBER,
     },
@@ -42,6 +43,7 @@ FIELDS = {
     "fleet": {
         **dict.fromkeys(("year", "effort", "effort_se", "hauls"), NUMBER),
         "fingerprint": "ubigint",
+        "date": "date",
         "effort_column": TEXT,
         "vessel": TEXT,
     },

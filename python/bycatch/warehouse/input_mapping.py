@@ -248,6 +248,7 @@ def _map_dated(mapping: Mapping, study: Study, source: DatedSource, table: Table
     if source.date:
         is_shifted = study.year_starts > 1 and not source.year
         date = mapping.read(source.date, "date", month_matters=is_shifted or "month" in derived.values())
+        mapping.fields["date"] = date
         shift = f" - (month({date}) < {study.year_starts})::integer" if is_shifted else ""
         for part, sql in (("year", f"year({date}){shift}"), ("month", f"month({date})")):
             parts[part] = source.date, f"case when not isfinite({date}) then 'nan'::double else {sql} end"

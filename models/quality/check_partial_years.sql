@@ -1,0 +1,32 @@
+with years as (
+    select
+        partial_years.*,
+        fields.file,
+        fields.header
+    from {{ ref('partial_years') }} as partial_years
+    inner join ({{ columns_of_fields() }}) as fields on partial_years.input = fields.input and fields.field = 'year'
+)
+
+select
+    'warning' as severity,
+    'partial_year' as "check",
+    file,
+    header as "column",
+    year::varchar as value,
+    [year] as years,
+    format(
+        'In {} {}, and {:.0f}% of {} is outside those dates. ', year, reason, 100 * missing_share,
+        case compared_with
+            when 'hauls' then 'that year''s observed effort'
+            when 'fleet' then 'that year''s effort in the logbook'
+            else 'a usual year''s effort'
+        end
+    ) || if(
+        input = 'fleet',
+        'The year''s total is only for the dates that the logbook has. Add the missing rows, or do not use it as a '
+        || 'whole year''s. If nobody fished on the other dates, it is right.',
+        'The year''s catch rate is that of part of the season. Add any hauls that are missing. If there are none, and '
+        || 'catch rates differ by season, use a method that takes the missing season''s rate from other years, with '
+        || 'the season in its `strata` or `terms`.'
+    ) as message
+from years
