@@ -99,6 +99,10 @@ drawn_terms as (
         weights.*,
         pieces.joint_draws,
         pieces.cap,
+        pieces.ci_upper,
+        list_min(pieces.joint_draws) as seen,
+        -- A catch too rare for the draws to show is independent of the others.
+        if(pieces.capped_sd = 0, pieces.se, 0) as undrawn_se,
         pieces.estimate is null as is_median,
         coalesce(pieces.se / nullif(pieces.capped_sd, 0), 1) as to_se
     from weights
@@ -141,6 +145,18 @@ by_draws as (
     group by all
 ),
 
+-- A sum's upper bound is at least any one term's, plus what was seen in the rest. The draws of a rare catch may not
+-- reach that, since a term's bound allows for one more catch however unlikely it is.
+rare as (
+    select
+        series_id,
+        total_id,
+        sum(weight * seen) + max(weight * (ci_upper - seen)) as least_upper,
+        coalesce(sum((weight * undrawn_se) ^ 2), 0) as variance
+    from drawn_terms
+    group by all
+),
+
 sums as (
     select
         analysis,
@@ -158,7 +174,8 @@ totals as (
         sums.total_id,
         sums.years_estimated,
         coalesce(by_draws.median, sums.estimate) as estimate,
-        if(series.is_design, coalesce(by_design.variance, 0), by_draws.variance) as variance,
+        if(series.is_design, coalesce(by_design.variance, 0), by_draws.variance + rare.variance) as variance,
+        rare.least_upper,
         by_design.summed_se,
         by_design.freedom,
         by_draws.draws
@@ -166,6 +183,7 @@ totals as (
     inner join series using (analysis, series_id)
     left join by_design using (series_id, total_id)
     left join by_draws using (series_id, total_id)
+    left join rare using (series_id, total_id)
 ),
 
 replacements as (
@@ -209,29 +227,38 @@ results as (
         ) as draws
     from totals
     left join own_errors using (series_id, total_id)
+),
+
+bounded as (
+    select
+        results.*,
+        if(
+            results.is_design,
+            {{ design_bound(-1, 'results.interval_kind', 'results') }},
+            list_aggregate(results.draws, 'quantile_cont', 0.025)
+        ) as ci_lower,
+        case
+            when results.is_design then {{ design_bound(1, 'results.interval_kind', 'results') }}
+            when results.draws is not null
+                then greatest(results.least_upper, list_aggregate(results.draws, 'quantile_cont', 0.975))
+        end as ci_upper
+    from results
 )
 
 select
-    results.analysis,
-    results.species,
-    results.disposition,
-    nullif(results.total_id['period'], '') as period,
-    nullif(results.total_id['year'], 0) as year,
-    results.total_id['by_level'] as by_level,
-    results.years_estimated,
-    results.estimate,
-    results.se,
-    case
-        when results.is_design then {{ design_bound(-1, 'results.interval_kind', 'results') }}
-        when results.draws is not null
-            then least(results.estimate, list_aggregate(results.draws, 'quantile_cont', 0.025))
-    end as ci_lower,
-    case
-        when results.is_design then {{ design_bound(1, 'results.interval_kind', 'results') }}
-        when results.draws is not null
-            then greatest(results.estimate, list_aggregate(results.draws, 'quantile_cont', 0.975))
-    end as ci_upper,
-    results.freedom,
-    results.draws
-from results
+    analysis,
+    species,
+    disposition,
+    nullif(total_id['period'], '') as period,
+    nullif(total_id['year'], 0) as year,
+    total_id['by_level'] as by_level,
+    years_estimated,
+    estimate,
+    -- As standard_error in stats/draws.py.
+    if(draws is null, se, least(se, (ci_upper - ci_lower) / 3)) as se,
+    ci_lower,
+    ci_upper,
+    freedom,
+    draws
+from bounded
 where {{ study_has_sums() }}

@@ -53,19 +53,23 @@ class Asked:
             sums[row] += share * draws[cell] * error
         return sums
 
-    def results(self, years: np.ndarray, by_year: Drawn, by_level: Drawn) -> dict[str, pd.DataFrame]:
+    def results(
+        self, years: np.ndarray, by_year: Drawn, by_level: Drawn, one_catch: float = 1.0
+    ) -> dict[str, pd.DataFrame]:
         """The results `subtotal` and `joint`. The second has the draws that SQL goes on to add up."""
-        subtotals = self.levels.assign(**summarise(by_level))[self._is_subtotal]
-        joint = [_joint(self.levels, by_level)[self._has_mortality]]
+        subtotals = self.levels.assign(**summarise(by_level, one_catch))[self._is_subtotal]
+        joint = [_joint(self.levels, by_level, one_catch)[self._has_mortality]]
         if self._sums_years:
-            joint.append(_joint(pd.DataFrame({"year": years}), by_year))
+            joint.append(_joint(pd.DataFrame({"year": years}), by_year, one_catch))
         return {"subtotal": subtotals, "joint": pd.concat(joint, ignore_index=True)}
 
 
-def _joint(keys: pd.DataFrame, drawn: Drawn) -> pd.DataFrame:
+def _joint(keys: pd.DataFrame, drawn: Drawn, one_catch: float) -> pd.DataFrame:
+    summary = summarise(drawn, one_catch)
     return keys.assign(
         estimate=np.nan if drawn.estimate is None else drawn.estimate,
-        se=np.nan if drawn.se is None else drawn.se,
+        se=np.nan if drawn.se is None else summary["se"],
+        ci_upper=summary["ci_upper"],
         # Draws that overflowed give no total.
         joint_draws=pd.Series([row if np.isfinite(row).all() else None for row in drawn.draws], dtype=object),
     )

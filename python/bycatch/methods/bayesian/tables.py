@@ -9,6 +9,7 @@ from bycatch.stats.bayesian import predictive
 from bycatch.stats.bayesian.diagnostics import QUANTILES, pool, summarise
 from bycatch.stats.bayesian.fit import Fit
 from bycatch.stats.draws import Drawn
+from bycatch.stats.draws import summarise as summarise_totals
 from bycatch.warehouse.draws import Asked
 
 # A refit matters when it moves a median by this factor, and by more than the sampler's own noise could.
@@ -16,7 +17,6 @@ SENSITIVE_RATIO = 1.25
 MC_ERRORS = 3
 # A predictive check fails outside the replicates' central 99%: a fit has several checks.
 CHECK_LEVEL = 0.01
-AS_ESTIMATES = {"estimate": "median", "se": "sd", "ci_lower": "q025", "ci_upper": "q975"}
 
 
 def annual(series: Series, fit: Fit) -> pd.DataFrame:
@@ -24,19 +24,19 @@ def annual(series: Series, fit: Fit) -> pd.DataFrame:
     years = np.unique(series.fleet.years)
     summary = summarise(fit.draws.totals[:, :, years])
     columns = {"year": np.array(series.years)[years], **summary, "prior_weight": fit.prior_weights[years]}
-    columns |= {name: summary[of] for name, of in AS_ESTIMATES.items()}
+    columns |= summarise_totals(Drawn(pool(fit.draws.totals).T[years]))
     return pd.DataFrame(columns).assign(**_record(series, fit))
 
 
 def strata(series: Series, fit: Fit) -> pd.DataFrame:
-    rates, bycatch = pool(fit.draws.rates), pool(fit.draws.bycatch)
+    rates, bycatch = (summarise_totals(Drawn(pool(each).T)) for each in (fit.draws.rates, fit.draws.bycatch))
     has_hauls = fit.model.numbers_of(series.fleet.cells) >= 0
     return series.fleet_strata[["year", "stratum_id"]].assign(
-        rate=np.median(rates, axis=0),
-        rate_se=rates.std(axis=0, ddof=1),
+        rate=rates["estimate"],
+        rate_se=rates["se"],
         rate_source=np.where(has_hauls, "model, with own hauls", "model, without own hauls"),
-        estimate=np.median(bycatch, axis=0),
-        se=bycatch.std(axis=0, ddof=1),
+        estimate=bycatch["estimate"],
+        se=bycatch["se"],
     )
 
 
