@@ -1,5 +1,6 @@
 """Counts, lists and names, as they are worded in findings and in the report."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 
@@ -30,3 +31,10 @@ def year_span(first: int, last: int) -> str:
     if last == 9999:
         return f"{first} onward"
     return f"the years to {last}" if first == 1 else str(first) if first == last else f"{first}-{last}"
+
+
+def natural_order(label: str) -> list[tuple[int, str]]:
+    """Puts zone 2 before zone 10."""
+    return [
+        (int(digits or -1), text) for digits, text in re.findall(r"([0-9]{1,18})|([^0-9]+)", label.casefold())
+    ]

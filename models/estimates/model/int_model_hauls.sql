@@ -28,8 +28,7 @@ select
     row_number() over (
         partition by analysis
         order by
-            year, levels, trip, vessel,
-            {% for each in study_covariates() %}value_{{ loop.index }}, {% endfor %}
-            {{ 'north, east,' if study_has_positions() }} effort
+            year, {{ 'north, east,' if study_has_positions() }} levels, trip, vessel,
+            {% for each in study_covariates() %}value_{{ loop.index }}, {% endfor %} effort
     ) - 1 as row_id
 from like_hauls

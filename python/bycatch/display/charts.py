@@ -1,7 +1,6 @@
 """Describes charts as plain data, which `assets/report.js` draws."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -53,11 +52,4 @@ def in_panels(y_label: str, traces: list[Chart], title: str = "") -> list[Chart]
     return [
         by_year(y_label, traces[start : start + MOST_LINES], title)
         for start in range(0, len(traces), MOST_LINES)
-    ]
-
-
-def natural_order(label: str) -> list[tuple[int, str]]:
-    """Puts zone 2 before zone 10."""
-    return [
-        (int(digits or -1), text) for digits, text in re.findall(r"([0-9]{1,18})|([^0-9]+)", label.casefold())
     ]

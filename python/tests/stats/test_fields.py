@@ -327,3 +327,32 @@ def test_hauls_at_a_few_places_have_no_field_and_auto_does_without():
     survey = Survey(lattice(3), np.arange(90) % 9, np.arange(90) % 4)
     assert "10 places or more" in str(survey.choose(STEADY).choice.trials[0].failure)
     assert survey.choose(STEADY, doubts_fields=True).choice.chosen.formula.text == "1"
+
+
+def scattered(form):
+    random = np.random.default_rng(0)
+    north, east = random.uniform(0, 1, (2, 60))
+    return {
+        "a sea": (40 + 4 * north, 6 * east),
+        "a line": (0 * north, 6 * east),
+        "a pier and a stray": (np.append(40 + 1e-8 * north[1:], 45), 1e-8 * east),
+        "the globe": (np.degrees(np.arcsin(2 * north - 1)), 360 * east - 180),
+    }[form]
+
+
+@pytest.mark.parametrize("is_degrees", [True, False])
+@pytest.mark.parametrize("asked", [None, 1e-12, 15_000, 20_000, 1e300])
+@pytest.mark.parametrize("form", ["a sea", "a line", "a pier and a stray", "the globe"])
+def test_any_resolution_and_any_positions_give_a_fit_or_a_reason(form, asked, is_degrees):
+    sites, site = sites_of(*scattered(form), is_degrees=is_degrees)
+    rows, ones = Rows({YEAR: 0 * site, SITE: site}, {}), np.ones(60)
+    hauls = Hauls(rows, ones, 1.0 * (np.arange(60) % 3), ones, None)
+    choice = choose_with_fields(
+        Search(hauls, {YEAR: 1}, rows, STEADY, ["poisson"], [], "aic"), sites, asked
+    ).choice
+    if choice.model:
+        assert choice.model.predicted_catch.sum() == pytest.approx(60, rel=0.2)
+    else:
+        assert "`space_resolution" in str(choice.trials[0].failure)
+    if form in ("a sea", "a line"):
+        assert bool(choice.model) == (asked is None)

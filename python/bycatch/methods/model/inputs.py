@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bycatch.display.charts import natural_order
 from bycatch.methods.model import places
 from bycatch.methods.model.keys import ModelAnalysis, ModelIndexAnalysis
 from bycatch.methods.model.tables import Tables
+from bycatch.phrases import natural_order
 from bycatch.sql import literal
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.model.data import MAP_CELL, SITE, YEAR, Hauls, Rows, Targets
@@ -109,6 +109,8 @@ class Analysis:
                 ]
             )
             levels = self.years if factor == YEAR else sorted(found.dropna().unique(), key=natural_order)
+            if self.keys.has_space and factor != YEAR:
+                levels = places.levels_by_place(self.haul_rows, f"code_{place}", levels)
             self.labels[factor] = list(map(str, levels))
         self.sizes = {factor: len(levels) for factor, levels in self.labels.items()}
 

@@ -1,6 +1,6 @@
 """Gives the rows of an analysis their sites and map cells."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,3 +48,13 @@ class Places:
             {SITE: sites, MAP_CELL: cells}
             for sites, cells in zip(np.split(site, ends), np.split(cell, ends), strict=True)
         ]
+
+
+def levels_by_place(hauls: pd.DataFrame, column: str, levels: Iterable[str]) -> list[str]:
+    """The levels in an order that their hauls decide, and not their names.
+
+    A fit with fields stops near its maximum, at a point that depends on the order of its coefficients. The
+    next mesh follows from that point, and a small difference there can be a large one in an interval.
+    """
+    sums = hauls.groupby(column)[["hauls", "effort", "north", "east", "year"]].sum().round(6)
+    return list(sums.reindex(levels).sort_values(list(sums), ascending=False).index)

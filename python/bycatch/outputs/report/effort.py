@@ -6,7 +6,7 @@ from bycatch.display import charts
 from bycatch.display.blocks import Block, Chart, Figure, Paragraph, Section, number, percent, table, words
 from bycatch.display.results import Results, Row, grouped
 from bycatch.outputs.report.strata import axis_title, is_withheld_sql, stratum_label
-from bycatch.phrases import listing, plural
+from bycatch.phrases import listing, natural_order, plural
 from bycatch.study.analysis_base import BycatchAnalysis
 
 MOST_DESIGNS = 12
@@ -162,7 +162,7 @@ def _gaps(cells: list[Row], title: str) -> Chart:
     efforts: Counter[str] = Counter()
     for cell in cells:
         efforts[cell["stratum"]] += cell["fleet"] or 0
-    strata = sorted((name for name, _ in efforts.most_common(charts.MOST_STRATA)), key=charts.natural_order)
+    strata = sorted((name for name, _ in efforts.most_common(charts.MOST_STRATA)), key=natural_order)
     places = {name: place for place, name in enumerate(strata)}
     packed = [
         f"{cell['year']},{places[cell['stratum']]},"

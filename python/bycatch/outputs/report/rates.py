@@ -4,7 +4,7 @@ from bycatch.display import charts
 from bycatch.display.blocks import Block, Figure, Paragraph, number, table, withheld_note, words
 from bycatch.display.results import Results, Row, grouped, is_withheld
 from bycatch.outputs.report.strata import axis_title, is_withheld_sql, stratum_label
-from bycatch.phrases import series_name
+from bycatch.phrases import natural_order, series_name
 
 # Beyond these the rates are drawn without their tables, and then left to the CSV file.
 MOST_TABLE_ROWS = 4_000
@@ -51,9 +51,7 @@ class Rates:
         )
         self._counts = {analysis: len(found) for analysis, found in grouped(rows, "analysis").items()}
         return {
-            analysis: sorted(
-                (row["stratum"] for row in found[: charts.MOST_STRATA]), key=charts.natural_order
-            )
+            analysis: sorted((row["stratum"] for row in found[: charts.MOST_STRATA]), key=natural_order)
             for analysis, found in grouped(rows, "analysis").items()
         }
 
@@ -123,9 +121,7 @@ class Rates:
     def _table(self, analysis: str, name: str, rows: list[Row], factors: list[str]) -> Block:
         return table(
             f"Observed catch rates (CPUE) of {name} in the analysis ‘{analysis}’, in {self._unit}.",
-            sorted(
-                rows, key=lambda row: (row["year"], charts.natural_order(row["stratum"]), is_withheld(row))
-            ),
+            sorted(rows, key=lambda row: (row["year"], natural_order(row["stratum"]), is_withheld(row))),
             [
                 ("Year", "year", words),
                 (axis_title(self._study, factors), lambda row: row["stratum"] if factors else None, words),

@@ -1,12 +1,16 @@
 """A fit's parameters in the user's own units."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from operator import eq
 from typing import NamedTuple
 
 import numpy as np
 
+from bycatch.phrases import natural_order
+from bycatch.stats.arrays import Floats
 from bycatch.stats.latent.families import Tweedie
 from bycatch.stats.latent.optimise import ZERO_SD
+from bycatch.stats.model.design import ALIASED, Design
 from bycatch.stats.model.fit import PROPORTION, Model, Part
 from bycatch.stats.space.matern import RANGE
 
@@ -17,22 +21,47 @@ class Parameter(NamedTuple):
     se: float
 
 
+def _against_first_levels(design: Design, order: Sequence[int]) -> tuple[list[int], Floats]:
+    """The columns that those before them in `order` do not explain, and what turns β into theirs."""
+    basis, kept = np.zeros((len(design.kept),) * 2), list[int]()
+    for column in order:
+        known = basis[: len(kept)]
+        left = design.aliases[:, column] - known @ design.aliases[:, column] @ known
+        if len(kept) < len(basis) and left @ left > ALIASED:
+            basis[len(kept)] = left / np.linalg.norm(left)
+            kept.append(column)
+    return kept, np.linalg.inv(design.aliases[:, kept])
+
+
+def _coefficients(model: Model, part: Part, labels: Mapping[str, Sequence[str]]) -> Iterator[Parameter]:
+    """Levels are listed by name and compared with the first, whichever the fit took as its reference."""
+    design, order, shown = model.design, list[int](), []
+    for columns in design.fixed:
+        term = columns.term
+        levels = {
+            column: [labels[factor][code] for factor, code in zip(term.factors, codes, strict=True)]
+            for column, codes in enumerate(design.levels(columns).T, columns.start)
+        }
+        by_name = sorted(levels, key=lambda column: list(map(natural_order, levels[column])))
+        firsts = [min(names, key=natural_order) for names in zip(*levels.values(), strict=True)]
+        order += sorted(by_name, key=lambda column: any(map(eq, levels[column], firsts)))
+        shown += [(column, term, ", ".join(levels[column])) for column in by_name]
+    kept, turn = _against_first_levels(design, order)
+    variances = (turn @ part.fit.covariance[: len(kept), : len(kept)] * turn).sum(axis=1)
+    found = dict(zip(kept, zip(turn @ part.fit.point.beta, np.sqrt(variances), strict=True), strict=True))
+    for column, term, level in shown:
+        if column in found:
+            unit = float(np.prod([design.scales[name].sd for name in term.covariates]))
+            shift = np.log(model.rate_unit) if column == 0 and part.name != PROPORTION else 0
+            beta, se = found[column]
+            yield Parameter(f"{term.name}: {level}" if level else term.name, beta / unit + shift, se / unit)
+
+
 def parameters(model: Model, part: Part, labels: Mapping[str, Sequence[str]]) -> Iterator[Parameter]:
     """`labels` names each factor's levels. An SD at 0 has no SE, since its error is then on one side."""
     design, point = model.design, part.fit.point
     count, ses = len(design.kept), np.sqrt(part.fit.covariance.diagonal())
-    place_of = {column: place for place, column in enumerate(design.kept)}
-    for columns in design.fixed:
-        term = columns.term
-        unit = float(np.prod([design.scales[name].sd for name in term.covariates]))
-        shift = np.log(model.rate_unit) if columns.start == 0 and part.name != PROPORTION else 0
-        for column, codes in enumerate(design.levels(columns).T, columns.start):
-            if (place := place_of.get(column)) is not None:
-                levels = ", ".join(
-                    labels[factor][code] for factor, code in zip(term.factors, codes, strict=True)
-                )
-                name = f"{term.name}: {levels}" if levels else term.name
-                yield Parameter(name, point.beta[place] / unit + shift, ses[place] / unit)
+    yield from _coefficients(model, part, labels)
     for block, sd, se in zip(design.blocks, np.abs(point.sds), ses[count:], strict=False):
         yield Parameter(f"sd {block.name}", *((sd, se) if sd >= ZERO_SD else (0, np.nan)))
     own = slice(count + len(design.blocks), len(ses) - len(point.shapes))

@@ -13,8 +13,8 @@ from bycatch.stats.model.design import SMALLER, FieldsUnfit, field_levels
 from bycatch.stats.model.fit import Model, finished
 from bycatch.stats.model.selection import Choice, Search, choose, failed_trial, fit_of
 from bycatch.stats.space.matern import TYPICAL_SHARE
-from bycatch.stats.space.mesh import Mesh, inner_nodes
-from bycatch.stats.space.sites import Sites, spacing_for
+from bycatch.stats.space.mesh import Mesh, NoMesh, inner_nodes
+from bycatch.stats.space.sites import FINEST_SHARE, Sites, spacing_for
 
 # Triangles of a fifth of the range follow a Matérn field closely (Bakka et al. 2018).
 NODES_A_RANGE = 5
@@ -58,6 +58,26 @@ def _cutoff_for(nodes: int, sites: Sites, observed: Integers, reach: float) -> f
     return spacing_for(nodes, sites.extent(), lambda cutoff: len(inner_nodes(sites, observed, cutoff, reach)))
 
 
+def _refuse_if_out_of_scale(sites: Sites, observed: Integers, asked: float) -> None:
+    width = float(np.linalg.norm(np.ptp(sites.points[observed], axis=0)))
+    if not FINEST_SHARE * sites.extent(observed) <= asked <= width:
+        raise FieldsUnfit(
+            f"`space_resolution: {asked:g}` is too {'coarse' if asked > width else 'fine'} for hauls that "
+            f"span {width:,.4g} km. It is in km. Remove it, and the mesh will follow the fitted range"
+        )
+
+
+def _on_mesh(search: Search, sites: Sites, cutoff: float, reach: float) -> Search:
+    try:
+        mesh = Mesh(sites, search.hauls.rows.codes[SITE], cutoff, reach)
+    except NoMesh as error:
+        raise FieldsUnfit(
+            f"no mesh with nodes {cutoff:,.4g} km apart suits these positions: {error}. Check the positions, "
+            "and then give another `space_resolution` or remove `space`"
+        ) from None
+    return replace(search, mesh=mesh)
+
+
 def _most_nodes(search: Search, sites: Sites, asked: float | None) -> int:
     """Refuses fields that are past the limit, before any fit."""
     fields, observed = field_count(search), search.hauls.rows.codes[SITE]
@@ -65,6 +85,8 @@ def _most_nodes(search: Search, sites: Sites, asked: float | None) -> int:
         raise FieldsUnfit(
             f"a field needs hauls at {FEWEST_SITES} places or more. Remove `space`, or give finer positions"
         )
+    if asked:
+        _refuse_if_out_of_scale(sites, observed, asked)
     nodes = len(inner_nodes(sites, observed, asked, 0)) if asked else min(FEWEST_NODES, len(sites.points))
     if nodes * fields > MOST_VALUES:
         raise FieldsUnfit(
@@ -96,17 +118,18 @@ def _refined(search: Search, sites: Sites, asked: float | None) -> dict[float, M
     cutoff = max(
         _cutoff_for(FIRST_NODES, sites, observed, 0), reach / NODES_A_RANGE, USUAL_STEP * (asked or 0)
     )
-    fits = {cutoff: (fitted := _pilot(replace(search, mesh=Mesh(sites, observed, cutoff, reach))))}
+    fits = {cutoff: (fitted := _pilot(_on_mesh(search, sites, cutoff, reach)))}
     for _ in range(MOST_MESHES):
-        reach = min(field_range(fitted), sites.extent())
+        # Rounded, so that the last digits of a sum decide no node.
+        reach = min(float(f"{field_range(fitted):.3g}"), sites.extent())
         wanted = asked or min(reach / NODES_A_RANGE, cutoff / LEAST_STEP if len(fits) == 1 else np.inf)
         if not asked and len(inner_nodes(sites, observed, wanted, reach)) > most:
             wanted = _cutoff_for(most, sites, observed, reach)
         if len(fits) > 1 and (wanted == cutoff if asked else wanted > cutoff / NEAR_ENOUGH):
             break
         cutoff = USUAL_STEP * wanted if cutoff > LONGEST_STEP * wanted else wanted
-        finer = replace(search, mesh=Mesh(sites, observed, cutoff, reach), pilot=fitted)
         try:
+            finer = replace(_on_mesh(search, sites, cutoff, reach), pilot=fitted)
             fits[cutoff] = fitted = fit_of(finer, fitted.family, search.formula, is_rough=True)
         except (NoFit, np.linalg.LinAlgError):
             if asked:

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import Delaunay, KDTree
+from scipy.spatial import Delaunay, KDTree, QhullError
 
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.latent.cholesky import Factor, Pattern
@@ -19,6 +19,12 @@ DIRECTIONS = np.vstack([np.zeros(3), _STEPS / np.linalg.norm(_STEPS, axis=1, kee
 SLIVER = 6
 # Where there are no hauls, nodes only carry the variance, for which this share of the range is near enough.
 WIDEST_GAP = 1 / 3
+# With its rings. Far-flung sites and a fine cutoff give each site many rings of its own.
+MOST_NODES = 100_000
+
+
+class NoMesh(ValueError):
+    """Its text says why the sites cannot be triangulated."""
 
 
 def _thinned(surface: Surface, points: Floats, cutoff: float) -> Floats:
@@ -68,7 +74,12 @@ class Mesh:
             ring = surface.rounded((nodes[:, None] + widest * DIRECTIONS).reshape(-1, 3), widest)[0]
             nodes = np.vstack([nodes, ring[KDTree(nodes).query(ring)[0] > 0.6 * widest]])
             reached += widest
-        delaunay = Delaunay(surface.chart(nodes))
+            if len(nodes) > MOST_NODES:
+                raise NoMesh(f"it would have over {MOST_NODES:,} nodes")
+        try:
+            delaunay = Delaunay(surface.chart(nodes))
+        except QhullError:
+            raise NoMesh("its nodes make no triangles") from None
         found, self.weights = _barycentric(delaunay, surface.chart(sites.points))
         sides, areas = _shapes(nodes, delaunay.simplices)
         is_kept = np.linalg.norm(sides, axis=2).prod(axis=1) < SLIVER * areas * widest
@@ -77,6 +88,8 @@ class Mesh:
         self.nodes, self.size, self.triangles = nodes[used], len(used), corners.reshape(-1, 3)
         # A site's value is that of these three nodes, with `weights`.
         self.corners = np.searchsorted(used, delaunay.simplices[found])
+        if not (areas[is_kept].all() and np.isfinite(self.weights).all()):
+            raise NoMesh("some of its triangles are flat")
         self.mass, self.stiffness = _elements(self.nodes, self.triangles)
         self._last: tuple[float, float, float] = (np.nan, 0, 0)
 

@@ -54,5 +54,6 @@ def sites_of(
     if len(distinct) <= most:
         return sites, place
     sample = slice(None, None, len(distinct) // (10 * MOST_SITES) + 1)
-    points, node = surface.rounded(sites.points, min(sites.spacing_for(most, sample), coarsest))
+    spacing = min(sites.spacing_for(most, sample), max(coarsest, FINEST_SHARE * sites.extent(sample)))
+    points, node = surface.rounded(sites.points, spacing)
     return Sites(surface, points), node[place]
