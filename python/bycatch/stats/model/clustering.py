@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from bycatch.stats.arrays import Floats, sum_by
 from bycatch.stats.latent.laplace import Point
 from bycatch.stats.latent.optimise import inverse
 from bycatch.stats.latent.posterior import Draws, draw, draw_about
-from bycatch.stats.model.data import Hauls
+from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows, Targets
 from bycatch.stats.model.fit import Model, Part
 from bycatch.stats.model.means import visible
-from bycatch.stats.model.prediction import summing
+from bycatch.stats.model.prediction import all_drawn_sums, predict, summing
 
 DRAWS = 2_000
 # Each draw of the fields must be predicted at every site, so each serves twice.
@@ -92,7 +93,32 @@ def draw_parts(
             if model.design.fields
             else draw(part.fit, *asked)
         )
+    if model.design.formula.is_calibrated:
+        _calibrate(model, draws)
     return draws, np.max(inflations, axis=0)
+
+
+def _calibrate(model: Model, draws: list[Draws]) -> None:
+    """Moves the intercept so that, at each set of variances, the median draw gives the hauls' own catch.
+
+    The fit's ratio holds only for the fit. At another SD of trips, the mean over them is far from the fit's.
+    """
+    design, hauls = model.design, model.hauls
+    named = [each.term for each, hidden in zip(design.random, design.averaged, strict=False) if not hidden]
+    named += [each.term for each in (*design.fixed, *design.fields)]
+    factors = sorted(
+        {YEAR, *[SITE] * bool(design.fields), *(name for term in named for name in term.factors)}
+    )
+    levels, group = np.unique([hauls.rows.codes[name] for name in factors], axis=1, return_inverse=True)
+    groups = Rows(dict(zip(factors, levels, strict=True)), {})
+    own = predict(model, Targets(groups, group, hauls.rows.values, hauls.count * hauls.effort))
+    [drawn] = all_drawn_sums(own, draws, sparse.csr_array(np.ones((1, len(groups)))))
+    excess = np.log(drawn / own.catch.sum())
+    for part in draws:
+        point = np.unique(part.variances, axis=1, return_inverse=True)[1]
+        shift = np.array([np.median(excess[point == each]) for each in range(point.max() + 1)])[point]
+        excess -= shift
+        draws[-1].beta[0] -= shift
 
 
 def shows_trips(hauls: Hauls) -> bool:

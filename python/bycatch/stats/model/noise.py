@@ -3,7 +3,9 @@
 import numpy as np
 
 from bycatch.stats.arrays import Floats, sum_by
-from bycatch.stats.model.data import TRIP, YEAR
+from bycatch.stats.latent.families import Lognormal
+from bycatch.stats.model.data import TRIP, YEAR, Hauls
+from bycatch.stats.model.fit import Model
 from bycatch.stats.model.means import NODES, WEIGHTS, mean_over
 from bycatch.stats.model.prediction import Prediction
 
@@ -26,10 +28,21 @@ def _is_by_trip(prediction: Prediction) -> np.ndarray:
     return design.averaged & np.array(by_trip + [False] * (len(design.blocks) - len(by_trip)), bool)
 
 
-def variance_per_effort(prediction: Prediction, times: float = 1) -> Floats:
+def _trip_effort(model: Model) -> float:
+    """The effort that shares a trip's effect: less than a whole trip's if its hauls' rates differ."""
+    hauls, expected = model.hauls, model.predicted_catch
+    if hauls.trip is None:
+        return 0
+    by_trip = sum_by(hauls.trip, hauls.count * expected)
+    return float(by_trip @ by_trip / (hauls.count @ (expected**2 / hauls.effort)))
+
+
+def variance_per_effort(prediction: Prediction, times: float = 1) -> tuple[Floats, Floats]:
     """The variance of each group's catch for a unit of effort, were its rate so many `times` as high.
 
-    Unobserved hauls and trips are taken to be as long as the observed ones.
+    The first part is the family's own. The second comes from what is normal on the log scale: the effects
+    that are averaged over, and the sizes of a lognormal family. Unobserved hauls and trips are taken to be as
+    long as the observed ones.
     """
     model, hauls = prediction.model, prediction.model.hauls
     *presence, amount = model.points
@@ -44,9 +57,13 @@ def variance_per_effort(prediction: Prediction, times: float = 1) -> Floats:
         weight * (amount.family.variance(own := mean * np.exp(sd * node - sd**2 / 2)) + (1 - chance) * own**2)
         for node, weight in zip(NODES, WEIGHTS, strict=True)
     )
-    trip_effort = 0 if hauls.trip is None else (sum_by(hauls.trip, effort) ** 2).sum() / effort.sum()
-    among_trips = rate**2 * trip_effort * _relative_variance(prediction, _is_by_trip(prediction))
-    return chance * among_hauls * model.catch_unit**2 / haul_effort + among_trips
+    plain = amount.family.variance(mean)
+    if isinstance(amount.family, Lognormal):
+        plain = np.minimum(plain, mean**2)
+    plain = plain + (1 - chance) * mean**2
+    among_trips = rate**2 * _trip_effort(model) * _relative_variance(prediction, _is_by_trip(prediction))
+    unit = chance * model.catch_unit**2 / haul_effort
+    return unit * plain, np.maximum(unit * (among_hauls - plain) + among_trips, 0)
 
 
 def fleet_cv(prediction: Prediction) -> float:
@@ -63,6 +80,11 @@ def fleet_cv(prediction: Prediction) -> float:
     return float(np.sqrt(max(variance, 0)))
 
 
+def one_catch(hauls: Hauls) -> float:
+    """The mean catch of a haul that has any."""
+    return float(hauls.count @ hauls.catch / (hauls.count @ (hauls.catch > 0)))
+
+
 def lognormal_errors(cv: Floats, draws: int, rng: np.random.Generator) -> Floats:
     """A row of multipliers with a mean of 1 for each CV."""
     log_variance, errors = np.log1p(cv[cv > 0, None] ** 2), np.ones((len(cv), draws))
@@ -70,6 +92,16 @@ def lognormal_errors(cv: Floats, draws: int, rng: np.random.Generator) -> Floats
         np.sqrt(log_variance) * rng.standard_normal((len(log_variance), draws)) - log_variance / 2
     )
     return errors
+
+
+def with_luck(mean: Floats, variance: Floats, rng: np.random.Generator) -> Floats:
+    """Lognormal multipliers with a mean of 1, that give these means these variances.
+
+    A sum of lognormal effects is nearly lognormal (Fenton 1960). Their variance lies in rare large values.
+    A gamma or compound Poisson of the same variance would instead be 0 in nearly every draw.
+    """
+    log_variance = np.log1p(np.divide(variance, mean**2, out=np.zeros(mean.shape), where=mean**2 > 0))
+    return np.exp(np.sqrt(log_variance) * rng.standard_normal(mean.shape) - log_variance / 2)
 
 
 def realised(mean: Floats, variance: Floats, are_counts: bool, rng: np.random.Generator) -> Floats:

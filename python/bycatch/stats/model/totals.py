@@ -6,13 +6,20 @@ import numpy as np
 from scipy import sparse
 
 from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
-from bycatch.stats.draws import Drawn
+from bycatch.stats.draws import Drawn, sd_of_mixture, summarise
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.latent.posterior import Draws
 from bycatch.stats.model.clustering import DRAWS, draw_parts
-from bycatch.stats.model.noise import fleet_cv, lognormal_errors, realised, variance_per_effort
+from bycatch.stats.model.noise import (
+    fleet_cv,
+    lognormal_errors,
+    one_catch,
+    realised,
+    variance_per_effort,
+    with_luck,
+)
 from bycatch.stats.model.prediction import Prediction, drawn_sums, summing
-from bycatch.stats.unobserved import SD_CAP, effort_left
+from bycatch.stats.unobserved import effort_left
 
 
 @dataclass(frozen=True)
@@ -42,13 +49,6 @@ class Bycatch:
     parameters: list[Draws]
 
 
-def _sd(means: Floats, variances: Floats) -> Floats:
-    means, variances = (
-        np.minimum(x, np.quantile(x, SD_CAP, axis=1, keepdims=True)) for x in (means, variances)
-    )
-    return np.sqrt(means.var(axis=1) + variances.mean(axis=1))
-
-
 def bycatch(prediction: Prediction, cells: Cells, sums: sparse.csr_array, seed: int) -> Bycatch:
     """The totals of the cells, and of the sums that the rows of `sums` make of them.
 
@@ -64,33 +64,36 @@ def bycatch(prediction: Prediction, cells: Cells, sums: sparse.csr_array, seed: 
     per_effort = sparse.csr_array(average.multiply(1 / prediction.effort))
     rate = per_effort @ prediction.catch
     # The variance grows as a power of the rate, which two rates are enough to find.
-    once, twice = (average @ variance_per_effort(prediction, times) for times in (1, 2))
-    power = np.log2(np.divide(twice, once, out=np.full(count, 2.0), where=once > 0))
+    once, twice = (np.array(variance_per_effort(prediction, times)) @ average.T for times in (1, 2))
+    power = np.log2(np.divide(twice, once, out=np.full(once.shape, 2.0), where=(once > 0) & (twice > 0)))
 
     draws, inflations = draw_parts(prediction.model, rng)
     turns = np.arange(DRAWS) % len(inflations)
     shared = lognormal_errors(np.array([fleet_cv(prediction)]), DRAWS, rng)
     _, first, year = np.unique(cells.year, return_index=True, return_inverse=True)
     multipliers = lognormal_errors(cells.multiplier_cv[first], DRAWS, rng)
-    se, (means, variances) = np.zeros(count), np.zeros((2, sums.shape[0], DRAWS))
+    hauls, observed = prediction.model.hauls, is_estimable * cells.observed_catch
+    unseen = rate * effort_left(effort, cells.observed_effort)
+    se, summed = np.zeros(count), np.zeros((4, sums.shape[0], DRAWS))
     for own, drawn in drawn_sums(prediction, draws, per_effort):
-        rates = drawn[:, turns]
+        rates = shared * drawn[:, turns]
         errors = lognormal_errors(cells.effort_cv[own], DRAWS, rng) * multipliers[year[own]]
         left = effort_left(effort[own, None] * errors, cells.observed_effort[own, None])
-        growth = (shared * rates / np.where(rate[own] > 0, rate[own], 1)[:, None]) ** power[own, None]
-        mean, variance = left * shared * rates, left * inflations[turns] * once[own, None] * growth
-        if not np.isfinite(variance).all():
+        growth = (rates / np.where(rate[own] > 0, rate[own], 1)[:, None]) ** power[:, own, None]
+        mean, (plain, of_effects) = left * rates, left * inflations[turns] * once[:, own, None] * growth
+        if not np.isfinite(plain + of_effects).all():
             raise NoFit("the hauls put no bound on its predictions")
-        se[own] = _sd(mean, variance)
-        means += sums[:, own] @ mean
-        variances += sums[:, own] @ variance
+        luck = with_luck(mean, of_effects, rng) if of_effects.any() else 1
+        moments = luck * mean, luck * plain, mean, plain + of_effects
+        caught = realised(*moments[:2], hauls.are_counts, rng)
+        se[own] = summarise(Drawn(caught, unseen[own], sd_of_mixture(*moments[2:])), one_catch(hauls))["se"]
+        summed += [sums[:, own] @ each for each in moments]
 
-    observed, are_counts = is_estimable * cells.observed_catch, prediction.model.hauls.are_counts
-    estimate = observed + rate * effort_left(effort, cells.observed_effort)
     # Each sum has its own stream, so that asking for one more changes no other.
     unobserved = [
-        realised(mean, variance, are_counts, np.random.default_rng([seed, place + 1]))
-        for place, (mean, variance) in enumerate(zip(means, variances, strict=True))
+        realised(mean, variance, hauls.are_counts, np.random.default_rng([seed, place + 1]))
+        for place, (mean, variance) in enumerate(zip(*summed[:2], strict=True))
     ]
-    totals = Drawn((sums @ observed)[:, None] + unobserved, sums @ estimate, _sd(means, variances))
+    estimate = observed + unseen
+    totals = Drawn((sums @ observed)[:, None] + unobserved, sums @ estimate, sd_of_mixture(*summed[2:]))
     return Bycatch(is_estimable, estimate, se, totals, draws)
