@@ -45,6 +45,7 @@ parts as (
     select
         bycatch.*,
         kinds.series,
+        partial_years,
         if(
             list_contains(fates.live, bycatch.disposition) and kinds.series = 'removals' and not fates.by_level,
             fates.mortality, 1
@@ -73,7 +74,10 @@ added as (
         max(to_unit) as to_unit,
         case
             when bool_or(withheld = 'all') then 'withheld as confidential'
+            when bool_or(doubts like 'incoherent%') then 'not published, as the method''s figure was incoherent'
             when bool_or(estimate is null) then 'unobserved'
+            when bool_or(doubts like '%partial_year%' and partial_years != 'keep')
+                then 'left out: the logbook covers only part of the year'
         end as gap,
         [
             if(bool_or(replaced), 'replaced by the mean of other years', null),
@@ -82,7 +86,9 @@ added as (
                 'no hauls were observed, so it comes from other years', null
             ),
             if(bool_or(effort_left_out > 0), 'some fleet effort was left out as incomplete', null),
-            if(bool_or(ci_upper is null), 'an estimate has no interval, so the high value is no upper bound', null)
+            if(bool_or(ci_upper is null), 'an estimate has no interval, so the high value is no upper bound', null),
+            if(bool_or(doubts like '%partial_year%'), 'NOT A WHOLE YEAR: the logbook covers only part of it', null),
+            {{ in_doubt("flatten(list(string_split(doubts, ', ')))") }}
         ] as cautions
     from parts
     group by analysis, species, year, series
@@ -137,6 +143,7 @@ raised as (
         case
             when bycatch.withheld = 'all' then 'withheld as confidential'
             when bycatch.replaced then 'replaced by the mean of other years, so it is no observation'
+            when bycatch.doubts like 'incoherent%' then 'not published, as the method''s figure was incoherent'
             when bycatch.estimate is null then 'unobserved'
             when bycatch.effort_left_out > 0 then 'left out: some of the fleet''s rows are incomplete'
             when bycatch.effort_share_estimated < 1 and settings.partial_years != 'raise'
@@ -161,7 +168,10 @@ index_values as (
             when withheld = 'all' then ['withheld as confidential']
             when status != 'ok' then ['status ' || status]
             else []
-        end as remarks
+        end || list_filter(
+            [{{ in_doubt("list_filter(string_split(doubts, ', '), lambda one: one != status)", except=none) }}],
+            lambda remark: remark is not null
+        ) as remarks
     from indices
     union all
     select
@@ -177,7 +187,10 @@ index_values as (
             when effort_share_estimated < 1
                 then [printf('raised from %g%% of the effort', floor(effort_share_estimated * 1000) / 10)]
             else []
-        end as remarks
+        end || list_filter(
+            [{{ in_doubt("string_split(doubts, ', ')", except=none) }}],
+            lambda remark: remark is not null and gap is null
+        ) as remarks
     from raised
 ),
 

@@ -15,6 +15,7 @@ select
     kept.disposition,
     replaced_years.year,
     count(*) as source_years,
+    list(kept.year) as years_used,
     if(min(kept.estimate) = 0, 0, exp(avg(ln(nullif(kept.estimate, 0))))) as level,
     coalesce(level * avg(kept.se / nullif(kept.estimate, 0)), 0) as se,
     nullif(level, 0) * avg(kept.ci_lower / nullif(kept.estimate, 0)) as ci_lower,

@@ -1,4 +1,6 @@
-with fitted as ({{ method_results('bycatch', 'stratum') }})
+with fitted as ({{ method_results('bycatch', 'stratum') }}),
+
+withheld as (select * from {{ ref('fit_sanity') }} where incoherence is not null)
 
 select
     fleet.analysis,
@@ -12,8 +14,9 @@ select
     fitted.rate_se,
     coalesce(fitted.estimate, if(fleet.fleet_effort = 0, 0, null)) as estimate,
     coalesce(fitted.se, if(fleet.fleet_effort = 0, 0, null)) as se,
-    coalesce(fitted.rate_source, 'unobserved') as rate_source,
+    coalesce(fitted.rate_source, if(withheld.incoherence is null, 'unobserved', 'not published')) as rate_source,
     fitted.rate_hauls
 from {{ ref('int_fleet_strata') }} as fleet
 inner join {{ ref('int_series') }} as series using (analysis)
 left join fitted using (analysis, series_id, year, stratum_id)
+left join withheld using (analysis, series_id, year)

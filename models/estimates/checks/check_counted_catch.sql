@@ -1,3 +1,5 @@
+{{ config(materialized='table') }}
+
 with base_cells as (select * from {{ ref('int_base_cells') }} where input = 'hauls'),
 
 -- With a `dataset` some hauls are a survey's, and their catch is not the fleet's.
@@ -56,6 +58,8 @@ select
     count(*)::varchar as value,
     analysis,
     species,
+    disposition,
+    list(year) as years,
     format(
         'In {}, the estimate of {} ({}) is below the catch that observers counted in {}: {}. {}',
         analysis, species, disposition, {{ year_ranges('list(year)') }},

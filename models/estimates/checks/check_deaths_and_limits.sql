@@ -98,7 +98,9 @@ findings as (
                 if(chances.caveat ~ '.*estimate.*', 'Fill the gaps, or set the limit on years that have none.', null),
                 if(chances.caveat ~ '.*zero.*', 'Use a method that fits a model, which bounds a zero.', null),
                 if(chances.caveat ~ '.*some levels.*', 'Name in its `analyses` those that it is for.', null),
-                if(chances.caveat ~ '.*deaths leave.*', 'List any that die under `assessment.dead` or `live`.', null)
+                if(chances.caveat ~ '.*deaths leave.*', 'List any that die under `assessment.dead` or `live`.', null),
+                if(chances.caveat ~ '.*part of a year.*', 'It is too low, unless fishing stopped.', null),
+                if(chances.caveat ~ '.*in doubt.*', 'The warnings about that figure say what to do.', null)
             )
         ) as message
     from chances

@@ -89,6 +89,8 @@ select
     first(described.haul_id order by round(described.share, 6) desc, described.row asc) as value,
     series.analysis,
     series.species,
+    series.disposition,
+    flatten(list(described.years)) as years,
     format(
         'In {}, one haul supplies more than half of the estimate of {} ({}) in {}. Check the catch and effort of '
         || 'each such haul, and keep it if they are right{} In {}, {}.',

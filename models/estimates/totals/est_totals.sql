@@ -72,7 +72,9 @@ dispositions as (
 
 filtered as (
     select series.analysis from series
-    semi join {{ source('study', 'filters') }} as filters on series.origin = filters.analysis
+    inner join {{ source('study', 'filters') }} as filters on series.origin = filters.analysis
+    semi join {{ ref('stg_headers') }} as headers
+        on filters.position = headers.factor_position and headers.input = 'fleet'
 ),
 
 -- The analyses that each limit can be set against, and the dispositions that count towards it.
@@ -147,6 +149,7 @@ years as (
         min(bycatch.effort_share_estimated) as share,
         bool_or(bycatch.effort_left_out > 0) as leaves_effort_out,
         bool_or(bycatch.replaced) as replaced,
+        flatten(list(string_split(bycatch.doubts, ', '))) as doubts,
         bool_or(bycatch.ci_upper is null and bycatch.estimate = 0 and coalesce(own.fleet_effort, 1) > 0) as is_unseen
     from counted
     inner join bycatch using (analysis, species, disposition)
@@ -167,6 +170,7 @@ coverage as (
         min(share) filter (where known = needed) as effort_share_estimated,
         bool_or(leaves_effort_out) as leaves_effort_out,
         bool_or(replaced) as replaced,
+        list_sort(list_distinct(flatten(list(doubts)))) as doubts,
         bool_or(is_unseen) as has_unseen
     from years
     group by all

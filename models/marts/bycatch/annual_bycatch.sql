@@ -7,9 +7,11 @@ with final as (
             if(replacements.level is null, years.ci_upper, replacements.ci_upper) as ci_upper,
             coalesce(replacements.effort_share_estimated, years.effort_share_estimated) as effort_share_estimated
         ),
-        replacements.level is not null as replaced
+        replacements.level is not null as replaced,
+        doubted.doubts
     from {{ ref('est_years') }} as years
     left join {{ ref('est_replacements') }} as replacements using (analysis, species, disposition, year)
+    left join {{ ref('est_doubts') }} as doubted using (analysis, species, disposition, year)
 )
 
 select
@@ -30,6 +32,7 @@ select
     effort_share_estimated,
     method,
     replaced,
-    effort_left_out
+    effort_left_out,
+    {{ doubts_as_text('doubts') }} as doubts
 from final
 order by analysis, species, disposition, year

@@ -25,6 +25,7 @@ models:
         description: True where `replace_years` put a geometric mean in place of the year's own estimate.
       - name: effort_left_out
         description: "Fleet effort that `incomplete_rows: exclude` left out for a missing level. It is in neither `fleet_effort` nor the estimate."
+      - &doubts {name: doubts, description: '{{ doc("doubts") }}'}
 
   - name: bycatch_subtotals
     config: {meta: {grain: [analysis, species, disposition, year, factor, level]}}
@@ -65,6 +66,7 @@ models:
       - *ci_upper
       - {name: annual_mean, description: The estimate over `years_estimated`.}
       - {name: annual_mean_se, description: The standard error of the annual mean.}
+      - *doubts
 
   - name: stratum_rates
     config: {meta: {grain: [analysis, species, disposition, year, FACTORS]}}

@@ -2,7 +2,20 @@
 
 with series as ({{ bycatch_series() }}),
 
-sums as (select * from {{ ref('est_sums') }} where not by_level)
+sums as (select * from {{ ref('est_sums') }} where not by_level),
+
+doubted as (
+    select
+        years.analysis,
+        years.species,
+        years.disposition,
+        periods.period,
+        list_sort(list_distinct(flatten(list(years.doubts)))) as doubts
+    from {{ ref('est_doubts') }} as years
+    inner join {{ source('study', 'periods') }} as periods
+        on years.year between periods.first_year and periods.last_year
+    group by all
+)
 
 select
     analysis,
@@ -18,8 +31,10 @@ select
     sums.ci_lower,
     sums.ci_upper,
     sums.estimate / sums.years_estimated as annual_mean,
-    sums.se / sums.years_estimated as annual_mean_se
+    sums.se / sums.years_estimated as annual_mean_se,
+    {{ doubts_as_text('doubted.doubts') }} as doubts
 from series
 cross join {{ source('study', 'periods') }} as periods
 left join sums using (analysis, species, disposition, period)
+left join doubted using (analysis, species, disposition, period)
 order by analysis, species, disposition, periods.first_year, period

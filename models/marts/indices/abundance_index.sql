@@ -1,6 +1,23 @@
 {{ config(meta={'only_with': 'any_index'}) }}
 
-with fitted as ({{ method_results('index', 'index') }}),
+with returned as ({{ unchecked_results('index', 'index') }}),
+
+-- An index that is not published keeps its row, for its hauls and its status.
+fitted as (
+    select
+        returned.* replace (
+            if(doubted.doubts[1] = 'incoherent_figure', null, returned.estimate) as estimate,
+            if(doubted.doubts[1] = 'incoherent_figure', null, returned.se) as se,
+            if(doubted.doubts[1] = 'incoherent_figure', null, returned.scaled_log_se) as scaled_log_se,
+            if(
+                returned.status = 'ok' or doubted.doubts[1] = 'incoherent_figure',
+                coalesce(doubted.doubts[1], 'ok'), returned.status
+            ) as status
+        ),
+        doubted.doubts
+    from returned
+    left join {{ ref('est_doubts') }} as doubted using (analysis, species, disposition, year)
+),
 
 spreads as (
     select
@@ -41,6 +58,7 @@ select
     model,
     scaled_log_se,
     degrees_of_freedom,
-    scaled_degrees_of_freedom
+    scaled_degrees_of_freedom,
+    {{ doubts_as_text('doubts') }} as doubts
 from spreads
 order by analysis, species, disposition, year

@@ -1,10 +1,8 @@
 with estimate_findings as (
-    {% for fit in (method_models('bycatch') + method_models('index')) | unique %}
-        {{ 'union all by name' if not loop.first }}
-        {{ findings_of(ref(fit)) }}
-    {% endfor %}
-    {% set checks = ['check_replaced_years', 'check_counted_catch', 'check_totals', 'check_deaths_and_limits'] %}
-    {% for check in method_models('checks') + checks %}
+    {{ findings_of_methods() }}
+    union all by name
+    {{ findings_of(ref('fit_sanity')) }}
+    {% for check in ['check_replaced_years', 'check_counted_catch', 'check_totals', 'check_deaths_and_limits'] %}
         union all by name
         select * from {{ ref(check) }}
     {% endfor %}

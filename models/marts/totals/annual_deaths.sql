@@ -15,7 +15,8 @@ select
     of_releases as release_deaths,
     coalesce(effort_share_estimated, 0) as effort_share_estimated,
     replaced,
-    left_out as dispositions_left_out
+    left_out as dispositions_left_out,
+    {{ doubts_as_text('doubts') }} as doubts
 from totals
 where limit_name is null and period is null
 order by analysis, species, year

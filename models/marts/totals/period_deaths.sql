@@ -16,7 +16,8 @@ select
     ci_upper,
     estimate / years_estimated as annual_mean,
     se / years_estimated as annual_mean_se,
-    left_out as dispositions_left_out
+    left_out as dispositions_left_out,
+    {{ doubts_as_text('doubts') }} as doubts
 from totals
 where limit_name is null and period is not null
 order by analysis, species, first_year, period

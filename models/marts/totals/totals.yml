@@ -17,6 +17,7 @@ models:
         description: The share of the fleet's effort that has a rate. Below 1, the estimate covers only that share.
       - {name: replaced, description: True where `replace_years` replaced the year's bycatch.}
       - &left_out {name: dispositions_left_out, description: "The dispositions that are neither dead nor live, and so are not counted."}
+      - &doubts {name: doubts, description: '{{ doc("doubts") }}'}
 
   - name: period_deaths
     config: {meta: {grain: [analysis, species, period]}}
@@ -36,6 +37,7 @@ models:
       - {name: annual_mean, description: The estimate over `years_estimated`.}
       - {name: annual_mean_se, description: The standard error of the annual mean.}
       - *left_out
+      - *doubts
 
   - name: limit_chances
     config: {meta: {grain: [analysis, species, limit_name, year]}}

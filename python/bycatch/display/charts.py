@@ -34,7 +34,10 @@ def yearly(
     doubtful = [
         row["year"]
         for row in filled
-        if row.get("replaced") or is_extrapolated(row) or 0 < (row.get("effort_share_estimated") or 0) < 1
+        if row.get("replaced")
+        or (row.get("doubts") and style == "line")
+        or is_extrapolated(row)
+        or 0 < (row.get("effort_share_estimated") or 0) < 1
     ]
     return trace | ({"hollow": doubtful} if doubtful else {})
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from bycatch.display.blocks import Row
+from bycatch.display.blocks import Row, code_words
 from bycatch.study.names import Names
 from bycatch.study.schema import Study
 
@@ -98,6 +98,15 @@ def grouped(rows: Iterable[Row], *keys: str) -> dict[Any, list[Row]]:
 
 def is_withheld(row: Row) -> bool:
     return row.get("withheld") == "all"
+
+
+def doubts(row: Row) -> list[str]:
+    """The checks that a figure failed."""
+    return row["doubts"].split(", ") if row.get("doubts") else []
+
+
+def doubts_note(row: Row) -> str:
+    return f"in doubt: {code_words(row['doubts'])}" if row.get("doubts") else ""
 
 
 def is_extrapolated(row: Row) -> bool:

@@ -14,7 +14,9 @@ from bycatch.display.blocks import (
     withheld_note,
     words,
 )
-from bycatch.display.results import Row
+from bycatch.display.results import Row, doubts, doubts_note
+
+_OPEN = " An open point is in doubt, and the table says why."
 
 
 def index_figure(rows: list[Row], unit: str) -> Figure:
@@ -26,7 +28,7 @@ def index_figure(rows: list[Row], unit: str) -> Figure:
         charts.yearly("Nominal", rows, "nominal", style="dashed"),
     ]
     caption = f"Standardised CPUE of {series_title(rows)}, with 95% intervals, against the nominal CPUE."
-    return Figure(caption, [charts.by_year(f"Index ({unit})", traces)])
+    return Figure(caption + _OPEN * ("hollow" in traces[0]), [charts.by_year(f"Index ({unit})", traces)])
 
 
 def index_table(rows: list[Row], unit: str) -> Table:
@@ -43,13 +45,14 @@ def index_table(rows: list[Row], unit: str) -> Table:
             *SPREAD,
             ("Scaled to mean 1", "scaled", decimals),
             ("Its log SE", "scaled_log_se", decimals),
-            (
-                "Note",
-                lambda row: "; ".join(filter(None, [code_words(row["status"]), withheld_note(row)])),
-                words,
-            ),
+            ("Note", _note, words),
         ],
     )
+
+
+def _note(row: Row) -> str:
+    status = "" if row["status"] in doubts(row) else code_words(row["status"])
+    return "; ".join(filter(None, [status, doubts_note(row), withheld_note(row)]))
 
 
 def _scaled_figure(rows: list[Row]) -> Figure:
@@ -61,4 +64,4 @@ def _scaled_figure(rows: list[Row]) -> Figure:
         f"Standardised CPUE of {series_title(rows)}, against the nominal CPUE, each scaled to a "
         "mean of 1. The 95% intervals leave out error that is common to all years."
     )
-    return Figure(caption, [charts.by_year("Index (mean = 1)", traces)])
+    return Figure(caption + _OPEN * ("hollow" in traces[0]), [charts.by_year("Index (mean = 1)", traces)])

@@ -19,7 +19,7 @@ from bycatch.display.blocks import (
     withheld_note,
     words,
 )
-from bycatch.display.results import Row, grouped, is_extrapolated, is_withheld
+from bycatch.display.results import Row, doubts, doubts_note, grouped, is_extrapolated, is_withheld
 from bycatch.methods.registry import METHODS
 from bycatch.phrases import series_name
 from bycatch.study.schema import Study
@@ -43,7 +43,7 @@ def annual_figure(rows: list[Row], unit: str, what: str = "bycatch", together: b
         f"Annual {what} of {rows[0]['species']} in the analysis ‘{rows[0]['analysis']}’, with 95% intervals."
     )
     if any("hollow" in trace for trace in traces):
-        caption += " An open point covers only part of the fleet's effort, or comes from other years."
+        caption += " An open point is in doubt, lacks some effort, or comes from other years."
     if any(None in trace["y"] for trace in traces):
         caption += " A shaded year has no estimate to show; it is not a zero."
     if together or len(traces) == 1:
@@ -83,7 +83,7 @@ def year_note(row: Row) -> str:
     if is_withheld(row):
         return "withheld"
     if row["estimate"] is None:
-        return "unobserved"
+        return "not published" if "incoherent_figure" in doubts(row) else "unobserved"
     notes = [withheld_note(row)] if row.get("withheld") else []
     if row["replaced"]:
         notes.append("replaced")
@@ -95,7 +95,7 @@ def year_note(row: Row) -> str:
         notes.append("some effort left out")
     if row["estimate"] == 0:
         notes.append("no effort" if row.get("fleet_effort") == 0 else "none seen")
-    return "; ".join(notes)
+    return "; ".join(filter(None, [*notes, doubts_note(row)]))
 
 
 def comparison(species: str, analyses: dict[str, list[Row]], unit: str) -> Figure:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from statistics import median
 
 from bycatch.display.blocks import BLANK, Marked, Table, code_words, decimals, number
-from bycatch.display.results import Results, Row, grouped, is_extrapolated, is_withheld
+from bycatch.display.results import Results, Row, doubts, grouped, is_extrapolated, is_withheld
 from bycatch.methods.registry import METHODS
 from bycatch.outputs.report.annual import interval_name
 from bycatch.phrases import plural, year_ranges
@@ -17,15 +17,15 @@ PRECISE_CV, WEAK_CV = 0.3, 0.5
 MOST_GAPS = 0.25
 GRADING = (
     f"A series is weak if its median CV is above {WEAK_CV}, if more than a quarter of its years are "
-    "unobserved, partial or replaced, or if its fit did not converge. It is precise if its median CV "
-    f"is at most {PRECISE_CV} and nothing is listed against it. No grade can detect an observer "
+    "unobserved, partial, replaced or in doubt, or if its fit did not converge. It is precise if its "
+    f"median CV is at most {PRECISE_CV} and nothing is listed against it. No grade can detect an observer "
     "effect, by which observed hauls differ from the rest. An index is graded by the CV of its scaled values."
 )
 # The grade reads these from the estimates themselves.
-_SEEN_IN_ESTIMATES = ("unobserved_year", "unobserved_strata", "replaced_year")
+_SEEN_IN_ESTIMATES = ("unobserved_year", "unobserved_strata", "replaced_year", "rests_on_unobserved")
 
 _MARKS = {
-    "*": "A year marked * was replaced, or covers only part of the fleet's effort.",
+    "*": "A year marked * is in doubt, was replaced, or covers only part of the fleet's effort.",
     "seen": "‘0 seen’ means that observers saw none, and not that the fleet caught none.",
 }
 
@@ -83,9 +83,12 @@ class Answer:
     def _row(self, key: tuple[str, str, str], rows: list[Row]) -> list:
         analysis, species, disposition = key
         known = [row for row in rows if row["estimate"] is not None]
-        doubts = [*_doubts(rows, known), *self._findings(key)]
-        grade = max((grade for grade, _ in doubts), default=PRECISE)
-        trust = Marked(" ".join(text for _, text in doubts), grade=GRADES[grade])
+        against = [
+            *_doubts(rows, known),
+            *self._findings(key, {each for row in rows for each in doubts(row)}),
+        ]
+        grade = max((grade for grade, _ in against), default=PRECISE)
+        trust = Marked(" ".join(text for _, text in against), grade=GRADES[grade])
         names = [Marked(species, link=self._anchors.get(species, "")), disposition, analysis]
         if not known:
             return [*names, *[BLANK] * 5, trust]
@@ -95,7 +98,7 @@ class Answer:
             if last["ci_upper"] is None
             else f"{number(last['ci_lower'])} to {number(last['ci_upper'])}"
         )
-        mark = "*" if _is_partial(last) or last.get("replaced") else ""
+        mark = "*" if _is_partial(last) or last.get("replaced") or doubts(last) else ""
         mark += " seen" if _is_unseen(last) else ""
         mean = sum(row["estimate"] for row in known) / len(known)
         return [
@@ -108,7 +111,7 @@ class Answer:
             trust,
         ]
 
-    def _findings(self, key: tuple[str, str, str]) -> Iterator[Doubt]:
+    def _findings(self, key: tuple[str, str, str], said: set[str]) -> Iterator[Doubt]:
         analyses = self._results.study.scaling_chain(key[0])
         fitted = METHODS[self._results.study.analyses[analyses[-1]].method]
         if failure := fitted.failure(self._results, (analyses[-1], *key[1:])):
@@ -118,7 +121,7 @@ class Answer:
                 code_words(check)
                 for analysis in analyses
                 for check, species, is_exact in self._warnings[analysis]
-                if species in (None, key[1]) and is_exact == is_certain
+                if species in (None, key[1]) and is_exact == is_certain and check not in said
             }
             if checks:
                 yield CAREFUL, f"{opening}: {', '.join(sorted(checks))}."
@@ -152,7 +155,11 @@ def _doubts(rows: list[Row], known: list[Row]) -> Iterator[Doubt]:
         "Replaced": [row for row in known if row.get("replaced")],
         "Part of the effort only": [row for row in known if _is_partial(row) and not row.get("replaced")],
     }
-    grade = WEAK if sum(map(len, gaps.values())) > MOST_GAPS * len(rows) else CAREFUL
+    for row in rows:
+        for check in doubts(row):
+            gaps.setdefault(code_words(check).capitalize(), []).append(row)
+    lacking = {row["year"] for found in gaps.values() for row in found}
+    grade = WEAK if len(lacking) > MOST_GAPS * len(rows) else CAREFUL
     yield from ((grade, f"{what} in {_years(found)}.") for what, found in gaps.items() if found)
     cautions = {
         "None seen, with no upper bound,": list(filter(_is_unseen, known)),

@@ -16,12 +16,21 @@ MOST_POINTS = 3
 LONGEST_POINT = 360
 # The checks that suggest a wrong total, and not merely an uncertain one, with the gravest first.
 GRAVEST = (
+    "incoherent_figure",
     "not_converged",
     "observed_effort_above_fleet",
     "repeated_fleet_effort",
     "repeated_catch_total",
     "repeated_file",
     "second_effort_unit",
+    "mixed_catch_units",
+    "covariate_mismatch",
+    "grid_area_mismatch",
+    "factor_not_in_grid",
+    "unusual_covariate",
+    "confounded",
+    "partial_year",
+    "disagrees_with_data",
     "unusual_effort",
     "duplicate_rows",
     "below_observed_catch",
@@ -66,12 +75,33 @@ def what_to_quote(results: Results, mart: str) -> str:
             text += ", only because it comes first in the study"
     sentences = [f"{text}."]
     for name in names[:MOST_POINTS]:
-        where = getattr(study.analyses[study.scaling_chain(name)[-1]], "where", {})
-        if levels := [f"{factor} {results.level_names(factor, kept)}" for factor, kept in where.items()]:
-            sentences.append(f"‘{name}’ covers only {listing(levels)}.")
+        sentences += _scope(results, name)
     if also := [name for name in others if name in fleets]:
         sentences.append(f"The stock assessment also takes {_quoted(also)}, which these figures leave out.")
     return " ".join(sentences)
+
+
+def _scope(results: Results, name: str) -> Iterator[str]:
+    """A `where` narrows a total only if the fleet, or an index's grid, has its factor."""
+    study = results.study
+    fitted = study.analyses[study.scaling_chain(name)[-1]]
+    target = (
+        "fleet" if fitted.kind != "index" else "grid" if fitted.needs.uses_grid and study.grid else "hauls"
+    )
+    rows = results.query("select factor_position from staging.stg_headers where input = ?", target)
+    narrowing = {row["factor_position"] for row in rows}
+    levels: dict[bool, list[str]] = {True: [], False: []}
+    for factor, kept in getattr(fitted, "where", {}).items():
+        levels[study.factor_position(factor) in narrowing].append(
+            f"{factor} {results.level_names(factor, kept)}"
+        )
+    if levels[True]:
+        yield f"‘{name}’ covers only {listing(levels[True])}."
+    if levels[False]:
+        yield (
+            f"‘{name}’ takes its rate from the hauls with {listing(levels[False])} alone, and applies it to "
+            f"the rest of the {target} too."
+        )
 
 
 def _quoted(names: Sequence[str]) -> str:

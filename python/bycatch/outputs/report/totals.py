@@ -11,7 +11,7 @@ from bycatch.display.blocks import (
     table,
     words,
 )
-from bycatch.display.results import Row, grouped, is_withheld
+from bycatch.display.results import Row, doubts_note, grouped, is_withheld
 
 MOST_SUBTOTALS = 300
 
@@ -54,6 +54,7 @@ def _period_note(period: Row, years: list[Row]) -> str:
         f"{period['years_estimated']} of {len(span)} years estimated": period["years_estimated"] < len(span),
         "has partial years": any(0 < row["effort_share_estimated"] < 1 for row in own),
         "has replaced years": any(row["replaced"] for row in own),
+        doubts_note(period): bool(period["doubts"]),
     }
     return "; ".join(note for note, applies in notes.items() if applies)
 
@@ -105,4 +106,5 @@ def _year_note(row: Row) -> str:
     if row["replaced"]:
         return "the year was replaced"
     share = row["effort_share_estimated"]
-    return "unobserved" if share == 0 else f"covers {percent(share)} of the effort" if share < 1 else ""
+    covered = "unobserved" if share == 0 else f"covers {percent(share)} of the effort" if share < 1 else ""
+    return "; ".join(filter(None, [covered, doubts_note(row)]))

@@ -1,0 +1,7 @@
+from typing import Any
+
+from bycatch.warehouse.sanity import check_figures
+
+
+def model(dbt: Any, session: Any) -> Any:
+    return check_figures(session, dbt.ref("sanity_evidence"))

@@ -1,0 +1,115 @@
+"""The checks that every yearly figure must pass, whatever its method. Each array has one value a figure."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bycatch.stats.arrays import ROUNDING, Floats, Integers, Mask, sum_by
+
+# A study has hundreds of figures, so each must disagree with its hauls beyond a small chance.
+BY_CHANCE = 0.001
+# A haul is out of scale if it caught this many times what the others with catch did, on average.
+OUT_OF_SCALE = 10
+# With fewer hauls than this, their record says little of what a haul can catch.
+HAULS_FOR_A_RECORD = 30
+
+
+class OwnHauls(NamedTuple):
+    """Sums over the hauls of a figure's year. A raised haul is multiplied by the hauls that it stands for."""
+
+    series: Integers
+    positive_hauls: Floats
+    catch: Floats
+    catch_variance: Floats
+    raised_catch: Floats
+    raised_variance: Floats
+    raised_expected: Floats
+    """The catch that the figure implies for the hauls, raised."""
+    twice_raised_expected: Floats
+    design_effect: Floats
+    largest_catch: Floats
+    """Of the haul whose raised catch is largest."""
+    raised_largest: Floats
+
+
+def _over_series(values: Floats, series: Integers) -> Floats:
+    return sum_by(series, values)[series]
+
+
+def _quotient(above: Floats, below: Floats, otherwise: float = np.nan) -> Floats:
+    return np.divide(above, below, out=np.full(len(above), otherwise, float), where=below > 0)
+
+
+def dispersion(hauls: OwnHauls) -> Floats:
+    """The variance of a haul's catch over its mean, from all of a series' years but the most variable.
+
+    A year's own hauls understate it when they miss the rare large catches, and one huge catch would hide any
+    fault of the other years.
+    """
+    order = np.lexsort((hauls.catch_variance, hauls.series))
+    is_kept = np.ones(len(order), bool)
+    is_kept[order[np.append(np.diff(hauls.series[order]) != 0, True)]] = False
+    is_kept |= _over_series((hauls.catch > 0) * 1.0, hauls.series) < 3
+    variance, catch = (
+        _over_series(each * is_kept, hauls.series) for each in (hauls.catch_variance, hauls.catch)
+    )
+    return _quotient(variance, catch, 0)
+
+
+def chance_of_catch(hauls: OwnHauls) -> Floats:
+    """The two-sided chance of a raised catch so far from the expected one, if the figure were right.
+
+    The raised catch is taken as a multiple of a Poisson count with the same mean and variance, as in the
+    gamma interval of Fay and Feuer (1997). The multiple is the larger of the series' and the year's own.
+    """
+    from scipy import special
+
+    of_series = dispersion(hauls) * _quotient(hauls.twice_raised_expected, hauls.raised_expected, 0)
+    of_year = _quotient(hauls.raised_variance, hauls.raised_catch, 0)
+    multiple = np.maximum(of_series, of_year) * np.maximum(hauls.design_effect, 1)
+    count, mean = (_quotient(each, multiple) for each in (hauls.raised_catch, hauls.raised_expected))
+    at_most, at_least = (
+        special.gammaincc(count + 1, mean),
+        np.where(count > 0, special.gammainc(count, mean), 1),
+    )
+    return np.minimum(1, 2 * np.minimum(at_most, at_least))
+
+
+def is_out_of_scale(hauls: OwnHauls) -> Mask:
+    """Whether the largest catch is far above the others of its year or, where it has none, of its series."""
+    in_year = _quotient(hauls.catch - hauls.largest_catch, hauls.positive_hauls - 1)
+    in_series = _quotient(
+        _over_series(hauls.catch, hauls.series) - hauls.largest_catch,
+        _over_series(hauls.positive_hauls, hauls.series) - 1,
+    )
+    return hauls.largest_catch >= OUT_OF_SCALE * np.where(np.isnan(in_year), in_series, in_year)
+
+
+def incoherence(estimate: Floats, se: Floats, lower: Floats, upper: Floats) -> np.ndarray:
+    """How a figure contradicts itself, in words, or an empty string. A bound or SE of NaN is absent.
+
+    >>> figures = np.array([[80.0, 20, 50, 130], [80, 574, 50, 130], [140, 20, 50, 130]])
+    >>> incoherence(*figures.T).tolist()
+    ['', 'its SE is above its upper bound', 'its estimate is outside its interval']
+    """
+    slack = ROUNDING * np.abs(estimate)
+    faults = {
+        "it is not a finite number of 0 or more": np.isinf([estimate, se, lower, upper]).any(axis=0)
+        | (np.fmin(estimate, np.fmin(se, lower)) < 0),
+        "its estimate is outside its interval": (estimate < lower - slack) | (estimate > upper + slack),
+        "its SE is above its upper bound": se > upper + slack,
+    }
+    return np.select(list(faults.values()), list(faults), "")
+
+
+def ceiling(exposure: Floats, record_rate: Floats, mean_rate: Floats, hauls: Floats) -> Floats:
+    """The figure if every haul caught the record, or NaN if there are too few hauls to say.
+
+    Where all hauls catch much the same, an honest bound can pass the record, so it is at least ten times
+    the mean.
+
+    >>> ceiling(np.array([1000.0]), np.array([7.0]), np.array([0.1]), np.array([200.0]))
+    array([7000.])
+    """
+    most = exposure * np.maximum(record_rate, OUT_OF_SCALE * mean_rate)
+    return np.where((hauls >= HAULS_FOR_A_RECORD) & (most > 0), most, np.nan)

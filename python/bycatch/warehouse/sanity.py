@@ -1,0 +1,107 @@
+"""Sets every figure against its own hauls, and says which are in doubt and which cannot be published."""
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from bycatch.stats import sanity
+from bycatch.warehouse.results import stack
+from bycatch.warehouse.sanity_findings import FINDINGS, RECORD
+
+SERIES = ["analysis", "species", "disposition"]
+COLUMNS = {
+    **dict.fromkeys((*SERIES, "incoherence"), "varchar"),
+    **dict.fromkeys(("series_id", "year"), "integer"),
+    **dict.fromkeys(("estimate", "own_estimate", "p_value", "share_largest_haul"), "double"),
+    **dict.fromkeys(("share_unobserved", "share_never_observed"), "double"),
+    "doubts": "varchar[]",
+}
+# How many times a figure must differ from its hauls' own. Covariates and positions are meant to move it.
+FAR, FAR_WITH_COVARIATES = 1.5, 2
+# The shares of a figure that one haul, levels without hauls that year, and levels without any, may give.
+MOST_OF_ONE_HAUL, MOST_UNOBSERVED, MOST_NEVER_OBSERVED = 0.5, 0.5, 0.25
+# A haul with less of a figure than this does not decide it, however narrow the interval.
+LEAST_OF_ONE_HAUL = 0.2
+
+
+def check_figures(session: DuckDBPyConnection, evidence: DuckDBPyRelation) -> DuckDBPyRelation:
+    """`evidence` is the model `sanity_evidence`."""
+    figures = evidence.order("analysis, series_id, year").df()
+    if figures.empty:
+        return stack(session, COLUMNS, {})
+    with np.errstate(all="ignore"):
+        figures = _measured(figures)
+    failed = _failed(figures)
+    findings = [
+        say(rows)
+        for check, say in FINDINGS.items()
+        for _, rows in figures[failed[check]].groupby(
+            "analysis" if check == "rests_on_unobserved" else SERIES
+        )
+    ]
+    figures["doubts"] = [",".join(failed.columns[row]) for row in failed.to_numpy()]
+    stacked = stack(session, COLUMNS | {"doubts": "varchar"}, {"figure": figures[list(COLUMNS)]}, findings)
+    return stacked.project("* replace (string_split(nullif(doubts, ''), ',') as doubts)")
+
+
+def _measured(figures: pd.DataFrame) -> pd.DataFrame:
+    def numbers(*names: str) -> list[np.ndarray]:
+        return [figures[name].to_numpy(float, na_value=np.nan) for name in names]
+
+    # An index's interval is lognormal, and is made from its SE further on.
+    spread = np.exp(1.96 * np.sqrt(np.log1p((figures.se / figures.estimate) ** 2))).where(figures.is_index)
+    figures["ci_lower"] = figures.ci_lower.fillna(figures.estimate / spread)
+    figures["ci_upper"] = figures.ci_upper.fillna(figures.estimate * spread)
+
+    series = figures.groupby(SERIES).ngroup().to_numpy()
+    # Only an index's shape can be compared, so its typical year is taken to agree with its hauls.
+    ratio = (figures.raised_catch / figures.raised_expected).where(figures.raised_catch > 0)
+    level = ratio.groupby(series).transform("median").where(figures.is_index).fillna(1)
+    figures[["raised_expected", "twice_raised_expected"]] = figures[
+        ["raised_expected", "twice_raised_expected"]
+    ].mul(level, axis=0)
+    hauls = sanity.OwnHauls(series, *map(np.nan_to_num, numbers(*sanity.OwnHauls._fields[1:])))
+    figures["own_estimate"] = (figures.estimate * figures.raised_catch / figures.raised_expected).where(
+        figures.is_comparable & (figures.raised_expected > 0)
+    )
+    figures["p_value"] = np.nan
+    if _is_far(figures).any():
+        figures["p_value"] = np.where(_is_far(figures), sanity.chance_of_catch(hauls), np.nan)
+    figures["share_largest_haul"] = figures.raised_largest / figures.raised_catch
+    figures["is_out_of_scale"] = sanity.is_out_of_scale(hauls)
+    has_no_hauls = (figures.hauls == 0) & (figures.exposure > 0)
+    figures["share_unobserved"] = figures.share_unobserved.fillna(0).mask(has_no_hauls, 1)
+    figures["share_never_observed"] = figures.share_never_observed.fillna(0)
+
+    figures["ceiling"] = sanity.ceiling(*numbers("exposure", "record_rate", "mean_rate", "series_hauls"))
+    faults = pd.Series(sanity.incoherence(*numbers("estimate", "se", "ci_lower", "ci_upper")), dtype=object)
+    # A year with few hauls may honestly be so little known.
+    is_refuted = (figures.ci_upper > figures.ceiling) & (figures.hauls >= sanity.HAULS_FOR_A_RECORD)
+    faults = faults.mask(is_refuted & (faults == ""), f"its upper bound is above {RECORD}")
+    # A design-based figure is plain arithmetic, which its user has asked for by name.
+    figures["incoherence"] = faults.where((faults != "") & figures.is_model, None)
+    return figures
+
+
+def _is_far(figures: pd.DataFrame) -> pd.Series:
+    times, own = np.where(figures.sees_more_than_strata, FAR_WITH_COVARIATES, FAR), figures.own_estimate
+    return ((own > times * figures.estimate) & ~(own <= figures.ci_upper)) | (
+        (own < figures.estimate / times) & ~(own >= figures.ci_lower)
+    )
+
+
+def _failed(figures: pd.DataFrame) -> pd.DataFrame:
+    share, is_published = figures.share_largest_haul, figures.incoherence.isna()
+    without_it = figures.own_estimate.fillna(figures.estimate) * (1 - share)
+    leaves_interval = (share > LEAST_OF_ONE_HAUL) & (without_it < figures.ci_lower)
+    failed = {
+        "disagrees_with_data": figures.p_value < sanity.BY_CHANCE,
+        # A design-based method has a check of its own, which knows the pools that the haul is in.
+        "dominant_haul": figures.is_model
+        & figures.is_out_of_scale
+        & ((share > MOST_OF_ONE_HAUL) | leaves_interval),
+        "rests_on_unobserved": (figures.share_unobserved > MOST_UNOBSERVED)
+        | (figures.share_never_observed > MOST_NEVER_OBSERVED),
+        "implausible_bound": (figures.ci_upper > figures.ceiling) & is_published,
+    }
+    return pd.DataFrame({"incoherent_figure": ~is_published, **failed})

@@ -1,0 +1,110 @@
+"""What to tell the user about figures that fail a check. Each function takes those rows of one series."""
+
+from typing import Any
+
+import pandas as pd
+
+from bycatch.findings import Finding
+from bycatch.phrases import listing, series_name, year_ranges
+
+RECORD = "what it would be if every haul caught the record"
+
+
+def _warning(check: str, rows: pd.DataFrame, words: str, **place: Any) -> Finding:
+    first = rows.iloc[0]
+    figure = "index" if first.is_index else "estimate"
+    opening = f"In {first.analysis}, the {figure} of {series_name(first.species, first.disposition)}"
+    return Finding(
+        "warning",
+        check,
+        f"{opening} for {year_ranges(rows.year)} {words}",
+        analysis=first.analysis,
+        species=first.species,
+        **place,
+    )
+
+
+def _incoherent(rows: pd.DataFrame) -> Finding:
+    first = rows.iloc[0]
+    return _warning(
+        "incoherent_figure",
+        rows,
+        f"is not published. In {first.year}, {first.incoherence}: the method gave {first.estimate:,.4g}, "
+        f"with an SE of {first.se:,.4g} and bounds of {first.ci_lower:,.4g} and {first.ci_upper:,.4g}. The "
+        "hauls cannot support this model. Fit a simpler one, or use another method.",
+    )
+
+
+def _disagreement(rows: pd.DataFrame) -> Finding:
+    worst = rows.loc[rows.p_value.idxmin()]
+    if not worst.is_model:
+        advice = "Use `method: ratio` with each year's own hauls, or pool only years whose rates are alike."
+    elif worst.sees_more_than_strata:
+        advice = (
+            "That is right only if these hauls differ so much from the rest in a covariate or in place. See "
+            "that they do, and that the years are free to differ."
+        )
+    else:
+        advice = "Let the years and strata differ more freely, or compare with another method or family."
+    return _warning(
+        "disagrees_with_data",
+        rows,
+        f"is far from what the year's own hauls give. In {worst.year} it is {worst.estimate:,.4g}, and its "
+        f"{worst.hauls:,.0f} hauls give {worst.own_estimate:,.4g}, which chance does not explain. {advice}",
+    )
+
+
+def _dominance(rows: pd.DataFrame) -> Finding:
+    worst = rows.loc[rows.share_largest_haul.idxmax()]
+    hauls = [
+        f"row {row.row} of {row.file} caught {row.largest_catch:,.6g}, which is {row.share_largest_haul:.0%} "
+        f"of what the hauls of {row.year} give"
+        for row in rows.itertuples()
+    ]
+    return _warning(
+        "dominant_haul",
+        rows,
+        "hangs on one haul that is far larger than the rest. Check the record. If it is right, keep it, and "
+        f"say with the figure that {listing(hauls, 12, '; ')}.",
+        file=worst.file,
+        row=int(worst.row),
+        value=None if pd.isna(worst.haul_id) else worst.haul_id,
+    )
+
+
+def _unobserved(rows: pd.DataFrame) -> Finding:
+    """Of a whole analysis, since its series lack the same hauls."""
+    unseen, worst = rows.year[rows.hauls == 0], rows.loc[rows.share_unobserved.idxmax()]
+    in_part = rows[rows.hauls > 0]
+    parts = [f"no haul is used from {year_ranges(unseen)}"] if len(unseen) else []
+    if len(in_part):
+        parts.append(
+            f"up to {in_part.share_unobserved.max():.0%} of a figure for {year_ranges(in_part.year)} is from "
+            "levels that have no haul in that year"
+        )
+    return Finding(
+        "warning",
+        "rests_on_unobserved",
+        f"In {worst.analysis}, {', and '.join(parts)}. Those rates come from other years or levels, so a "
+        "change there would not show. Say so with the figures. `figure_checks` has each one's share.",
+        analysis=worst.analysis,
+    )
+
+
+def _implausible_bound(rows: pd.DataFrame) -> Finding:
+    first = rows.iloc[0]
+    return _warning(
+        "implausible_bound",
+        rows,
+        f"has an upper bound above {RECORD}: {first.ci_upper:,.4g} in {first.year}. Too few hauls or trips "
+        "are behind it to bound it. Report it as unknown, or merge strata whose rates are alike.",
+    )
+
+
+FINDINGS = {
+    "incoherent_figure": _incoherent,
+    "disagrees_with_data": _disagreement,
+    "dominant_haul": _dominance,
+    "rests_on_unobserved": _unobserved,
+    "implausible_bound": _implausible_bound,
+}
