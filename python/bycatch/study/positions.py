@@ -118,7 +118,10 @@ class Position(Section):
             if self.packed and angle.minutes:
                 raise ValueError("`packed` degrees have their minutes in them. Remove it, or `minutes`")
         if self.square and not self.corner:
-            raise ValueError("`square` needs `corner`. Say which corner of its square a position is")
+            raise ValueError(
+                "`square` needs `corner`. Say which corner of its square a position is: nearest_origin at "
+                "ICCAT and IOTC, southwest at WCPFC, northwest at CCSBT, or centre at IATTC"
+            )
         if self.corner not in (None, "centre") and not self.square:
             raise ValueError("`corner` needs `square`. Give the side of a square in degrees")
         return self

@@ -28,6 +28,8 @@ class Source(Section):
     """The decimal mark, where a number such as 1,234 could be read two ways."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """The order of day, month and year, where a date such as 01/02/2009 could be read two ways."""
+    time_zone: Name | None = None
+    """The zone, such as Europe/Oslo, in which to read times that are stored in UTC or with a zone."""
     missing: Names = Field(default_factory=list)
     """Codes that mean 'not recorded' in this table, such as -999."""
 
