@@ -144,6 +144,19 @@ def test_catch_is_dead_plus_the_live_that_die(tmp_path):
     assert written.findings == []
 
 
+def test_the_discard_mortality_to_use_is_deaths_over_all_discards(tmp_path):
+    written = Written(tmp_path, {"post_release_mortality": 0.25})
+    # (2000 + 0.25 x 1000) / 3000, then years with no live release. In all, 3550 of 4300 die.
+    for text in (written.notes, written.text("stock_synthesis/discard.ss")):
+        assert "is 0.75 in 2001, 1 in 2003, 1 in 2005." in text and "One value of 0.8256 " in text
+        assert "not the post-release mortality" in text and "too low" not in text
+
+
+def test_a_discard_mortality_that_leaves_out_live_releases_says_so(tmp_path):
+    text = Written(tmp_path, {}, rows=BYCATCH[:2]).text("stock_synthesis/discard.ss")
+    assert "is 0.6667 in every year. This assumes that every live release survives" in text
+
+
 def test_discards_may_carry_a_cv(tmp_path):
     written = Written(tmp_path, {"discard_error": "cv", "month": 6})
     assert written.block("discard")[2001] == [6, 1, 3.0, 800 / 3000]
@@ -298,7 +311,7 @@ def test_every_year_with_a_discard_has_a_positive_catch(tmp_path):
             catch = {year: row.expected[2] for year, row in written.block(name).items()}
             assert [year for year in catch if catch[year] <= 0] == [2004]
         assert "2006: the low catch is zero, and 0.001 stands in" in written.notes
-    assert "(type 2, with F method 2) needs both" in written.text("stock_synthesis/discard.ss")
+    assert "(type 2, with F method 2 or 4) needs both" in written.text("stock_synthesis/discard.ss")
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from bycatch import __version__
 from bycatch.display.results import Results, Row, grouped
 from bycatch.findings import suggest
 from bycatch.outputs.assessment import stock_synthesis
-from bycatch.outputs.assessment.jabba import as_csv, jabba_inputs
+from bycatch.outputs.assessment.jabba import CATCH_RULES, as_csv, jabba_inputs
 from bycatch.outputs.assessment.series import Fleet, bycatch_fleet, fitted_se, points, remarks_by_year
 from bycatch.outputs.findings_file import mark_for_excel
 from bycatch.phrases import listing
@@ -229,8 +229,9 @@ class _Stock:
             remarks = {point.year: fitted_se(point, self._settings)[1] for point in fleet.points}
             notes += remarks_by_year(f"Index {fleet.name}", remarks)
         if self._jabba:
-            notes += self._jabba.substitutions
+            notes += [*([CATCH_RULES] if self._catches else []), *self._jabba.substitutions]
         if self._catches:
             notes += ["In Stock Synthesis: " + " ".join(stock_synthesis.USES)]
+            notes += stock_synthesis.mortality_notes(self._catches)
             notes.append("The catch is this study's bycatch alone: add the landings and any other fleets.")
         return list(dict.fromkeys(notes))

@@ -17,6 +17,10 @@ from bycatch.study.exports import Assessment
 Columns = dict[str, dict[int, float | None]]
 
 _CASES = {"catch": "value", "catch_low": "low", "catch_high": "high"}
+CATCH_RULES = (
+    "In JABBA a catch may be neither NA nor zero. It labels all catch as tonnes, whatever its unit, unless "
+    "you set catch.metric."
+)
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,7 @@ def jabba_inputs(
     files = {f"{name}.csv": _table(columns, span) for name, columns in tables.items() if columns}
     about = [f"{species}: inputs for JABBA's build_jabba(), written by bycatch {__version__}."]
     if catches:
-        about.append(f"Catch is in {units[0]}. JABBA labels all catch as tonnes unless you set catch.metric.")
+        about.append(f"Catch is in {units[0]}. {CATCH_RULES}")
         about += [f"The catch of {fleet.name} is {fleet.description}." for fleet in catches]
     if indices:
         about.append(f"cpue.csv is in {units[1]}, and se.csv has standard errors on the log scale.")

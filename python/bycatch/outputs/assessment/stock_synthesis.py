@@ -13,11 +13,50 @@ END = "-9999 0 0 0 0"
 NOMINAL_SE = 0.01
 USES = (
     "A fleet of type 1 takes its dead bycatch from a catch block, and needs no discard block.",
-    "A bycatch-only fleet (type 2, with F method 2) needs both: without a positive catch it has no F that "
-    "year. The size of that catch is ignored.",
-    "Its discards are discard_dead.ss with discard option 3 (all die), or discard.ss with option 2 and the "
-    "discard mortality in the control file.",
+    "A bycatch-only fleet (type 2, with F method 2 or 4) needs both: without a positive catch it has no F "
+    "and no expected discard that year. The size of that catch is ignored.",
+    "Its discards are discard_dead.ss with discard option 3 (all die), or discard.ss with option 2, a "
+    "retention of zero and the discard mortality that discard.ss states.",
 )
+WHOLE_DISCARD = (
+    "Stock Synthesis applies its discard mortality to the whole discard, dead animals included. So with "
+    "discard.ss use deaths over all discards, and not the post-release mortality."
+)
+
+
+def _discard_mortalities(fleet: Fleet) -> dict[int, float]:
+    """By year, what turns the discards of discard.ss into the deaths of the other blocks."""
+    deaths = {point.year: point.value for point in fleet.points}
+    return {
+        point.year: dead / point.value
+        for point in fleet.discards
+        if point.value and (dead := deaths.get(point.year)) is not None
+    }
+
+
+def _mortality_to_use(fleet: Fleet) -> str:
+    shares = _discard_mortalities(fleet)
+    opening = f"The discard mortality of fleet {fleet.number} ({fleet.name})"
+    if not shares:
+        return f"{opening} is unknown, since no year has both discards and deaths."
+    discards = {point.year: point.value or 0 for point in fleet.discards if point.year in shares}
+    overall = sum(shares[year] * discards[year] for year in shares) / sum(discards.values())
+    shown = {year: f"{share:.4g}" for year, share in shares.items()}
+    if len(set(shown.values())) == 1:
+        text = f"{opening} is {overall:.4g} in every year."
+    else:
+        text = (
+            f"{opening} is {', '.join(f'{share} in {year}' for year, share in shown.items())}. Give each "
+            f"year a block of its own, or use discard_dead.ss. One value of {overall:.4g} gives the deaths "
+            "of all years together, but not those of each."
+        )
+    if fleet.is_dead_only:
+        text += " This assumes that every live release survives, so it is too low."
+    return text
+
+
+def mortality_notes(fleets: list[Fleet]) -> list[str]:
+    return [WHOLE_DISCARD, *map(_mortality_to_use, fleets)]
 
 
 def catch_se(point: Point, fleet: Fleet, settings: Assessment) -> tuple[float, Sequence[str]]:
@@ -77,7 +116,7 @@ def discard_block(
         ),
         _comment(f"Discard units {code} are {meaning}."),
         *map(_comment, USES),
-        *(_fleet_comments(fleets) if only_deaths else []),
+        *(_fleet_comments(fleets) if only_deaths else map(_comment, mortality_notes(fleets))),
         f"{len(fleets)} #_N_fleets_with_discard",
         "#_fleet units errtype",
         *(f"{fleet.number} {code} {0 if is_cv else -2} {_comment(fleet.name)}" for fleet in fleets),
