@@ -122,5 +122,16 @@ def test_a_total_counts_once_however_many_lengths_repeat_it(counts, factor, has_
     assert sum(numbers_caught(lengths)) == total
 
 
-def test_an_invalid_species_record_is_unknown():
-    assert numbers_caught([Length("1", validity="0", measured=3, factor=1, total=3)]) == [None]
+@pytest.mark.parametrize("code", ["0", "9"])
+def test_a_record_that_is_invalid_or_not_for_products_is_unknown(tmp_path, code):
+    catch = read_text(tmp_path, EXCHANGE.replace("W,101,4,", f"W,101,{code},"), LENGTHS, records="HL")
+    assert [row[2:] for row in catch.values if row[:2] == (THIRD, "101")] == [(None, None)]
+    assert [(each.severity, each.column) for each in catch.findings] == [("note", "SpecVal")]
+
+
+def test_a_standard_haul_is_valid_and_the_remedy_keeps_it(tmp_path):
+    standard = EXCHANGE.replace("V,1,1,S", "S,1,1,S")
+    assert standard != EXCHANGE
+    assert read_text(tmp_path, standard, HAULS, records="HH").located("warning") == []
+    partly_valid = read_text(tmp_path, standard.replace("5.5,V,", "5.5,P,"), HAULS, records="HH")
+    assert "`where: {HaulVal: [S, V]}`" in partly_valid.messages

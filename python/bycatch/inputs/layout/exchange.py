@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from bycatch.findings import Finding, Severity
 from bycatch.inputs.formats.cells import TYPED_NUMBER, Opened
@@ -20,11 +20,11 @@ ADDED = {
     "HL": ["HaulKey", "Taxon", catch.NUMBER, catch.KILOGRAMS],
 }
 INVALID_HAUL, PER_HOUR, AS_CAUGHT = "I", "C", ("R", "S", "P")
-# The usual code of each field, and what another means.
+# The usual codes of each field, and what another means.
 _USUAL_CODES = {
-    "haulval": ("V", "are not marked as standard valid hauls"),
-    "stdspecreccode": ("1", "did not record every standard species, which then seems to be absent"),
-    "byspecreccode": ("1", "did not record every bycatch species, which then seems to be absent"),
+    "haulval": (("V", "S"), "are not marked as valid or standard hauls"),
+    "stdspecreccode": (("1",), "did not record every standard species, which then seems to be absent"),
+    "byspecreccode": (("1",), "did not record every bycatch species, which then seems to be absent"),
 }
 
 Place = tuple[str, int]
@@ -133,6 +133,16 @@ class _Exchange:
                 self._remark_on_codes(file.cells.file, record, is_invalid=key in self.invalid)
         return self._tables("HH", self._haul_columns)
 
+    @cached_property
+    def _usual_in_files(self) -> dict[str, str]:
+        """As `where` would list them, which refuses a level that no haul has."""
+        hauls = [record for each in self.by_key.values() for _, record in each]
+        listed = {}
+        for name, (usual, _) in _USUAL_CODES.items():
+            found = sorted({record.code(name) for record in hauls}.intersection(usual)) or [usual[0]]
+            listed[name] = found[0] if len(found) == 1 else f"[{', '.join(found)}]"
+        return listed
+
     def _remark_on_codes(self, file: str, record: Record, *, is_invalid: bool) -> None:
         if is_invalid:
             message = (
@@ -141,11 +151,11 @@ class _Exchange:
             self.remarks.add("note", "invalid_hauls", message, file, record, "haulval")
             return
         for name, (usual, meaning) in _USUAL_CODES.items():
-            if record.code(name) not in (usual, "") and name not in self.wanted:
-                header = record.section.header(name)
+            if record.code(name) not in (*usual, "") and name not in self.wanted:
+                header, kept = record.section.header(name), self._usual_in_files[name]
                 message = (
                     f"{{count}} haul(s), such as this one, {meaning}. They are used. To leave them out, list "
-                    f"{header} under `factors` and give each analysis `where: {{{header}: {usual}}}`."
+                    f"{header} under `factors` and give each analysis `where: {{{header}: {kept}}}`."
                 )
                 self.remarks.add("warning", "exchange_codes", message, file, record, name)
 
@@ -193,6 +203,12 @@ class _Exchange:
                 self.remarks.add("warning", "exchange_empty_cruise", message, file.cells.file, record, "ship")
 
     def _length(self, file: Opened, record: Record) -> catch.Length:
+        if record.code("specval") in catch.UNUSABLE_SPECIES:
+            message = (
+                "{count} record(s), such as this one, are marked invalid (0) or not for use in products (9). "
+                "Their haul's catch of that species counts as unknown."
+            )
+            self.remarks.add("note", "exchange_codes", message, file.cells.file, record, "specval")
         numbers = ("hlnoatlngt", "subfactor", "totalno", "catcatchwgt")
         return catch.Length(
             record.code("catidentifier"),

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 NUMBER, KILOGRAMS = "NumberInHaul", "KgInHaul"
-INVALID_SPECIES = "0"
+# SpecVal for a record that is invalid, and for one that is not for use in products.
+UNUSABLE_SPECIES = ("0", "9")
 # Numbers at length are rounded before they are raised.
 ROUNDING = 0.05
 
@@ -38,7 +39,7 @@ def numbers_caught(lengths: Sequence[Length]) -> list[float | None]:
     for places in groups.values():
         numbers |= zip(places, _group_numbers([lengths[place] for place in places]), strict=True)
     return [
-        None if each.validity == INVALID_SPECIES else numbers[place] for place, each in enumerate(lengths)
+        None if each.validity in UNUSABLE_SPECIES else numbers[place] for place, each in enumerate(lengths)
     ]
 
 
@@ -73,7 +74,7 @@ def kilograms_caught(lengths: Sequence[Length]) -> list[float | None]:
     seen = set()
     weights: list[float | None] = []
     for each in lengths:
-        if each.validity == INVALID_SPECIES or (each.category, each.part) not in weighed:
+        if each.validity in UNUSABLE_SPECIES or (each.category, each.part) not in weighed:
             weights.append(None)
         else:
             weights.append(0 if (each.category, each.grams) in seen else (each.grams or 0) / 1000)
