@@ -12,7 +12,7 @@ with files as (
         sha256,
         row_count
     from {{ ref('input_files') }}
-    where result = 'file'
+    where result in ('file', 'consulted')
 )
 
 select

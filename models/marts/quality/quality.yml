@@ -36,9 +36,9 @@ models:
       - &input {name: input, description: "Which of the study's inputs: hauls, catch, fleet, multiplier, sizes, or the study itself."}
       - *file
       - name: sha256
-        description: The SHA-256 hash of the file's bytes.
+        description: The SHA-256 hash of the file's bytes. For a view in a database, or a database with edits in its journal, it is of the rows read.
       - name: row_count
-        description: The number of data rows read. NULL for the study file.
+        description: The number of data rows read. NULL for the study file, and for a DATRAS file of hauls that the catch only consults.
       - name: project_version
         description: The version of bycatch that made this database.
       - name: format_version

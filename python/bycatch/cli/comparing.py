@@ -77,6 +77,11 @@ def print_differences(old_output: Path, new_output: Path, tolerance: float, as_c
     else:
         _print_moves(moves)
     summary = f"{len(moves):,} of {plural(len(keys), 'estimate')} moved by more than {100 * tolerance:g}%."
+    if moves and not causes:
+        summary += (
+            " No recorded input explains that. The builds may be from different machines, or from code that "
+            "was edited under one version. To rule out a kept fit, build both again with --refit."
+        )
     click.echo(f"\n{summary}", err=as_csv)
     return bool(moves)
 
@@ -154,7 +159,8 @@ def _file_changes(old: Snapshot, new: Snapshot) -> Iterator[str]:
         if before is None or after is None:
             yield f"{name}: {'added' if before is None else 'removed'}"
         elif before[0] != after[0]:
-            yield f"{name}: changed" + ("" if after[1] is None else f", {before[1]:,} -> {after[1]:,} rows")
+            counts = before[1], after[1]
+            yield f"{name}: changed" + ("" if None in counts else ", {:,} -> {:,} rows".format(*counts))
 
 
 def _setting_changes(old: Snapshot, new: Snapshot) -> Iterator[str]:

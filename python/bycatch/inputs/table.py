@@ -13,18 +13,24 @@ from bycatch.findings import Finding, suggest
 from bycatch.inputs.formats import datras, limits
 from bycatch.inputs.formats.archive import open_file
 from bycatch.inputs.formats.cells import Cells, Opened
-from bycatch.inputs.formats.files import matching_files, repeated_files, sha256, shown_name
+from bycatch.inputs.formats.files import matching_files, repeated_files, shown_name
 from bycatch.inputs.formats.headers import SAMPLE_ROWS, key, matching_columns
+from bycatch.inputs.formats.opening import reading
+from bycatch.inputs.formats.versions import journals, stamp
 from bycatch.inputs.layout.exchange import exchange_records
 from bycatch.inputs.layout.part import Part, bounded
 from bycatch.inputs.quick import load_quickly
 from bycatch.inputs.sql import literal, ordered_autocommit, suffixed
 from bycatch.inputs.types import SQL_TYPES, Column, InputFile, Loaded, UnusableInput
 from bycatch.inputs.values.casts import Casts
+from bycatch.inputs.values.zones import Clocks, idle_zone, local_clocks, require_zone
 from bycatch.sql import identifier
 from bycatch.study.source import Source
 
-_opened_ahead: dict[tuple, list[Opened]] = {}
+# The files that have the table's rows, and those that were only consulted.
+Files = tuple[list[Opened], list[Opened]]
+
+_opened_ahead: dict[tuple, tuple[list, Files]] = {}
 
 
 def open_table(
@@ -35,19 +41,30 @@ def open_table(
     `wanted` is each header that the study might use; it picks the separator, the sheet and the header row.
     Converted copies go into the folder `scratch`, which must last until the table is loaded.
     """
-    files = _opened_ahead.pop((folder, repr(source), *wanted), None) or _open(folder, source, wanted, scratch)
-    return Table(session, source, files, repeated_files(folder, source))
+    stamps, files = _opened_ahead.pop((folder, repr(source), *wanted), (None, None))
+    if not files or stamps != _stamps(folder, source):
+        files = _open(session, folder, source, wanted, scratch)
+    return Table(session, source, *files, repeated_files(folder, source))
 
 
 def open_ahead(
     session: DuckDBPyConnection, folder: Path, source: Source, wanted: Sequence[str], scratch: Path
 ) -> "Table":
-    """A table for its headers alone. The next `open_table` of it takes over its files, converted once."""
-    files = _opened_ahead[folder, repr(source), *wanted] = _open(folder, source, wanted, scratch)
-    return Table(session, source, files, [])
+    """A table for its headers alone. The next `open_table` of it takes over its files, if unchanged."""
+    stamps, files = _stamps(folder, source), _open(session, folder, source, wanted, scratch)
+    _opened_ahead[folder, repr(source), *wanted] = stamps, files
+    return Table(session, source, *files, [])
 
 
-def _open(folder: Path, source: Source, wanted: Sequence[str], scratch: Path) -> list[Opened]:
+def _stamps(folder: Path, source: Source) -> list:
+    paths = matching_files(folder, source)
+    return [(each, stamp(each)) for path in paths for each in (path, *journals(path).values())]
+
+
+def _open(
+    session: DuckDBPyConnection, folder: Path, source: Source, wanted: Sequence[str], scratch: Path
+) -> Files:
+    require_zone(session, source.time_zone, source.file[0])
     paths = matching_files(folder, source)
     remedy = "Join them into fewer files, or narrow the glob in `file`."
     limits.refuse_above(limits.MOST_FILES, len(paths), "files in a table", source.file[0], remedy)
@@ -64,20 +81,28 @@ def _open(folder: Path, source: Source, wanted: Sequence[str], scratch: Path) ->
             problems += error.findings
     if problems:
         raise UnusableInput(bounded(problems))
-    if source.records:
-        files = exchange_records(files, source, wanted)
-    else:
+    if not source.records:
         datras.refuse_mixed_records(files)
-    return files
+        return files, []
+    tables = exchange_records(files, source, wanted)
+    with_rows = {table.identity for table in tables}
+    return tables, [file for file in files if source.records == "HL" and file.identity not in with_rows]
 
 
 class Table:
     def __init__(
-        self, session: DuckDBPyConnection, source: Source, files: list[Opened], findings: list[Finding]
+        self,
+        session: DuckDBPyConnection,
+        source: Source,
+        files: list[Opened],
+        consulted: list[Opened],
+        findings: list[Finding],
     ) -> None:
         self._session, self._source, self.files, self._findings = session, source, files, findings
         self._cells = [file.cells for file in files]
+        self._consulted = consulted
         self._parts: list[Part] = []
+        self._clocks: list[Clocks] = []
         first, *others = (cells.header.names for cells in self._cells)
         known = set(map(key, first))
         added = {key(name): name for names in others for name in names if key(name) not in known}
@@ -121,18 +146,31 @@ class Table:
         errors. A transaction that is open on the session is committed.
         """
         self.require(columns)
-        with ordered_autocommit(self._session), ThreadPoolExecutor(2) as background:
-            hashes = [background.submit(sha256, file.path) for file in self.files]
-            parts = self._parts = self._load_parts(columns, relation, background)
-            self._join(parts, columns, relation)
+        read = [*self.files, *self._consulted]
+        try:
+            with ordered_autocommit(self._session), ThreadPoolExecutor(2) as background:
+                hashes = [background.submit(file.sha256) for file in read]
+                self._clocks = [self._local_clocks(cells, columns) for cells in self._cells]
+                parts = self._parts = self._load_parts(columns, relation, background)
+                self._join(parts, columns, relation)
+        finally:
+            # This also explains any failure to read a file that was half written.
+            for file in read:
+                file.require_unchanged()
         files = [
             InputFile(cells.file, digest.result(), part.rows)
-            for cells, digest, part in zip(self._cells, hashes, parts, strict=True)
+            for cells, digest, part in zip(self._cells, hashes, parts, strict=False)
         ]
+        consulted = zip(self._consulted, hashes[len(files) :], strict=True)
         findings = [*self._findings, *_identical_files(files)]
-        for cells, part in zip(self._cells, parts, strict=True):
-            findings += [*cells.findings, *part.findings]
-        return Loaded(files, bounded(findings))
+        findings += idle_zone(self._source.time_zone, self._cells, self._clocks)
+        for cells, clocks, part in zip(self._cells, self._clocks, parts, strict=True):
+            findings += [*cells.findings, *clocks.findings, *part.findings]
+        return Loaded(files, bounded(findings), {file.cells.file: each.result() for file, each in consulted})
+
+    def _local_clocks(self, cells: Cells, columns: Sequence[Column]) -> Clocks:
+        with reading(cells.file):
+            return local_clocks(self._session, cells, columns, self._source.time_zone)
 
     def texts(self, headers: Sequence[str]) -> str:
         """After `load`, a query of the file's `part`, the row's `fingerprint` and its cells t0, t1 and so on.
@@ -141,7 +179,7 @@ class Table:
         """
         selects = []
         for place, (cells, part) in enumerate(zip(self._cells, self._parts, strict=True)):
-            casts, columns = Casts(cells, self._source, frozenset()), []
+            casts, columns = Casts(cells, self._source, frozenset(), self._clocks[place].cells), []
             for position, header in enumerate(headers):
                 found = matching_columns(cells.header.names, header) if header else []
                 text = casts.unless_missing(casts.written(found[0])) if found else "null::varchar"
@@ -156,7 +194,8 @@ class Table:
         self, columns: Sequence[Column], relation: str, background: ThreadPoolExecutor
     ) -> list[Part]:
         def load(place: int, cells: Cells, habits: frozenset[str]) -> Part:
-            casts, table = Casts(cells, self._source, habits), suffixed(relation, str(place))
+            casts = Casts(cells, self._source, habits, self._clocks[place].cells)
+            table = suffixed(relation, str(place))
             scan = cells.direct_scan()
             if scan is not None:
                 scan = replace(scan, count_rows=background.submit(scan.count_rows).result)
@@ -214,6 +253,9 @@ def _column_problems(cells: Cells, columns: Sequence[Column]) -> list[Finding]:
                 "ambiguous_format",
                 f"{matches} columns are named '{column.header}'. Rename all but one.",
             )
+        elif reasons := [why for name, why in cells.left_out.items() if key(name) == key(column.header)]:
+            check = "missing_column"
+            message = f"'{column.header}' cannot be used: {reasons[0]}. Name a column of single values."
         else:
             listed = ", ".join(short[:15]) + ", ..." * (len(names) > 15)
             remedy = "set `separator`" if len(names) == 1 and cells.separator else "in the file"

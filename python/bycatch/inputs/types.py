@@ -1,7 +1,7 @@
 """What callers ask of the readers, and what they get back."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from bycatch.findings import Finding
@@ -68,6 +68,8 @@ class InputFile:
 class Loaded:
     files: list[InputFile]
     findings: list[Finding]
+    # The hash of each file that gives no rows but decides some, as DATRAS's hauls decide its catch.
+    consulted: dict[str, str] = field(default_factory=dict)
 
 
 class UnusableInput(Exception):

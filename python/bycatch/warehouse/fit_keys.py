@@ -68,7 +68,7 @@ def input_keys(
     files, spellings = (
         session.sql(f"select distinct {query} order by all").fetchall()
         for query in (
-            "input, file, sha256 from sources.input_files where result = 'file'",
+            "input, file, sha256 from sources.input_files where result in ('file', 'consulted')",
             "field, spelling, name from staging.stg_names",
         )
     )

@@ -280,7 +280,8 @@ def test_a_view_in_a_duckdb_file_reads_no_other_file(tmp_path):
     with duckdb.connect(tmp_path / "t.duckdb") as database:
         database.execute(f"create view tows as from '{tmp_path}/other.csv'")
         database.execute("create schema s; create table s.t as select 5 as id; create view v as from s.t")
-    assert read(tmp_path, "t.duckdb", {"id": "text"}, sheet="tows").located() == [("unreadable_file", None)]
+    refused = read(tmp_path, "t.duckdb", {"id": "text"}, sheet="tows")
+    assert refused.located() == [("unreadable_file", None)] and "reads another file" in refused.messages
     for sheet in ("s.t", "main.v"):
         assert read(tmp_path, "t.duckdb", {"id": "text"}, sheet=sheet).column == ["5"]
 

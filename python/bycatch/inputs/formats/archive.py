@@ -14,6 +14,7 @@ from bycatch.inputs.formats.cells import Opened
 from bycatch.inputs.formats.files import CHUNK_BYTES, first_bytes, require_file
 from bycatch.inputs.formats.headers import key, wanted_among
 from bycatch.inputs.formats.opening import open_cells, reading
+from bycatch.inputs.formats.versions import JOURNALS, SIDE_FILES, stamp
 from bycatch.inputs.types import UnusableInput, unusable
 from bycatch.study.source import Source
 
@@ -35,7 +36,9 @@ def _members(path: Path) -> list[ZipInfo] | None:
     with ZipFile(path) as archive:
         if _DOCUMENT_PARTS.intersection(archive.namelist()):
             return None
-        return sorted((each for each in archive.infolist() if not _LITTER.search(_name(each))), key=_name)
+        members = [each for each in archive.infolist() if not _LITTER.search(_name(each))]
+    beside_databases = {_name(each) + suffix for each in members for suffix in SIDE_FILES}
+    return sorted((each for each in members if _name(each) not in beside_databases), key=_name)
 
 
 def _name(member: ZipInfo) -> str:
@@ -43,28 +46,34 @@ def _name(member: ZipInfo) -> str:
 
 
 def open_file(path: Path, name: str, source: Source, wanted: Sequence[str], scratch: Path) -> list[Opened]:
+    before = stamp(path)
     with reading(name):
         require_file(path, name)
         members = _members(path)
     if members is None:
         own = Path(tempfile.mkdtemp(prefix="input", dir=scratch))
-        return [Opened((path.resolve(), None), path, own, open_cells(path, name, source, wanted, own))]
+        cells = open_cells(path, name, source, wanted, own)
+        return [Opened((path.resolve(), None), path, own, cells, before)]
     members = _named(members, source.member, name) if source.member else members
     _refuse_unfit(members, name)
     opened, failures = {}, {}
     with reading(name), ZipFile(path) as archive:
+        by_name = {_name(member): member for member in archive.infolist()}
         for member in members:
             # Never under its own name, which could lead out of the folder.
             own, shown = Path(tempfile.mkdtemp(prefix="input", dir=scratch)), f"{name}/{_name(member)}"
-            _extract(archive, member, own / "member", shown)
+            copy = own / "member"
+            for suffix in ("", *JOURNALS):
+                if part := by_name.get(_name(member) + suffix):
+                    _extract(archive, part, Path(f"{copy}{suffix}"), shown)
             try:
-                cells = open_cells(own / "member", shown, source, wanted, own)
+                cells = open_cells(copy, shown, source, wanted, own)
             except UnusableInput as failure:
                 if len(members) == 1:
                     raise
                 failures[shown] = failure
             else:
-                opened[shown] = Opened((path.resolve(), _name(member)), own / "member", own, cells)
+                opened[shown] = Opened((path.resolve(), _name(member)), copy, own, cells, stamp(copy))
     is_settled = source.member or len(members) == 1 or not opened
     chosen = [*opened, *failures] if is_settled else _best_fitting(opened, [*failures], source, wanted, name)
     if problems := [finding for each in chosen if each in failures for finding in failures[each].findings]:
@@ -115,6 +124,8 @@ def _refuse_unfit(members: list[ZipInfo], archive: str) -> None:
 def _extract(archive: ZipFile, member: ZipInfo, copy: Path, shown: str) -> None:
     if member.flag_bits & _ENCRYPTED:
         raise unusable("unreadable_file", shown, "It is protected by a password. Unzip the archive first.")
+    remedy = "Unzip the archive first."
+    limits.refuse_above(limits.MOST_FILE_BYTES, member.file_size, "unpacked bytes in a member", shown, remedy)
     with reading(shown):
         try:
             with archive.open(member) as packed, copy.open("wb") as plain:

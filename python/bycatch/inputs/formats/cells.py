@@ -8,6 +8,7 @@ from pathlib import Path
 
 from bycatch.findings import Finding
 from bycatch.inputs.formats.headers import Header
+from bycatch.inputs.formats.versions import Stamp, changed_while_read, sha256, stamp
 from bycatch.study.source import Source
 
 EXCEL_EPOCH = date(1899, 12, 30)
@@ -53,6 +54,12 @@ class Cells(ABC):
     # Day 0 of a date that is written as a number.
     epoch: date = EXCEL_EPOCH
     findings: list[Finding] = field(default_factory=list)
+    # The hash of the rows, where the file's own bytes do not settle them.
+    digest: str | None = None
+    # The columns that hold moments in UTC, by index, each with the zone that the file gives it, or else "".
+    zones: dict[int, str] = field(default_factory=dict)
+    # Why each of the file's other columns could not be made into cells.
+    left_out: dict[str, str] = field(default_factory=dict)
 
     @abstractmethod
     def direct_scan(self) -> Scan | None:
@@ -93,3 +100,13 @@ class Opened:
     path: Path
     scratch: Path
     cells: Cells
+    # Of `path`, from before any of it was read.
+    stamp: Stamp
+
+    def require_unchanged(self) -> None:
+        """Call it after the last of the hashing and the reading."""
+        if not self.cells.digest and stamp(self.path) != self.stamp:
+            raise changed_while_read(self.cells.file)
+
+    def sha256(self) -> str:
+        return self.cells.digest or sha256(self.path)

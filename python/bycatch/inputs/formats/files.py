@@ -3,7 +3,6 @@
 import bz2
 import glob
 import gzip
-import hashlib
 import lzma
 import os
 import re
@@ -14,6 +13,7 @@ from typing import Any
 
 from bycatch.findings import Finding, suggest
 from bycatch.inputs.formats import limits
+from bycatch.inputs.formats.versions import JOURNALS, SIDE_FILES, stamp
 from bycatch.inputs.types import unusable
 from bycatch.study.source import Source
 
@@ -63,8 +63,11 @@ def _expand(folder: Path, name: str) -> list[str]:
     except (OSError, ValueError):
         matches = []
     # Excel keeps a lock file named ~$NAME beside each open workbook.
-    files = [match for match in matches if (folder / match).is_file() and Path(match).name[:2] != "~$"]
-    return sorted(files) or [name]
+    kept = {match for match in matches if Path(match).name[:2] != "~$"}
+    kept -= {match + suffix for match in matches for suffix in SIDE_FILES}
+    # A folder that is named as the files are, like a broken link, stands for rows. It must be reported.
+    names_a_format = re.search(r"\.\w+$", portable)
+    return sorted(match for match in kept if names_a_format or not (folder / match).is_dir()) or [name]
 
 
 def shown_name(path: Path, folder: Path) -> str:
@@ -74,7 +77,8 @@ def shown_name(path: Path, folder: Path) -> str:
 
 def require_file(path: Path, name: str) -> None:
     if path.is_dir():
-        remedy = f"Set `file` to a file in it, or to a glob such as {name}/*.csv."
+        ending = ".parquet" if path.suffix == ".parquet" else ".csv"
+        remedy = f"Set `file` to a file in it, or to a glob such as {name}/*{ending}."
         raise unusable("missing_file", name, f"'{name}' is a folder. {remedy}")
     if not path.exists():
         neighbours = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
@@ -103,13 +107,11 @@ def unpacked(path: Path, name: str, scratch: Path) -> Path:
     if unpack is None:
         return path
     copy = scratch / "unpacked"
-    with unpack(path) as packed, copy.open("wb") as plain:
-        while chunk := packed.read(CHUNK_BYTES):
-            _refuse_too_large(plain.tell() + len(chunk), name)
-            plain.write(chunk)
+    # A database's journals may have been compressed with it, as tows.db-wal.gz.
+    for suffix in ("", *JOURNALS):
+        if stamp(original := path.with_name(path.stem + suffix + path.suffix)):
+            with unpack(original) as packed, Path(f"{copy}{suffix}").open("wb") as plain:
+                while chunk := packed.read(CHUNK_BYTES):
+                    _refuse_too_large(plain.tell() + len(chunk), name)
+                    plain.write(chunk)
     return copy
-
-
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

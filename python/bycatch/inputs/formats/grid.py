@@ -15,6 +15,8 @@ from bycatch.inputs.formats.cells import TYPED_NUMBER, Cells, Opened, Scan
 from bycatch.inputs.formats.headers import Header
 from bycatch.inputs.sql import exact_path, literal
 
+GRID_FILE = "grid.csv"
+
 
 def csv_scan(path: Path, width: int, separator: str, *, header: bool, marked: bool = False) -> str:
     """Every option is given, so that DuckDB guesses nothing."""
@@ -30,7 +32,7 @@ def csv_scan(path: Path, width: int, separator: str, *, header: bool, marked: bo
 
 def write_grid(rows: Iterable[Sequence[str]], width: int, scratch: Path) -> Scan:
     """Rows are padded or cut to `width`, and those that were are marked."""
-    path = scratch / "grid.csv"
+    path = scratch / GRID_FILE
     count = 0
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         # With every cell quoted, a line break in the first row cannot be taken for the file's line end.
@@ -106,7 +108,5 @@ def rewritten(opened: Opened, header: Header, rows: Iterable[Sequence[str]], fou
     scan = write_grid(rows, width, Path(tempfile.mkdtemp(dir=opened.scratch)))
     findings = [*cells.findings, *cells.text_findings, *found]
     types = ["VARCHAR"] * width
-    return replace(
-        opened,
-        cells=Converted(cells.file, header, types, (), cells.separator, cells.epoch, findings, scan=scan),
-    )
+    kept = cells.separator, cells.epoch, findings, cells.digest
+    return replace(opened, cells=Converted(cells.file, header, types, (), *kept, scan=scan))

@@ -14,6 +14,7 @@ from bycatch.inputs.sql import exact_path, literal, scalar
 from bycatch.inputs.types import unusable
 
 NUMBER_TYPES = ("DOUBLE", "DECIMAL", "BIGINT", "UBIGINT")
+_MOMENTS = ("TIMESTAMP WITH TIME ZONE", "TIMESTAMPTZ_NS")
 
 
 def private_session(request: Request, database: str = ":memory:") -> DuckDBPyConnection:
@@ -35,7 +36,8 @@ def open_parquet(request: Request, path: Path | None = None, names: Sequence[str
     where = exact_path(path or request.path)
     source = f"read_parquet({where}, hive_partitioning = false, binary_as_string = true)"
     with private_session(request) as session:
-        names = names or _column_names(session, where)
+        schema = _stored_columns(session, where)
+        names, physical = names or [name for name, _ in schema], [kind for _, kind in schema]
         limits.refuse_too_wide(len(names), request.name)
         stored = [column[1] for column in session.execute(f"describe from {source}").fetchall()]
         rows = scalar(session, f"select num_rows from parquet_file_metadata({where})")
@@ -45,21 +47,23 @@ def open_parquet(request: Request, path: Path | None = None, names: Sequence[str
     columns = ", ".join(f"{value} as c{index}" for index, (value, _) in enumerate(plain))
     scan = Scan(f"(select {columns} from {source})", lambda: rows)
     header = Header(1, [tidy(name) for name in names], 0)
-    return Converted(request.name, header, [kind for _, kind in plain], scan=scan)
+    # Spark and Hive write a moment as INT96, in UTC.
+    zones = {index: "" for index, kind in enumerate(stored) if kind in _MOMENTS or physical[index] == "INT96"}
+    return Converted(request.name, header, [kind for _, kind in plain], zones=zones, scan=scan)
 
 
-def _column_names(session: DuckDBPyConnection, where: str) -> list[str]:
-    """As they are stored: DuckDB would rename one of two that differ only in case."""
-    names, nested = [], 0
-    for name, children in session.execute(
-        f"select name, num_children from parquet_schema({where})"
+def _stored_columns(session: DuckDBPyConnection, where: str) -> list[tuple[str, str]]:
+    """Names and types as they are stored: DuckDB would rename one of two that differ only in case."""
+    columns, nested = [], 0
+    for name, kind, children in session.execute(
+        f"select name, type, num_children from parquet_schema({where})"
     ).fetchall()[1:]:
         if nested:
             nested -= 1
         else:
-            names.append(name)
+            columns.append((name, kind))
         nested += children or 0
-    return names
+    return columns
 
 
 def _plain(cell: str, stored: str) -> tuple[str, str]:
@@ -75,9 +79,9 @@ def _plain(cell: str, stored: str) -> tuple[str, str]:
         return cell, "DECIMAL"
     if stored.removeprefix("U") in ("TINYINT", "SMALLINT", "INTEGER", "BIGINT"):
         return f"{cell}::bigint", "BIGINT"
-    if stored == "TIMESTAMP WITH TIME ZONE":
+    if stored in _MOMENTS:
         # Not the machine's own zone, on which no result may depend.
-        return f"make_timestamp(epoch_us({cell}))", "TIMESTAMP"
+        return f"make_timestamp(epoch_us({cell}::timestamptz))", "TIMESTAMP"
     if stored.startswith("TIMESTAMP") and not stored.endswith("]"):
         return f"{cell}::timestamp", "TIMESTAMP"
     if stored == "BOOLEAN":

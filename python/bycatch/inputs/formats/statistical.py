@@ -2,12 +2,11 @@
 
 import importlib
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Sequence
 from datetime import date
+from functools import cache
 from types import ModuleType
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from bycatch.inputs.formats import limits
@@ -43,7 +42,7 @@ def open_sas(request: Request) -> Converted:
     except UnicodeDecodeError:
         # A transport file does not say its encoding.
         frame, _ = read(str(request.path), encoding="WINDOWS-1252")
-    return _open_frame(frame, request, SAS_EPOCH)
+    return _open_columns([*map(str, frame.columns)], [each for _, each in frame.items()], request, SAS_EPOCH)
 
 
 def _require_one_member(request: Request) -> None:
@@ -58,85 +57,47 @@ def _require_one_member(request: Request) -> None:
 
 def open_r(request: Request) -> Converted:
     rdata = _reader("rdata", request)
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, **_R_CLASSES}
+    from bycatch.inputs.formats.r_frames import data_frames, flattened
+
     is_workspace = first_bytes(request.path, 2) == b"RD"
+    source = request.source
     with warnings.catch_warnings():
-        # It warns of each class that it reads as its parent, such as a tibble.
+        # It warns of text whose encoding is not marked, which is then read as any other format's is.
         warnings.simplefilter("ignore")
-        parsed = rdata.parser.parse_file(request.path, extension=".rda" if is_workspace else ".rds")
-        convert = rdata.conversion.SimpleConverter(classes, default_encoding=request.source.encoding).convert
-        content = _workspace(parsed.object, convert) if is_workspace else convert(parsed)
-    objects = content if isinstance(content, dict) else {request.source.sheet or "data": content}
-    frames = {str(name): frame for name, frame in objects.items() if isinstance(frame, pd.DataFrame)}
-    name, findings = choose_table(
-        request.name,
-        "data frame",
-        list(frames),
-        request.source.sheet,
-        lambda name: wanted_among([str(column) for column in frames[name].columns], request.wanted),
-    )
-    cells = _open_frame(frames[name], request, R_EPOCH)
+        try:
+            parsed = rdata.parser.parse_file(request.path, extension=".rda" if is_workspace else ".rds")
+        except NotImplementedError as error:
+            message = (
+                f"It holds a kind of R object that cannot be read here, such as raw bytes ({error}). Save "
+                "the data frame alone with saveRDS(), without any such column."
+            )
+            raise unusable("unreadable_file", request.name, message) from None
+        frames = data_frames(parsed, source.sheet or "data", source.encoding)
+        flat = cache(lambda name: flattened(frames[name]))
+        name, findings = choose_table(
+            request.name,
+            "data frame",
+            list(frames),
+            source.sheet,
+            lambda name: wanted_among(flat(name).names, request.wanted),
+        )
+        frame = flat(name)
+    cells = _open_columns(frame.names, frame.columns, request, R_EPOCH)
+    cells.zones, cells.left_out = frame.zones, frame.left_out
     cells.findings += findings
     return cells
 
 
-def _workspace(pair: Any, convert: Callable[[Any], Any]) -> dict[str, Any]:
-    """Only the data frames: a workspace also holds models and functions, which may not convert."""
-    frames = {}
-    for name, value in _r_pairs(pair, convert):
-        attributes = dict(_r_pairs(value.attributes, convert))
-        if "class" in attributes and "data.frame" in convert(attributes["class"]):
-            frames[name] = convert(value)
-    return frames
-
-
-def _r_pairs(pair: Any, convert: Callable[[Any], Any]) -> Iterator[tuple[str, Any]]:
-    while pair is not None and pair.tag is not None:
-        yield str(convert((pair.tag.referenced_object or pair.tag).value)), pair.value[0]
-        pair = pair.value[1]
-
-
-def _floats(values: Any) -> Any:
-    return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
-
-
-def _r_dates(days: Any, attributes: Mapping[str, Any]) -> Any:
-    return pd.to_datetime(np.floor(_floats(days)), unit="D").to_numpy()
-
-
-def _r_times(seconds: Any, attributes: Mapping[str, Any]) -> Any:
-    """On the clock of the column's own time zone, or UTC where it has none."""
-    zone = str(next(iter(attributes.get("tzone", [])), "")) or "UTC"
-    return pd.to_datetime(_floats(seconds), unit="s", utc=True).tz_convert(zone).tz_localize(None).to_numpy()
-
-
-def _r_clock_times(seconds: Any, attributes: Mapping[str, Any]) -> Any:
-    elapsed = pd.to_timedelta(_floats(seconds), unit="s")
-    return np.array([None if pd.isna(value) else cell_text(value) for value in elapsed], dtype=object)
-
-
-def _r_long_integers(bits: Any, attributes: Mapping[str, Any]) -> Any:
-    """bit64 keeps each integer in the bits of a double, and the least one stands for NA."""
-    values = np.ascontiguousarray(np.ma.getdata(bits), dtype=np.float64).view(np.int64)
-    return pd.arrays.IntegerArray(values, values == np.iinfo(np.int64).min)
-
-
-_R_CLASSES: dict[str, Callable[[Any, Mapping[str, Any]], Any]] = {
-    "Date": _r_dates,
-    "POSIXct": _r_times,
-    "hms": _r_clock_times,
-    "ITime": _r_clock_times,
-    "integer64": _r_long_integers,
-}
-
-
-def _open_frame(frame: pd.DataFrame, request: Request, epoch: date) -> Converted:
-    limits.refuse_too_wide(frame.shape[1], request.name)
-    columns = {f"c{index}": _typed(frame.iloc[:, index]) for index in range(frame.shape[1])}
+def _open_columns(
+    names: Sequence[str], columns: Sequence[pd.Series], request: Request, epoch: date
+) -> Converted:
+    limits.refuse_too_wide(len(names), request.name)
+    if len(set(map(len, columns))) > 1:
+        raise ValueError("its columns differ in length")
     with private_session(request) as session:
-        session.register("frame", pd.DataFrame(columns))
+        session.register("frame", pd.DataFrame({f"c{at}": _typed(each) for at, each in enumerate(columns)}))
         path = copy_to_parquet(session, "from frame", request)
-    cells = open_parquet(request, path, [str(name) for name in frame.columns])
+    cells = open_parquet(request, path, names)
     cells.epoch = epoch
     return cells
 

@@ -1,5 +1,6 @@
 """SQL that reads a cell. It knows only plain numbers and dates, and says when it meets another kind."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -32,6 +33,8 @@ class Casts:
     source: Source
     # The decimal marks and date orders that other columns and files of the table have proved.
     habits: frozenset[str] = field(default_factory=frozenset)
+    # For a column of moments, by index, the SQL that puts them on their local clock.
+    clocks: Mapping[int, str] = field(default_factory=dict)
     _indexes: dict[str, int] = field(default_factory=dict)
 
     def index(self, column: Column) -> int:
@@ -71,9 +74,12 @@ class Casts:
             self.source.date_order, elsewhere, self.cells.epoch, self.codes, column.month_matters
         )
 
+    def _cell(self, index: int) -> str:
+        return self.clocks.get(index, f"c{index}")
+
     def written(self, index: int) -> str:
         """A cell as the text that a CSV export would have."""
-        cell = f"c{index}"
+        cell = self._cell(index)
         match self.cells.types[index]:
             case "VARCHAR":
                 return cell
@@ -109,7 +115,7 @@ class Casts:
     def plain(self, column: Column) -> str:
         """A number or a date. Raises NOT_PLAIN at any cell that needs the rest of its column to be read."""
         index = self.index(column)
-        cell, kind = f"c{index}", self.cells.types[index]
+        cell, kind = self._cell(index), self.cells.types[index]
         if column.kind == "date":
             if kind in ("DATE", "TIMESTAMP") and not self.codes:
                 inside = f"{cell} >= date '{FIRST_YEAR}-01-01' and {cell} < date '{LAST_YEAR + 1}-01-01'"

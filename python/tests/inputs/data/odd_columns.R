@@ -1,0 +1,32 @@
+# Writes odd_columns.RData, which test_inputs_times.py and test_inputs_r_columns.py read. All is made up.
+days <- c("2019-12-31", "2020-01-01", "2020-07-01")
+made_in <- function(zone, times) {
+  Sys.setenv(TZ = zone)
+  data.frame(at = as.POSIXct(times))
+}
+oslo <- made_in("Europe/Oslo", days)
+auckland <- made_in("Pacific/Auckland", days)
+seattle <- made_in("America/Los_Angeles", days)
+auckland_years <- made_in("Pacific/Auckland", c("2019-01-01", "2020-01-01"))
+tokyo_clock <- made_in("Asia/Tokyo", c("2019-06-30 14:10", "2020-01-01 06:30", "2020-03-14 18:05"))
+
+Sys.setenv(TZ = "Europe/Oslo")
+odd <- data.frame(id = c("a", "b", NA), twice = 1:3, twice = 4:6, check.names = FALSE)
+odd$parts <- strptime(c("2020-01-01 00:00", NA, "2020-12-31 23:30"), "%Y-%m-%d %H:%M")
+odd$overrun <- as.POSIXlt(days)
+odd$overrun$mday <- odd$overrun$mday + 1L
+odd$unknown_zone <- structure(c(0, 1e9, NA), class = c("POSIXct", "POSIXt"), tzone = "Ship time")
+odd$endless <- as.Date(days) + c(0, Inf, NA)
+odd$scaled <- scale(c(1, 2, 3))
+odd$counts <- cbind(dead = c(1L, NA, 3L), live = 4:6)
+odd$unnamed <- matrix(letters[1:6], 3)
+odd$summed <- tapply(c(1, 2, 4), c("x", "y", "z"), sum)
+odd$inner <- data.frame(hooks = c(10, 20, 30), gear = factor(c("net", NA, "line")))
+odd$singles <- list(1.5, NULL, 3L)
+odd$several <- list(1:2, "a", sum)
+odd$models <- I(list(lm(twice ~ 1, odd[2]), new.env(), NULL))
+odd$with_na <- addNA(factor(c("x", NA, "y")))
+odd$roots <- complex(real = 1:3)
+odd$kept <- c(TRUE, NA, FALSE)
+odd$soak <- as.difftime(c(1, 2.5, NA), units = "hours")
+save(oslo, auckland, seattle, auckland_years, tokyo_clock, odd, file = "odd_columns.RData")
