@@ -86,6 +86,7 @@ variances as (
     select
         cells.analysis,
         cells.series_id,
+        cells.year,
         cells.catch,
         cells.hauls > 1 and trip_efforts.trips = 1 as rests_on_one_trip,
         (
@@ -104,6 +105,8 @@ select
     analysis,
     series_id,
     sum(by_trips) / nullif(sum(if(by_trips is null, 0, by_hauls)), 0) as design_effect,
-    sum(if(rests_on_one_trip, catch, 0)) / sum(catch) as one_trip_share
+    sum(if(rests_on_one_trip, catch, 0)) / sum(catch) as one_trip_share,
+    list({ 'year': year, 'by_trips': by_trips, 'by_hauls': by_hauls } order by year, by_trips, by_hauls)
+    filter (where by_trips is not null) as cells
 from variances
 group by all

@@ -8,8 +8,9 @@ from bycatch.warehouse.results import study_in
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.ref("input_findings")
+    clustering = dbt.ref("int_clustering").project("* exclude (cells)")
     inputs = Inputs(
-        series=dbt.ref("int_series").join(dbt.ref("int_clustering"), "analysis, series_id", how="left"),
+        series=dbt.ref("int_series").join(clustering, "analysis, series_id", how="left"),
         strata=dbt.ref("int_strata"),
         hauls=dbt.ref("int_bayesian_hauls"),
         fleet=dbt.ref("int_bayesian_fleet"),

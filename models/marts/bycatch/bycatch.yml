@@ -98,9 +98,9 @@ models:
       - *rate
       - *rate_se
       - name: rate_lower
-        description: The rate less 1.96 standard errors. It may be negative.
+        description: The rate's lower 95% bound. For a design-based method it is the rate less 1.96 standard errors, and may be negative. A model's is never negative.
       - name: rate_upper
-        description: The rate plus 1.96 standard errors.
+        description: The rate's upper 95% bound. For a design-based method it is the rate plus 1.96 standard errors.
       - *fleet_effort
       - *estimate
       - *se
@@ -125,16 +125,20 @@ models:
       - name: planned_hauls
         description: The number of hauls that this coverage observes.
       - name: catch_a_haul
-        description: The mean catch of the analysis's observed hauls, over all years.
+        description: The mean catch of the analysis's observed hauls from `rate_first_year` to `rate_last_year`.
       - name: dispersion
         description: The variance over the mean of a haul's catch, times the design effect of trips. At least 1 for counts.
       - name: expected_cv
-        description: The CV to expect of the annual estimate. NULL for a species never caught.
+        description: The CV to expect of the annual estimate. NULL if those hauls caught none.
       - name: chance_of_any_bycatch
-        description: The probability that observers see at least one animal. NULL unless catches are whole numbers.
+        description: The probability that observers see at least one animal. NULL unless catches are whole numbers, and if none was caught since the rate changed.
       - name: upper_limit_if_none
         description: The 95% upper limit of the fleet's bycatch if observers see none. NULL unless catches are whole numbers.
       - name: coverage_for_cv_30
         description: The coverage at which the expected CV is 0.3. The same on every row of a series. Above 1, more of each haul must be watched.
       - name: share_of_haul_watched
         description: How much of an observed haul's effort is watched, which the plan takes to continue. 1 unless it is clearly less.
+      - name: rate_first_year
+        description: "The first year of the hauls that the plan rests on: the first since the rate last clearly changed, or else the first observed."
+      - name: rate_last_year
+        description: The last year with observed hauls.

@@ -21,7 +21,7 @@ from bycatch.display.blocks import (
 )
 from bycatch.display.results import Row, doubts, doubts_note, grouped, is_extrapolated, is_withheld
 from bycatch.methods.registry import METHODS
-from bycatch.phrases import series_name
+from bycatch.phrases import series_name, year_span
 from bycatch.study.schema import Study
 
 PLANNED_COVERAGES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
@@ -173,9 +173,16 @@ def planning_blocks(rows: list[Row]) -> list[Block]:
         aim = "" if needed is None else f" A CV of 0.3 needs {percent(needed)} coverage."
         if needed is not None and needed > 1:
             aim = " A CV of 0.3 needs more of each haul to be watched."
+        years = year_span(plan[0]["rate_first_year"], plan[0]["rate_last_year"])
+        basis = f"It rests on the hauls of {years}"
+        if plan[0]["catch_a_haul"]:
+            basis += ", in which the rate did not clearly change."
+        else:
+            basis += ", which caught none, so no CV can be foreseen."
         blocks.append(
             table(
-                f"Coverage planning for {series_name(species, name)} (Curtis and Carretta 2020).{aim}",
+                f"Coverage planning for {series_name(species, name)} (Curtis and Carretta 2020). "
+                f"{basis}{aim}",
                 [row for row in plan if row["coverage"] in PLANNED_COVERAGES],
                 [
                     ("Coverage", "coverage", percent),
