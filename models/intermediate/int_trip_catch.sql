@@ -8,6 +8,7 @@ select
     stratum_id,
     count(amount) as positive_hauls,
     coalesce(sum(amount), 0) as catch,
+    coalesce(max(amount), 0) as most_catch,
     coalesce(sum(amount / nullif(effort, 0)), 0) as rate_sum,
     coalesce(avg(ln(amount / nullif(effort, 0))), 0) as mean_log_rate,
     coalesce(var_pop(ln(amount / nullif(effort, 0))) * count(amount), 0) as ss_log_rate,

@@ -232,11 +232,12 @@ results as (
 bounded as (
     select
         results.*,
-        if(
-            results.is_design,
-            {{ design_bound(-1, 'results.interval_kind', 'results') }},
-            list_aggregate(results.draws, 'quantile_cont', 0.025)
-        ) as ci_lower,
+        case
+            when results.is_design then {{ design_bound(-1, 'results.interval_kind', 'results') }}
+            -- A species that was never caught may be absent, although its draws suppose that it is there.
+            when results.draws is not null and results.estimate = 0 then 0
+            else list_aggregate(results.draws, 'quantile_cont', 0.025)
+        end as ci_lower,
         case
             when results.is_design then {{ design_bound(1, 'results.interval_kind', 'results') }}
             when results.draws is not null

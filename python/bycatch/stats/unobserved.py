@@ -4,9 +4,6 @@ import numpy as np
 
 from bycatch.stats.arrays import ROUNDING, Floats
 
-# The variance of a lognormal tail rests on its few largest draws, so the SE Winsorises them at this quantile.
-SD_CAP = 0.995
-
 
 def effort_left(effort: Floats, observed: Floats) -> Floats:
     """The effort that was not observed: 0 where observers saw all of it, or more.

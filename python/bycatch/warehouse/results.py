@@ -31,6 +31,8 @@ BYCATCH_COLUMNS = {
     "ci_upper": "double",
     "rate": "double",
     "rate_se": "double",
+    "rate_lower": "double",
+    "rate_upper": "double",
     "rate_source": "varchar",
     "factor": "varchar",
     "level": "varchar",

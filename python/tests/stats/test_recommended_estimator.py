@@ -100,6 +100,37 @@ def test_the_zeros_after_a_law_count(rng):
     assert years.upper[7:].max() < 573 / 1.07 * 56 / 3
 
 
+@pytest.mark.parametrize("after", [0, 0.01])
+def test_after_mitigation_an_se_describes_its_interval(after, rng):
+    rates = 25 * np.repeat([1, after], [6, 10])[:, None]
+    trips = Census.simulate(rates, 200, rng).trips
+    mean = trips.by_leg(rates) * trips.effort
+    census = Census(replace(trips, catch=rng.poisson(mean * rng.gamma(0.5, 2, len(mean))) * 1.0))
+    fits = census.repeat(0.03 * (np.arange(16) < 14), 4, rng)
+    assert fits.holds.mean() >= 0.92
+    assert (fits.se < fits.upper).all()
+    # The lognormal interval that an assessment would take from the CV reaches about as far.
+    log_se = np.sqrt(np.log1p((fits.se / fits.estimate) ** 2))
+    assert (1.96 * log_se / np.log(fits.upper / fits.estimate)).between(0.8, 1.5).all()
+
+
+def test_no_bound_is_above_what_the_fleet_would_take_if_every_haul_caught_the_record():
+    """The rate swings a hundredfold from year to year, and nobody saw the last year's 100 hauls."""
+    year = np.arange(60) % 6
+    legs = legs_of((7, 1), year, 1, np.where(year % 2, np.tile([40, 0, 10, 25, 5], 12), 0))
+    free, held = (annual(fleet_of([[100]] * 7), each) for each in (legs, replace(legs, hauls=60, record=40)))
+    assert free.upper[6] > held.upper[6] == 100 * 40
+    assert held.estimate.equals(free.estimate)
+    assert held.upper[:6].equals(free.upper[:6])
+
+
+def test_a_heavy_catch_that_is_unlikely_in_the_little_effort_left_is_within_the_bounds():
+    legs = legs_of((1, 1), 0, 1, [0.01, 800, 1200] + [0] * 997)
+    year = annual(fleet_of([[1001]]), legs).iloc[0]
+    assert year.lower == legs.catch.sum()
+    assert year.lower < year.estimate < year.lower + 10 < year.upper
+
+
 def test_a_species_that_comes_and_goes_may_be_absent_and_may_be_plentiful(rng):
     present = np.isin(np.arange(12), [2, 3, 8])[:, None]
     trips = Census.simulate(0.03 * present * STEADY, 200, rng).trips
@@ -202,6 +233,7 @@ def test_results_are_ordered_add_up_and_ignore_units_and_row_order(shape, rows, 
     seen = legs.cell_catch.sum(axis=1)
     assert ((seen <= years.lower) & (years.lower <= years.estimate) & (years.estimate <= years.upper)).all()
     assert (years.upper > seen).all()
+    assert (years.se <= (years.upper - years.lower) / 2.999).all()
     assert years.stratum_estimate.map(sum).tolist() == pytest.approx(years.estimate.tolist())
 
     # A species never caught has no catch to take a unit from.

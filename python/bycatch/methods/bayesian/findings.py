@@ -17,6 +17,7 @@ from bycatch.stats.bayesian.fit import Fit
 # The design matrix is dense. At both limits it takes 200 MB in each chain's process.
 MOST_CELLS = 50_000
 MOST_LEVELS = 500
+MAIN_FIT = "the fit"
 CLUSTERED = 1.5
 PRIOR_DECIDES = 0.5
 # r is against its upper bound when its median is in this top share of the range, and against its
@@ -134,12 +135,13 @@ def _unlinked_datasets(series: Series) -> Iterator[Finding]:
             "bayesian_unlinked_dataset",
             f"dataset {names[0]} shares no cell (a year and stratum) with {', nor with '.join(names[1:])}. "
             "The priors and the model's form, not hauls side by side, then tell a dataset's effect from a "
-            "year's or a stratum's. Use coarser `strata`, or leave a dataset out with `where`.",
+            "year's or a stratum's. Use `where` to leave out any dataset that the fleet does not fish like. "
+            "Coarser `strata` link datasets that share a year, but only if the strata's rates are alike.",
         )
 
 
 def about_sampling(series: Series, fit: Fit, judged: pd.DataFrame, which: str) -> Iterator[Finding]:
-    """`judged` has the rows that must converge, and `which` names the fit."""
+    """`judged` has the rows that must converge, and `which` names the fit. A refit's faults doubt no year."""
     short = judged[~judged["converged"]]
     if not np.isfinite(judged["sd"]).all():
         yield series.finding(
@@ -157,14 +159,17 @@ def about_sampling(series: Series, fit: Fit, judged: pd.DataFrame, which: str) -
             f"{which} had not converged {where} at the limit of {fit.draws.totals.shape[1]:,} draws per "
             f"chain. R-hat reaches {short['rhat'].max():.3f} and effective draws fall to "
             f"{short[['ess', 'ess_tail']].min(axis=None):,.0f}, where the rule is {HIGHEST_RHAT} and "
-            f"{LEAST_ESS:,}. Do not rely on those numbers: raise `max_draws`, or narrow the priors.",
+            f"{LEAST_ESS:,}. Do not rely on those numbers: raise `max_draws`. Narrower priors "
+            "help too, but they change the answer, so narrow only those that you can justify.",
+            short.get("year", ()) if which == MAIN_FIT else (),
         )
     if fit.divergences:
         yield series.finding(
             "warning",
             "bayesian_divergences",
             f"{which} diverged in {fit.divergences:,} of {fit.draws.diverged.size:,} draws, even with "
-            "shorter steps, so its intervals may be too narrow. Narrow the priors, `local_precision` first.",
+            "shorter steps, so its intervals may be too narrow. Narrow the priors as far as you can justify, "
+            "`local_precision` first, or use `method: recommended`.",
         )
 
 
@@ -177,6 +182,7 @@ def about_the_priors(series: Series, annual: pd.DataFrame, parameters: pd.DataFr
             f"the prior, not the data, decides the estimate of {spans(decided['year'])}: there were too few "
             "hauls, or none. Quote the interval rather than the median, and see `prior_weight` in "
             "bayesian_bycatch.",
+            decided["year"],
         )
     size = parameters.set_index("parameter").loc["dispersion", "median"]
     lower, upper = series.settings.priors.dispersion_bounds
@@ -223,7 +229,7 @@ def about_a_refit(series: Series, moves: pd.DataFrame) -> Iterator[Finding]:
             f"the prior, not the data alone, decides the answer. Under the priors '{most['scenario']}', "
             f"{effect} report that range or justify the priors."
         )
-        yield series.finding("warning", "bayesian_prior_sensitivity", message)
+        yield series.finding("warning", "bayesian_prior_sensitivity", message, moved["year"])
     else:
         message = f"in the refit {most['scenario']}, {effect} look for a change of method in the last years."
         yield series.finding("warning", "bayesian_last_years", message)

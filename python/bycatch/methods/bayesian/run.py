@@ -80,7 +80,7 @@ class SeriesRun:
 
     def _main_fit(self, priors: Priors) -> pd.DataFrame:
         series = self.series
-        main = self._fit(series, priors, "the fit", check=True)
+        main = self._fit(series, priors, findings.MAIN_FIT, check=True)
         annual, parameters = tables.annual(series, main), tables.parameters(series, main)
         checks = tables.checks(series, main)
         self.tables += [
@@ -93,7 +93,7 @@ class SeriesRun:
         if self._asked and len(annual):
             self.tables += tables.totals(series, main, self._asked).items()
         self.findings += findings.about_sampling(
-            series, main, annual if len(annual) else parameters, "the fit"
+            series, main, annual if len(annual) else parameters, findings.MAIN_FIT
         )
         self.findings += findings.about_the_priors(series, annual, parameters)
         self.findings += findings.about_the_checks(series, checks)

@@ -1,6 +1,7 @@
 """One series of a Bayesian analysis: its rows from SQL, numbered as the model needs them."""
 
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -104,10 +105,18 @@ class Series:
         hauls, catches, fleet = (f[f["year"] <= year] for f in (self.hauls, self.catches, self.fleet_rows))
         return replace(self, hauls=hauls, catches=catches, fleet_rows=fleet)
 
-    def finding(self, severity: Severity, check: str, message: str) -> Finding:
-        """A finding about this species."""
+    def finding(self, severity: Severity, check: str, message: str, years: Iterable[int] = ()) -> Finding:
+        """A finding about this species, which puts the figures of `years` in doubt."""
         message = f"In {self.analysis}, for {self.label}, {message}"
-        return Finding(severity, check, message, analysis=self.analysis, species=self.species)
+        return Finding(
+            severity,
+            check,
+            message,
+            analysis=self.analysis,
+            species=self.species,
+            years=tuple(map(int, years)),
+            disposition=self.disposition,
+        )
 
     def analysis_finding(self, severity: Severity, check: str, message: str) -> Finding:
         """A finding that is the same for every series of the analysis."""

@@ -34,6 +34,8 @@ def strata(series: Series, fit: Fit) -> pd.DataFrame:
     return series.fleet_strata[["year", "stratum_id"]].assign(
         rate=rates["estimate"],
         rate_se=rates["se"],
+        rate_lower=rates["ci_lower"],
+        rate_upper=rates["ci_upper"],
         rate_source=np.where(has_hauls, "model, with own hauls", "model, without own hauls"),
         estimate=bycatch["estimate"],
         se=bycatch["se"],

@@ -7,12 +7,14 @@ import numpy as np
 
 from bycatch.findings import Finding
 from bycatch.methods.recommended.inputs import Analysis, Series
-from bycatch.phrases import listing, year_ranges
+from bycatch.phrases import listing, series_name, year_ranges
 from bycatch.stats.arrays import ROUNDING
 from bycatch.stats.recommended.inputs import Legs
 from bycatch.stats.recommended.results import Diagnostics
 
 FEW_TRIPS = 5
+# A year is in doubt when strata whose logbook is short hold this share of its effort.
+MUCH_EFFORT = 0.1
 # A fit's time grows as the cube of years plus strata, and its memory as the square.
 MOST_EFFECTS = 1000
 
@@ -39,18 +41,28 @@ def no_hauls(analysis: Analysis, series: Series) -> Finding:
     )
 
 
-def coverage_findings(analysis: Analysis, legs: Legs) -> Iterator[Finding]:
-    """These name no species, so the series of an analysis that share their hauls give the same ones."""
+def coverage_findings(analysis: Analysis, series: Series, legs: Legs) -> Iterator[Finding]:
+    """Most name no species, so the series of an analysis that share their hauls give the same ones."""
     warning = partial(Finding, "warning", analysis=analysis.name)
     effort, observed = analysis.fleet.effort, legs.cell_effort
-    years = effort.any(axis=1) & ~observed.any(axis=1)
-    if years.any():
-        yield warning(
-            "extrapolated_years",
-            f"{analysis.name} has no observed hauls in {year_ranges(analysis.years[years])}. The rates "
-            "there come from other years, with wider intervals. A change of gear or rules in those years "
-            "would not show: check that there was none.",
-        )
+    unseen = effort.any(axis=1) & ~observed.any(axis=1)
+    for years, hauls, keys in (
+        (unseen & ~analysis.year_has_hauls, "observed hauls", {}),
+        (
+            unseen & analysis.year_has_hauls,
+            f"hauls with a known catch of {series_name(series.species, series.disposition)}",
+            {"species": series.species, "disposition": series.disposition},
+        ),
+    ):
+        if years.any():
+            yield warning(
+                "extrapolated_years",
+                f"{analysis.name} has no {hauls} in {year_ranges(analysis.years[years])}. The rates "
+                "there come from other years, with wider intervals. A change of gear or rules in those years "
+                "would not show: check that there was none.",
+                years=tuple(analysis.years[years].tolist()),
+                **keys,
+            )
     strata = effort.any(axis=0) & ~observed.any(axis=0)
     if strata.any():
         labels = [analysis.labels[stratum] for stratum in np.flatnonzero(strata)]
@@ -61,20 +73,25 @@ def coverage_findings(analysis: Analysis, legs: Legs) -> Iterator[Finding]:
             "Observe them, or check that they are no more unlike the others than those are unlike each "
             "other.",
         )
-    years = (observed > effort * (1 + ROUNDING)).any(axis=1) & effort.any(axis=1)
+    is_short = observed > effort * (1 + ROUNDING)
+    years = is_short.any(axis=1) & effort.any(axis=1)
+    doubted = (effort * is_short).sum(axis=1) > MUCH_EFFORT * effort.sum(axis=1)
     if years.any():
         yield warning(
             "nothing_left_to_estimate",
             f"In {year_ranges(analysis.years[years])}, {analysis.name} has strata with more observed "
             "effort than fleet effort. Nothing is added there for unobserved trips, so the estimate may "
-            "be too low and its interval too narrow. Complete the logbook, or use `where` to leave out "
-            "other fleets' hauls.",
+            "be too low and its interval too narrow. Check that both files measure effort alike. Then "
+            "complete the logbook, or use `where` to leave out other fleets' hauls.",
+            years=tuple(analysis.years[doubted].tolist()),
         )
 
 
 def fit_findings(analysis: Analysis, series: Series, fit: Diagnostics) -> Iterator[Finding]:
-    warning = partial(Finding, "warning", analysis=analysis.name, species=series.species)
-    name = series.species if series.disposition == "all" else f"{series.species} ({series.disposition})"
+    warning = partial(
+        Finding, "warning", analysis=analysis.name, species=series.species, disposition=series.disposition
+    )
+    name = series_name(series.species, series.disposition)
     if not fit.positive_trips:
         yield warning(
             "never_caught",
@@ -89,38 +106,46 @@ def fit_findings(analysis: Analysis, series: Series, fit: Diagnostics) -> Iterat
             "differences between years and strata rest on the model's priors. Quote the interval with the "
             "estimate.",
         )
-    for problem in _misfits(analysis, fit):
-        yield warning("poor_fit", f"The model of {analysis.name} fits {name} poorly: {problem}")
+    for problem, years in _misfits(analysis, fit):
+        message = f"The model of {analysis.name} fits {name} poorly: {problem}"
+        yield warning("poor_fit", message, years=tuple(years))
 
 
-def _misfits(analysis: Analysis, fit: Diagnostics) -> Iterator[str]:
+def _misfits(analysis: Analysis, fit: Diagnostics) -> Iterator[tuple[str, list[int]]]:
+    """Each problem, and the years that it puts in doubt."""
+    every_year = analysis.years.tolist()
     for run in fit.implausible:
-        years = " to ".join(map(str, sorted({analysis.years[run.first], analysis.years[run.last]})))
-        yield (
-            f"observers saw {run.observed:,.6g} in {years}, where the fit expects {run.expected:,.6g} on "
-            f"the same trips, so it is probably too {'high' if run.observed < run.expected else 'low'} "
-            "there. Check the records of those years. If they are right, take those years from a second "
-            "analysis that has only them as its `rate_years`."
+        years = every_year[run.first : run.last + 1]
+        problem = (
+            f"observers saw {run.observed:,.6g} in {' to '.join(map(str, sorted({years[0], years[-1]})))}, "
+            f"where the fit expects {run.expected:,.6g} on the same trips, so it is probably too "
+            f"{'high' if run.observed < run.expected else 'low'} there. Check the records of those years. If "
+            "they are right, take those years from a second analysis that has only them as its `rate_years`."
         )
+        yield problem, years
     if fit.has_extreme_catch:
         year, stratum = divmod(fit.largest_cell, analysis.shape[1])
-        yield (
-            f"one trip caught {fit.largest_catch:,.6g} in {analysis.years[year]} "
+        problem = (
+            f"one trip caught {fit.largest_catch:,.6g} in {every_year[year]} "
             f"({analysis.labels[stratum]}), {fit.largest_ratio:,.0f} times the fifth largest catch. Check "
             "that record. If it is right, such catches are too rare to measure, and any year's total may "
             "be above its upper bound."
         )
+        yield problem, [every_year[year]]
     if fit.catch_ignores_effort:
-        yield (
+        problem = (
             "catch is not in proportion to effort, since trips with more effort have "
             f"{'higher' if fit.effort_power.size > 0 else 'lower'} rates. The estimate is biased unless "
             "observed trips are as long as the fleet's. Try another measure of effort, or strata by size "
             "of trip."
         )
+        yield problem, []
     if fit.strata_diverge:
-        yield (
+        problem = (
             "its strata follow different trends, and the model gives them one. Strata with few hauls in a "
             "year may be biased. Use `where` to give the strata that differ an analysis of their own."
         )
+        yield problem, []
     if not fit.settled:
-        yield "the fit did not converge. Look for extreme catches or efforts, or use fewer strata."
+        problem = "the fit did not converge. Look for extreme catches or efforts, or use fewer strata."
+        yield problem, every_year

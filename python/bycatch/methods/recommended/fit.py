@@ -94,10 +94,10 @@ def _fit(workers: Workers, analysis: Analysis, series: Series, asked: Asked) -> 
     results = {
         "annual": _annual(analysis, bycatch.years),
         "stratum": _strata(analysis, legs, bycatch.years),
-        **(totals.results(analysis, asked, bycatch) if asked else {}),
+        **(totals.results(analysis, asked, bycatch, legs.mean_catch) if asked else {}),
     }
     return Fitted(
-        [*coverage_findings(analysis, legs), *fit_findings(analysis, series, bycatch.diagnostics)],
+        [*coverage_findings(analysis, series, legs), *fit_findings(analysis, series, bycatch.diagnostics)],
         {name: frame.assign(**keys) for name, frame in results.items()},
     )
 
@@ -114,11 +114,15 @@ def _strata(analysis: Analysis, legs: Legs, years: list[Year]) -> pd.DataFrame:
     cells, rows = analysis.fleet_cells, analysis.fleet_rows
     catch = np.concatenate([year.stratum_estimate for year in years])[cells]
     se = np.concatenate([year.stratum_se for year in years])[cells]
+    lower = np.concatenate([year.stratum_lower for year in years])[cells]
+    upper = np.concatenate([year.stratum_upper for year in years])[cells]
     effort = rows.fleet_effort.where(rows.fleet_effort > 0)
     return rows[["year", "stratum_id"]].assign(
         estimate=catch,
         se=se,
         rate=catch / effort,
         rate_se=se / effort,
+        rate_lower=lower / effort,
+        rate_upper=upper / effort,
         rate_source=np.where(legs.cell_effort.flat[cells] > 0, "model", "model: no hauls"),
     )

@@ -48,10 +48,13 @@ class Analysis:
         self._legs = legs.order("leg").project("year, stratum_id, trip_id, hauls, effort").df()
         catch = tables.catch.filter(own).join(legs, "analysis, trip, year, stratum_id")
         self._catch = (
-            catch.project("series_id, leg, catch, unknown_hauls, unknown_effort").order("series_id").df()
+            catch.project("series_id, leg, catch, most_catch, unknown_hauls, unknown_effort")
+            .order("series_id")
+            .df()
         )
 
         self.years = np.union1d(self.fleet_rows.year, self._legs.year).astype(np.int64)
+        self.year_has_hauls = np.isin(self.years, self._legs.year)
         self.shape = (len(self.years), len(strata))
         self.fleet_cells, self._leg_cells = self._cells(self.fleet_rows), self._cells(self._legs)
         self.fleet = Fleet(
@@ -75,7 +78,13 @@ class Analysis:
         )
         known = (hauls > unknown_hauls) & ~np.isin(year, series.unrecorded_years)
         return Legs(
-            self.shape, self._leg_cells[known], trip_id[known], (effort - unknown_effort)[known], catch[known]
+            self.shape,
+            self._leg_cells[known],
+            trip_id[known],
+            (effort - unknown_effort)[known],
+            catch[known],
+            hauls=float((hauls - unknown_hauls)[known].sum()),
+            record=float(rows.most_catch.to_numpy()[known[rows.leg]].max(initial=0)),
         )
 
     def _cells(self, rows: pd.DataFrame) -> Integers:

@@ -19,8 +19,8 @@ def splits(analysis: Analysis, asked: Asked) -> list[Split]:
     return [Split(*grids[:, asked.levels["year"] == year]) for year in analysis.years]
 
 
-def results(analysis: Analysis, asked: Asked, bycatch: Bycatch) -> dict[str, pd.DataFrame]:
-    return asked.results(analysis.years, _drawn(bycatch.drawn_years), _drawn(bycatch.drawn_parts))
+def results(analysis: Analysis, asked: Asked, bycatch: Bycatch, one_catch: float) -> dict[str, pd.DataFrame]:
+    return asked.results(analysis.years, _drawn(bycatch.drawn_years), _drawn(bycatch.drawn_parts), one_catch)
 
 
 def _drawn(totals: list[Total]) -> Drawn:

@@ -1,7 +1,7 @@
 """Fit the rates, the variance between trips, the shocks and the SDs of the effects, each in turn."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,6 +19,9 @@ EFFECT_SD_PRIOR = Belief.lognormal((1.0, 0.6), (0.4, 0.9))
 ROUNDS = 2
 # These set the Monte Carlo error.
 VARIANTS, DESIGN_EFFECT_DRAWS = 32, 12
+# One variant in 32 is more than the 2.5% beyond a bound, so one far from the rest would set that bound alone.
+# There are more where the variants' totals for some year have a log SD above this.
+MORE_VARIANTS, FAR_APART = 128, 1.0
 
 
 @dataclass(frozen=True)
@@ -74,18 +77,35 @@ def fit_series(fleet: Fleet, legs: Legs, seed: int) -> Fit:
         dispersion = dispersion.learned(prior, rates, draws)
         strata = rates.effect_means[0, effects.strata]
         strata = strata - np.log(np.average(np.exp(strata), weights=effort.sum(axis=0)))
-        shocks = draw_shocks(cell_likelihoods(dispersion, strata), fleet.years, sds.median[1], VARIANTS, seed)
+        draw = partial(draw_shocks, cell_likelihoods(dispersion, strata), fleet.years, sds.median[1])
+        shocks = draw(VARIANTS, seed)
         rates = fit_rates(effects, _central(shocks, sds.median[None]), dispersion, rates)
         sds = _learn_sds(rates, shocks, sds)
         rates = fit_rates(effects, _central(shocks, sds.median[None]), dispersion, rates)
 
-    spread, parameters = np.hsplit(sds.beside(dispersion.belief).spread(VARIANTS), [len(sds.mean)])
-    dispersion = replace(dispersion, parameters=parameters)
-    variances = _variances(shocks.year_covariance, spread, shocks.cell_is_shocked)
-    variants = fit_rates(effects, variances, dispersion, rates)
+    varied, variants = _fit_variants(rates, dispersion, sds, shocks)
+    if _disagreement(fleet, variants) > FAR_APART:
+        varied, variants = _fit_variants(rates, dispersion, sds, draw(MORE_VARIANTS, seed))
     return Fit(
-        rates, variants, dispersion, all(x.settled for x in (sds, prior, dispersion.belief, rates, variants))
+        rates, variants, varied, all(x.settled for x in (sds, prior, dispersion.belief, rates, variants))
     )
+
+
+def _fit_variants(
+    central: Rates, dispersion: Dispersion, sds: Belief, shocks: Shocks
+) -> tuple[Dispersion, Rates]:
+    """Refit the rates for each draw of the shocks, at parameters that are spread over their posterior."""
+    points = sds.beside(dispersion.belief).spread(len(shocks.year_covariance))
+    spread, parameters = np.hsplit(points, [len(sds.mean)])
+    varied = replace(dispersion, parameters=parameters)
+    variances = _variances(shocks.year_covariance, spread, shocks.cell_is_shocked)
+    return varied, fit_rates(central.effects, variances, varied, central)
+
+
+def _disagreement(fleet: Fleet, variants: Rates) -> float:
+    """The largest SD among the variants of the log of a year's expected catch."""
+    totals = (fleet.effort * np.exp(variants.mean + variants.variance / 2)).sum(axis=2)
+    return float(np.log(totals[:, fleet.effort.any(axis=1)]).std(axis=0).max(initial=0))
 
 
 def _learn_sds(rates: Rates, shocks: Shocks, start: Belief) -> Belief:

@@ -45,6 +45,10 @@ class Legs:
     trip_id: Integers
     effort: Floats
     catch: Floats
+    hauls: float = 0
+    """How many hauls the legs hold in all, where that is known."""
+    record: float = 0
+    """The largest catch of any of those hauls."""
 
     def by_cell(self, values: Floats) -> Floats:
         return sum_by(self.cell, values, self.shape[0] * self.shape[1]).reshape(self.shape)
@@ -88,6 +92,11 @@ class Legs:
     def typical_catch(self) -> float:
         """The catch of the leg that an average animal belongs to."""
         return float((self.positives**2).sum() / self.positives.sum()) if len(self.positives) else 1.0
+
+    @cached_property
+    def mean_catch(self) -> float:
+        """The mean catch of a leg that has any."""
+        return float(self.positives.mean()) if len(self.positives) else 1.0
 
     @cached_property
     def typical_effort(self) -> float:

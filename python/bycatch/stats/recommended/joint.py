@@ -34,7 +34,10 @@ def of_parts(legs: Legs, prediction: Prediction, split: Split, rng: np.random.Ge
         if own_cv.any():
             variance += (shares * own_cv) ** 2 @ (prediction.mean + counted[:, None]) ** 2
         estimate = shares @ prediction.year.stratum_estimate
-        rest = summarise(legs, np.array([max(estimate - seen, 0)]), mean[None], variance[None], rng)
+        effort = shares @ (prediction.effort + np.where(is_whole, 0, prediction.observed_effort))
+        rest = summarise(
+            legs, np.array([max(estimate - seen, 0)]), mean[None], variance[None], effort[None], rng
+        )
         draws = through_bounds(draw_catch(mean, variance, rng)[0], rest.lower, rest.upper)
         totals.append(Total(estimate, rest.se, seen + draws))
     return totals

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from bycatch.stats.arrays import ROUNDING, Floats
+from bycatch.stats.draws import sd_of_mixture, standard_error, upper_if_rare
 from bycatch.stats.recommended.fit import Fit
 from bycatch.stats.recommended.inputs import Fleet, Legs
 from bycatch.stats.recommended.results import Year
-from bycatch.stats.unobserved import SD_CAP, effort_left
+from bycatch.stats.unobserved import effort_left
 
-DRAWS_A_VARIANT = 64
+DRAWS = 2048
 TAIL = 0.025
+# The record of fewer hauls says too little: the chance that the next haul beats it is over `TAIL`.
+HAULS_FOR_A_RECORD = 39
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,9 @@ class Prediction:
     mean: Floats
     """Of the unobserved catch, as strata by draws."""
     variance: Floats
+    effort: Floats
+    """Each stratum's unobserved effort, at the most that was drawn."""
+    observed_effort: Floats
 
 
 def predict(fleet: Fleet, fit: Fit, rng: np.random.Generator) -> Iterator[Prediction]:
@@ -41,15 +47,23 @@ def predict(fleet: Fleet, fit: Fit, rng: np.random.Generator) -> Iterator[Predic
     leg_effort = (legs.cell_effort_squares.sum(axis=0) + typical**2) / (
         legs.cell_effort.sum(axis=0) + typical
     )
-    for year, draws in enumerate(fit.variants.draw_by_year(DRAWS_A_VARIANT, rng)):
+    for year, draws in enumerate(fit.variants.draw_by_year(DRAWS // len(fit.variants.mean), rng)):
         effort = _unobserved_effort(fleet, legs, year, draws.shape, rng).transpose(1, 2, 0)
         log_rate = draws.transpose(1, 2, 0)
         mean = effort * legs.pooled_rate * np.exp(log_rate)
         variance = mean * fit.dispersion.scale(log_rate, np.minimum(leg_effort, effort))
         means, variances = _by_stratum(mean), _by_stratum(variance)
-        unobserved = summarise(legs, expected[year], means, variances, rng)
+        left = effort.max(axis=(0, 1))
+        unobserved = summarise(legs, expected[year], means, variances, left, rng)
         catch, fished = legs.cell_catch[year], fleet.effort[year]
-        yield Prediction(_with_observed(unobserved, catch, fished), catch * (fished > 0), means, variances)
+        yield Prediction(
+            _with_observed(unobserved, catch, fished),
+            catch * (fished > 0),
+            means,
+            variances,
+            left,
+            legs.cell_effort[year],
+        )
 
 
 def _by_stratum(draws: Floats) -> Floats:
@@ -69,18 +83,21 @@ def _unobserved_effort(
     return effort_left(effort, legs.cell_effort[year, :, None, None])
 
 
-def summarise(legs: Legs, expected: Floats, mean: Floats, variance: Floats, rng: np.random.Generator) -> Year:
-    """The unobserved catch, from each stratum's estimate and draws of its mean and variance."""
-    total, total_variance, estimate = mean.sum(axis=0), variance.sum(axis=0), float(expected.sum())
-    lower, upper = _bounds(legs, total, total_variance, rng)
-    return Year(
-        estimate=estimate,
-        se=float(_sd(total, total_variance)),
-        lower=min(lower, estimate),
-        upper=max(upper, estimate),
-        stratum_estimate=expected,
-        stratum_se=_sd(mean, variance),
+def summarise(
+    legs: Legs, expected: Floats, mean: Floats, variance: Floats, effort: Floats, rng: np.random.Generator
+) -> Year:
+    """The unobserved catch, from each stratum's estimate and effort, and draws of its mean and variance."""
+    # The total is a last row, which is treated as the strata are.
+    estimate, mean, variance, effort = (
+        np.concatenate([each, each.sum(axis=0, keepdims=True)]) for each in (expected, mean, variance, effort)
     )
+    lower, upper = _bounds(legs, mean, variance, rng)
+    upper = np.minimum(
+        upper_if_rare(upper, estimate, np.zeros(1), legs.mean_catch), _ceiling(legs, effort, estimate)
+    )
+    se = standard_error(sd_of_mixture(mean, variance), lower, upper)
+    figures = estimate, se, lower, upper
+    return Year(*(each[-1] for each in figures), *(each[:-1] for each in figures))
 
 
 def _with_observed(unobserved: Year, catch: Floats, effort: Floats) -> Year:
@@ -93,13 +110,17 @@ def _with_observed(unobserved: Year, catch: Floats, effort: Floats) -> Year:
     seen, base = float(catch.sum()), float(counted.sum())
     shortfall = max(seen - base - unobserved.estimate, 0)
     shares = effort if effort.any() else catch
+    added = shortfall * shares / (shares.sum() or 1)
+    lower, upper = max(base + unobserved.lower, seen), max(base + shortfall + unobserved.upper, seen)
     return Year(
         estimate=max(base + unobserved.estimate, seen),
-        se=unobserved.se,
-        lower=max(base + unobserved.lower, seen),
-        upper=max(base + shortfall + unobserved.upper, seen),
-        stratum_estimate=counted + unobserved.stratum_estimate + shortfall * shares / (shares.sum() or 1),
+        se=float(standard_error(*np.array([unobserved.se, lower, upper]))),
+        lower=lower,
+        upper=upper,
+        stratum_estimate=counted + added + unobserved.stratum_estimate,
         stratum_se=unobserved.stratum_se,
+        stratum_lower=counted + added + unobserved.stratum_lower,
+        stratum_upper=counted + added + unobserved.stratum_upper,
     )
 
 
@@ -108,24 +129,26 @@ def _quantile(draws: Floats, share: float) -> Floats:
     return np.partition(draws, rank)[..., rank]
 
 
-def _capped(draws: Floats, share: float) -> Floats:
-    return np.minimum(draws, _quantile(draws, share)[..., None])
-
-
-def _sd(mean: Floats, variance: Floats) -> Floats:
-    """The SD of a catch, from draws of its mean and variance."""
-    return np.sqrt(_capped(mean, SD_CAP).var(axis=-1) + _capped(variance, SD_CAP).mean(axis=-1))
-
-
-def _bounds(legs: Legs, mean: Floats, variance: Floats, rng: np.random.Generator) -> tuple[float, float]:
-    """Quantiles of a mixture of gammas, one with each draw's mean and variance."""
-    if not (mean > 0).any():
-        return 0.0, 0.0
+def _bounds(legs: Legs, mean: Floats, variance: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """For each row, quantiles of a mixture of gammas, one with each draw's mean and variance."""
     catch, scale = draw_catch(mean, variance, rng)
     # A gamma never gives 0, as a number of clumps can. One clump less reaches 0 where a Poisson number does.
-    lower = max(float(_quantile(catch - scale, TAIL)), 0)
+    lower = np.maximum(_quantile(catch - scale, TAIL), 0)
     # Effort that nobody saw can always hide one catch.
-    return lower, max(float(_quantile(catch, 1 - TAIL)) * _unseen_clump(legs), legs.smallest_catch)
+    upper = np.maximum(_quantile(catch, 1 - TAIL) * _unseen_clump(legs), legs.smallest_catch)
+    return lower, upper * mean.any(axis=1)
+
+
+def _ceiling(legs: Legs, effort: Floats, estimate: Floats) -> Floats:
+    """The catch if every haul of this effort took the record. A lognormal rate knows no such limit.
+
+    Where the usual haul takes half of the record or more, catches vary too little for it to be a limit.
+    """
+    if legs.hauls < HAULS_FOR_A_RECORD or not legs.record:
+        return np.full(len(effort), np.inf)
+    return np.maximum(
+        np.ceil(effort / legs.effort.sum() * legs.hauls * (1 - ROUNDING)) * legs.record, 2 * estimate
+    )
 
 
 def draw_catch(mean: Floats, variance: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -141,8 +164,8 @@ def _gamma(shape: Floats, rng: np.random.Generator) -> Floats:
     Wilson and Hilferty's cube of a normal is close for a shape over 1, and a uniform's root takes that 1 off.
     """
     spread = 1 / (9 * (shape + 1))
-    root = np.maximum(1 - spread + np.sqrt(spread) * rng.standard_normal(len(shape)), 0)
-    return (shape + 1) * root**3 * rng.random(len(shape)) ** (1 / shape)
+    root = np.maximum(1 - spread + np.sqrt(spread) * rng.standard_normal(shape.shape[-1]), 0)
+    return (shape + 1) * root**3 * rng.random(shape.shape[-1]) ** (1 / shape)
 
 
 def _unseen_clump(legs: Legs) -> float:

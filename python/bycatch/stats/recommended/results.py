@@ -67,6 +67,8 @@ class Year:
     upper: float
     stratum_estimate: Floats
     stratum_se: Floats
+    stratum_lower: Floats
+    stratum_upper: Floats
 
 
 class Total(NamedTuple):

@@ -189,3 +189,15 @@ def test_a_refit_matters_only_beyond_a_quarter_and_beyond_noise():
     assert moves.is_sensitive.tolist() == [False, True, False, False]
     [finding] = bayesian_findings.about_a_refit(series(), moves)
     assert (finding.check, "-30% in 2" in finding.message) == ("bayesian_last_years", True)
+
+
+def test_only_the_main_fit_puts_the_years_that_did_not_converge_in_doubt():
+    judged = pd.DataFrame(
+        {"year": [2001, 2002], "converged": [True, False], "sd": 1.0, "rhat": 1.2, "ess": 50, "ess_tail": 50}
+    )
+    fit = SimpleNamespace(divergences=0, draws=SimpleNamespace(totals=np.zeros((2, 1000))))
+    [main], [refit] = (
+        list(bayesian_findings.about_sampling(series(), fit, judged, which))
+        for which in ("the fit", "the refit 'wider'")
+    )
+    assert (main.years, refit.years) == ((2002,), ())

@@ -27,6 +27,7 @@ catch:
 recorded_years: {late: [2004, 2006]}
 fleet: {file: fleet.csv, year: year, effort: hours}
 factors: {area: null}
+periods: {whole: [2001, 2006]}
 analyses:
   "it's best": {method: recommended, strata: [area]}
   unstratified: {method: recommended, species: [common], where: {area: [north, south]}}
@@ -169,3 +170,28 @@ def test_years_that_the_fit_cannot_explain_are_named():
     assert "too high" in fall.message
     assert "saw 900 in 2003," in spike.message
     assert "too low" in spike.message
+    assert (fall.years, spike.years) == ((2007, 2008, 2009, 2010), (2003,))
+
+
+def test_a_strata_bounds_hold_its_rate_and_are_never_negative(built):
+    strata = built.query("from stratum_bycatch where rate is not null")
+    assert strata.eval("rate < 1.96 * rate_se").any()
+    assert strata.eval("0 <= rate_lower <= rate <= rate_upper").all()
+    assert (strata.query("species == 'absent' and area != 'bay'").rate_upper > 0).all()
+
+
+def test_years_in_which_one_species_went_unrecorded_doubt_only_that_species(built):
+    found = {
+        each["species"] or None: each["message"]
+        for each in built.findings("extrapolated_years")
+        if each["analysis"] == BEST
+    }
+    assert set(found) == {None, "late"}
+    assert "no observed hauls in 2003." in found[None]
+    assert "known catch of late in 2001-2002." in found["late"]
+
+
+def test_a_period_of_a_species_never_caught_is_bounded_from_zero(built):
+    [period] = built.query("from period_bycatch where species = 'absent'").itertuples()
+    assert period.estimate == period.ci_lower == 0
+    assert 0 < period.se <= period.ci_upper / 3
