@@ -98,7 +98,9 @@ def model_tables(study: Path) -> Iterator[tuple[duckdb.DuckDBPyConnection, Table
     measure_build(study, study / "results", keep_warehouse=True)
     shared = {"series": "int_series", "strata": "int_fleet_strata", "parts": "int_fleet_parts"}
     names = {key: f"intermediate.{name}" for key, name in shared.items()}
-    names |= {key: f"estimates.int_model_{key}" for key in ("cells", "hauls", "catch", "fleet", "grid")}
+    names |= {
+        key: f"estimates.int_model_{key}" for key in ("cells", "hauls", "catch", "left_out", "fleet", "grid")
+    }
     with duckdb.connect(study / "results" / ".build" / "warehouse.duckdb") as session:
         yield session, Tables(**{key: session.sql(f"from {name}") for key, name in names.items()})
 

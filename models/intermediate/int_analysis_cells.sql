@@ -38,6 +38,7 @@ wanted as (
     select
         pairs.analysis,
         pairs.cell_id,
+        pairs.input,
         list_filter(
             [
                 if(pairs.year is null, 'year', null),
@@ -60,6 +61,7 @@ wanted as (
     anti join filtered_out on pairs.analysis = filtered_out.analysis and pairs.cell_id = filtered_out.cell_id
 ),
 
+-- A model gives a logbook row that lacks a position or a covariate those of like effort.
 used as (
     select
         analysis,
@@ -67,7 +69,12 @@ used as (
         levels,
         (dense_rank() over (partition by analysis order by levels))::integer as stratum_id
     from wanted
-    where len(missing_fields) = 0
+    where
+        len(missing_fields) = 0
+        or (
+            input = 'fleet' and {{ study_has("incomplete_rows = 'exclude'") }}
+            and list_bool_and(list_transform(missing_fields, lambda field: field similar to 'position|covariate_.*'))
+        )
 )
 
 select

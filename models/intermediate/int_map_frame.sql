@@ -57,13 +57,44 @@ phases as (
 ),
 
 -- The centres of squares, or the cells of a grid: three rows in four are whole steps apart.
-lattices as (
+found_lattices as (
     select distinct on (input, axis) * from phases
     qualify lines >= 3 and row_count >= 0.75 * sum(row_count) over (partition by input, axis, step)
     order by step desc
 ),
 
 settings as (select * from {{ source('study', 'settings') }}),
+
+-- Squares that the study names are a lattice, however few they are.
+squares as (
+    select
+        coordinates.*,
+        settings.definition::json -> coordinates.input -> 'position' as form,
+        coalesce(
+            (form ->> 'square')::double,
+            if((form ->> 'ices_rectangle') is null, null, if(coordinates.axis = 'north', 0.5, 1))
+        ) as step
+    from coordinates
+    cross join settings
+),
+
+lattices as (
+    select
+        input,
+        axis,
+        step,
+        edge
+    from found_lattices
+    union all
+    select
+        input,
+        axis,
+        step,
+        min(round(value - step / 2 - step * floor((value - step / 2) / step + 1e-6), 6)) as edge
+    from squares
+    where step is not null
+    group by all
+),
 
 round_sizes as (
     select

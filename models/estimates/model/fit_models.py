@@ -13,6 +13,7 @@ def model(dbt: Any, session: Any) -> Any:
         cells=dbt.ref("int_model_cells"),
         hauls=dbt.ref("int_model_hauls"),
         catch=dbt.ref("int_model_catch"),
+        left_out=dbt.ref("int_model_left_out"),
         fleet=dbt.ref("int_model_fleet"),
         strata=dbt.ref("int_fleet_strata"),
         parts=dbt.ref("int_fleet_parts"),

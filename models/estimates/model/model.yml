@@ -8,6 +8,9 @@ models:
   - name: int_model_catch
     config: {meta: {grain: [analysis, series_id, row_id, amount]}}
     description: One row the hauls of such a set that caught one amount of a series. A NULL amount is unknown.
+  - name: int_model_left_out
+    config: {meta: {grain: [analysis, series_id, cell_id]}}
+    description: One row for each series and a base cell whose hauls a model cannot use, with the catch counted on them.
   - name: int_model_fleet
     config: {meta: {grain: [analysis, cell_id, COVARIATES, POSITION]}}
     description: One row for each set of logbook rows that a model cannot tell apart, with their effort.

@@ -18,7 +18,8 @@ models:
   - name: bycatch_map
     config: {meta: {grain: [analysis, species, disposition, year, POSITION]}}
     description: >
-      One row for each year and map cell that a spatial model predicts. The exports leave out cells in which the fleet made
+      One row for each year and map cell that a spatial model predicts. Effort with no position has a row with none, so that
+      each year adds up to its total. The exports leave out that row and cells in which the fleet made
       fewer than 3 hauls, and there a blank `observed_hauls` means none or too few.
     columns:
       - &analysis {name: analysis, description: '{{ doc("analysis") }}'}

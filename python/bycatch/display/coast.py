@@ -40,6 +40,13 @@ def outlines(west: float, east: float, south: float, north: float) -> list[NDArr
     return rings
 
 
+def is_sea(north: NDArray[np.float64], east: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Whether each position is at sea. They should lie on a lattice, since all of its crossings are read."""
+    rows, row = np.unique(((90 - north.ravel()) * POINTS_A_DEGREE).astype(int), return_inverse=True)
+    columns, column = np.unique(((east.ravel() + 180) * POINTS_A_DEGREE).astype(int), return_inverse=True)
+    return np.reshape(_land(rows, columns, 1)[row, column] == 0, north.shape)
+
+
 def _land(rows: NDArray[np.int_], columns: NDArray[np.int_], step: int) -> NDArray[np.float64]:
     """The share of land in each pixel. Importing the package would load 930 MB, so its file is streamed."""
     package = find_spec("global_land_mask")

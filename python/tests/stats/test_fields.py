@@ -19,7 +19,7 @@ from bycatch.stats.model.design import Design, FieldsUnfit
 from bycatch.stats.model.fit import fit_model
 from bycatch.stats.model.formula import Formula
 from bycatch.stats.model.parameters import parameters
-from bycatch.stats.model.places import centre_of_gravity, share_far
+from bycatch.stats.model.places import centre_of_gravity, far_distance, is_far, rounding_of, share_far
 from bycatch.stats.model.prediction import all_drawn_sums, predict
 from bycatch.stats.model.resolution import choose_with_fields
 from bycatch.stats.model.selection import Search, blocks_of, held_out
@@ -206,9 +206,9 @@ def test_predictions_are_the_dense_process_mean_and_not_its_mode(small):
 def test_the_share_far_from_the_hauls_and_the_centre_of_gravity_are_those_by_hand(small):
     survey, model, place, *_ = small
     prediction, points = predict(model, survey.targets), lattice(30)
-    is_far = cdist(points, points[place]).min(axis=1) > 20
-    assert share_far(prediction, survey.groups, survey.sites, 20) == pytest.approx(
-        [prediction.catch[is_far].sum() / prediction.catch.sum()]
+    beyond = cdist(points, points[place]).min(axis=1) > far_distance(model, survey.sites)
+    assert share_far(prediction, survey.groups, survey.sites) == pytest.approx(
+        [prediction.catch[beyond].sum() / prediction.catch.sum()]
     )
     draws = draw_parts(model, np.random.default_rng(0))[0]
     gravity = centre_of_gravity(prediction, survey.groups, draws, survey.sites)
@@ -356,3 +356,28 @@ def test_any_resolution_and_any_positions_give_a_fit_or_a_reason(form, asked, is
         assert "`space_resolution" in str(choice.trials[0].failure)
     if form in ("a sea", "a line"):
         assert bool(choice.model) == (asked is None)
+
+
+@pytest.mark.parametrize(("fields", "least", "most"), [(((),), 0, 0), (((), (YEAR,)), 0.2, 0.5)])
+def test_under_yearly_fields_only_a_years_own_hauls_are_near(fields, least, most):
+    """The west is surveyed in one year, and the east in the next."""
+    points = lattice(16)
+    catch = np.random.default_rng(0).poisson(np.exp(1 + points[:, 1] / 100))
+    survey = Survey(points, np.arange(256), catch, (points[:, 0] > 50).astype(int))
+    model = fit_model("poisson", survey.design(Formula("none", fields=fields), 20, 50), survey.hauls)
+    far = is_far(model, survey.groups, survey.sites).reshape(2, -1)
+    assert least <= far[0].mean() <= most
+    assert not far[0, points[:, 0] < 50].any() and not far[1, points[:, 0] > 50].any()
+
+
+def test_a_logbook_on_a_coarse_lattice_is_told_from_an_exact_one():
+    """The rate is 9 within 10 km of the edge between two rows of squares, and 1 at their centres."""
+    random, centres = np.random.default_rng(0), lattice(2, 50) + 25
+    points = np.vstack([centres, random.uniform(0, 100, (400, 2))])
+    catch = random.poisson(1 + 8 * (np.abs(points[4:, 1] - 50) < 10))
+    survey = Survey(points, np.arange(4, 404), catch)
+    model = fit_model("poisson", survey.design(STEADY, 6, 50), survey.hauls)
+    assert rounding_of(model, survey.groups, survey.sites) is None
+    distance, change = rounding_of(model, survey.groups.take(slice(4)), survey.sites)
+    assert distance == pytest.approx(50 / np.sqrt(2 * np.pi), rel=0.1)
+    assert change == pytest.approx(1 / 2.6 - 1, abs=0.1)

@@ -48,7 +48,7 @@ models:
       - {name: predicted, description: "The sum of the predictions for all logbook rows. NULL if any has none, and for an index."}
       - {name: predicted_se, description: "Its standard error from the parameters alone. `annual_bycatch` has the interval to quote."}
       - {name: share_extrapolated, description: The share of the prediction from logbook or grid rows with a covariate outside the hauls' range.}
-      - {name: share_far, description: "With `space`, the share of the prediction from places further from every haul than the range, or than a tenth of the hauls' extent if that is less."}
+      - {name: share_far, description: "With `space`, the share of the prediction from places further from every haul than the range, or than a tenth of the hauls' extent if that is less. With `space_by`, only the hauls of a field's own year or level count."}
       - {name: share_moved_by_resolution, description: "With `space`, the prediction over that from a coarser mesh, less 1."}
       - {name: ratio_estimate, description: "The year's observed catch over its observed effort, times the fleet's effort, to compare."}
       - {name: observed_catch, description: The catch of the year's hauls.}

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from bycatch.methods.model import findings, space
+from bycatch.methods.model import findings, gaps, space
+from bycatch.methods.model.gap_findings import of_filled_effort, of_left_out
 from bycatch.methods.model.inputs import Analysis, Fleet, Observed
-from bycatch.methods.model.space_findings import of_fields
+from bycatch.methods.model.space_findings import of_fields, of_squares
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.draws import Drawn, summarise
 from bycatch.stats.model.data import YEAR
 from bycatch.stats.model.fit import Model
+from bycatch.stats.model.noise import one_catch
 from bycatch.stats.model.prediction import Prediction, delta_method_se, predict, summing
 from bycatch.stats.model.totals import Cells, bycatch
 
@@ -26,12 +28,16 @@ def _cells(analysis: Analysis, fleet: Fleet, observed: Observed, group_effort: F
     cell, effort = fleet.haul_cell[observed.source], hauls.count * hauls.effort
     patch_effort = sum_by(fleet.group_patch, group_effort)
     share_seen = _seen(fleet.haul_patch[observed.source], effort, len(patch_effort)) / patch_effort
+    # A haul whose effort is unknown is taken to be of the usual length.
+    left_out = observed.left_out.fillna({"effort": observed.left_out.hauls * hauls.mean_effort})
+    unused = gaps.shared_out(left_out, fleet.kinds)
+    cell = np.append(cell, unused.cell)
     return Cells(
         year=rows.year.to_numpy(int) - analysis.years[0],
         effort_cv=(rows.fleet_effort_se / rows.fleet_effort).to_numpy(float),
         multiplier_cv=rows.multiplier_cv.to_numpy(float),
-        observed_effort=_seen(cell, effort, len(rows)),
-        observed_catch=_seen(cell, hauls.count * hauls.catch, len(rows)),
+        observed_effort=_seen(cell, np.append(effort, unused.effort), len(rows)),
+        observed_catch=_seen(cell, np.append(hauls.count * hauls.catch, unused.catch), len(rows)),
         of_group=fleet.group_cell,
         group_observed_effort=share_seen[fleet.group_patch] * group_effort,
     )
@@ -62,6 +68,9 @@ def _results(
 
     # Catch from a stratum that the logbook lacks is predicted in another. It still sets a floor for its year.
     floor = sum_by(hauls.rows.codes[YEAR], hauls.count * hauls.catch, count)
+    left_out = observed.left_out
+    counted = (left_out.catch + left_out.catch_on_unknown_hauls).to_numpy(float)
+    floor = floor + sum_by(left_out.year.to_numpy(int) - analysis.years[0], counted, count)
     effort = fleet.cells.fleet_effort.to_numpy(float) * totals.is_estimable
     has_estimate = by_year @ effort > 0
     shortfall = np.maximum(floor - by_year @ totals.estimate, 0) / np.where(has_estimate, by_year @ effort, 1)
@@ -79,10 +88,12 @@ def _results(
         se=totals.se,
         rate=estimate / fleet.cells.fleet_effort,
         rate_se=totals.se / fleet.cells.fleet_effort,
-        rate_source=np.where(cells.observed_effort > 0, "model", "model: no hauls"),
+        rate_source=np.where(
+            np.isin(np.arange(len(effort)), fleet.haul_cell[observed.source]), "model", "model: no hauls"
+        ),
     )
     frames = {
-        "annual": pd.DataFrame({"year": analysis.years[has_estimate], **summarise(years)}),
+        "annual": pd.DataFrame({"year": analysis.years[has_estimate], **summarise(years, one_catch(hauls))}),
         "stratum": strata[totals.is_estimable],
         "model_year": _predicted(analysis, prediction).merge(
             space.reach(analysis, prediction, fleet.targets, coarser)
@@ -91,7 +102,7 @@ def _results(
     if fleet.asked:
         unknown = np.where(by_level @ effort > 0, 0, np.nan)
         levels = Drawn(draws[count:] + unknown[:, None], by_level @ estimate + unknown, se[count:] + unknown)
-        frames |= fleet.asked.results(analysis.years[has_estimate], years, levels)
+        frames |= fleet.asked.results(analysis.years[has_estimate], years, levels, one_catch(hauls))
     if analysis.keys.has_space:
         # A stratum's estimate is spread as its prediction is, so that no haul's own catch shows.
         shares = prediction.catch / sum_by(cells.of_group, prediction.catch)[cells.of_group]
@@ -102,6 +113,9 @@ def _results(
     return frames, [
         *findings.of_prediction(analysis, prediction, groups),
         *of_fields(model, coarser, frames["annual"].merge(frames["model_year"])),
+        *of_squares(analysis, prediction, frames["annual"]),
+        *of_filled_effort(analysis),
+        *of_left_out(analysis, hauls, left_out),
     ]
 
 

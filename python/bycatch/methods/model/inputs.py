@@ -1,12 +1,11 @@
 """Reads an analysis's hauls and logbook into arrays, so that threads can fit it without the database."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bycatch.methods.model import places
+from bycatch.methods.model import gaps, places, squares
 from bycatch.methods.model.keys import ModelAnalysis, ModelIndexAnalysis
 from bycatch.methods.model.tables import Tables
 from bycatch.phrases import natural_order
@@ -28,11 +27,22 @@ class Observed(NamedTuple):
     hauls: Hauls
     # For each of their rows, its row in `Analysis.haul_rows`.
     source: Integers
+    # The sums of the hauls that the model cannot use, by year and levels.
+    left_out: pd.DataFrame
 
 
 class Grid(NamedTuple):
     rows: Rows
     area: Floats
+
+
+class Logbook(NamedTuple):
+    # Each has a `kind`, which is its place in `kinds`: the distinct years and levels.
+    rows: pd.DataFrame
+    kinds: pd.DataFrame
+    # What some rows lacked, and each year's share of effort in those rows.
+    lacking: list[str]
+    filled_shares: pd.Series
 
 
 class Analysis:
@@ -61,20 +71,43 @@ class Analysis:
         cells = tables.cells.filter(f"{own} and input = 'fleet'").order("year, stratum_id, levels, cell_id")
         in_fleet = levels[: len(factors) + 1]
         self.base_cells = cells.project(", ".join(["cell_id", "stratum_id", "year", *in_fleet])).df()
-        logbook = (
-            tables.fleet.filter(own).project(", ".join(["cell_id", "fleet_effort", *numbers])).fetchnumpy()
+        left_out = ["series_id", "year", "hauls", "effort", "catch", "catch_on_unknown_hauls"]
+        self._left_out = (
+            tables.left_out.filter(own)
+            .order("cell_id")
+            .project(", ".join(left_out + levels[: len(factors)]))
+            .df()
         )
+        self.years_left_out: list[int] = sorted(set(self._left_out.year[self._left_out.hauls > 0]))
         grid = pd.DataFrame()
         if study.grid and keys.needs.uses_grid:
             in_grid = ["area", *levels[: len(factors)], *self.value_columns.values(), *places.COLUMNS]
             grid = tables.grid.filter(own).order("row_id").project(", ".join(in_grid)).df()
         self._name_levels(grid)
-        haul_places, target_places = self._place(grid if len(grid) else logbook)
+        self.spread: squares.Spread | None = None
+        logbook = None
+        if len(self.base_cells):
+            rows = tables.fleet.filter(own).project(", ".join(["cell_id", "fleet_effort", *numbers])).df()
+            logbook = _logbook(self, rows, numbers)
+            targets = self._over_squares(logbook.rows, "fleet_effort", "fleet")
+        else:
+            targets = self._over_squares(grid, "area", "grid", len(self.years))
+        haul_places, target_places = self._place(targets)
         self.rows = self._rows_of(self.haul_rows, haul_places)
-        self.grid = Grid(self._rows_of(grid, target_places), grid.area.to_numpy(float)) if len(grid) else None
-        self.fleet = Fleet(self, tables, logbook, target_places) if len(self.base_cells) else None
+        self.grid = (
+            Grid(self._rows_of(targets, target_places), targets.area.to_numpy(float)) if len(grid) else None
+        )
+        self.fleet = Fleet(self, tables, logbook._replace(rows=targets), target_places) if logbook else None
 
-    def _place(self, targets: Mapping[str, Any] | pd.DataFrame) -> list[dict[str, Integers]]:
+    def _over_squares(self, rows: pd.DataFrame, amount: str, table: str, years: int = 1) -> pd.DataFrame:
+        if self.keys.has_space:
+            forms = self.study.positions
+            self.spread = squares.spread(
+                rows, amount, forms.get(table), self.haul_rows, forms.get("hauls"), years
+            )
+        return self.spread.rows if self.spread else rows
+
+    def _place(self, targets: pd.DataFrame) -> list[dict[str, Integers]]:
         """The sites and map cells of the hauls and of the rows to predict, where they have positions."""
         tables = [self.haul_rows, targets]
         placed = [place for place, table in enumerate(tables) if "north" in table and len(table["north"])]
@@ -141,48 +174,70 @@ class Analysis:
         source = source[known]
         trip = pd.factorize(rows.trip.to_numpy()[source])[0] if self.study.hauls.trip else None
         effort = rows.effort.to_numpy(float)[source]
-        return Observed(Hauls(self.rows.take(source), effort, amount[known], count[known], trip), source)
+        hauls = Hauls(self.rows.take(source), effort, amount[known], count[known], trip)
+        left_out = self._left_out[self._left_out.series_id == series.series_id]
+        return Observed(hauls, source, left_out[left_out.year.isin(self.years)])
+
+
+def _logbook(analysis: Analysis, rows: pd.DataFrame, numbers: list[str]) -> Logbook:
+    base_cell = pd.Index(analysis.base_cells.cell_id).get_indexer(rows.pop("cell_id"))
+    is_fished = np.bincount(base_cell, minlength=len(analysis.base_cells)) > 0
+    fished = analysis.base_cells[is_fished].drop(columns="cell_id")
+    is_first = ~fished.duplicated().to_numpy()
+    kind = np.zeros(len(is_fished), np.int32)
+    kind[is_fished] = np.cumsum(is_first) - 1
+    kinds, rows["kind"] = fished[is_first], kind[base_cell]
+    is_blank, effort = rows[numbers].isna(), rows.fleet_effort.to_numpy(float)
+    named = {"position": "north", **analysis.value_columns}
+    lacking = [name for name, column in named.items() if column in is_blank and is_blank[column].any()]
+    sums = {"filled": effort * is_blank.any(axis=1).to_numpy(), "all": effort}
+    by_kind = pd.DataFrame({name: sum_by(kind[base_cell], each, len(kinds)) for name, each in sums.items()})
+    by_year = by_kind.groupby(kinds.year.to_numpy()).sum()
+    if lacking:
+        rows = gaps.completed(rows, kinds, numbers, analysis.haul_rows)
+    return Logbook(rows, kinds, lacking, by_year["filled"] / by_year["all"])
 
 
 class Fleet:
     """The logbook's rows, in groups that have the same levels and site, in cells of one year and stratum."""
 
     def __init__(
-        self, analysis: Analysis, tables: Tables, rows: dict[str, Any], row_places: dict[str, Integers]
+        self, analysis: Analysis, tables: Tables, logbook: Logbook, row_places: dict[str, Integers]
     ) -> None:
-        base_cell = pd.Index(analysis.base_cells.cell_id).get_indexer(rows.pop("cell_id"))
-        is_fished = np.bincount(base_cell, minlength=len(analysis.base_cells)) > 0
-        fished = analysis.base_cells[is_fished].drop(columns="cell_id")
-        is_first = ~fished.duplicated().to_numpy()
-        kind = np.zeros(len(is_fished), np.int32)
-        kind[is_fished] = np.cumsum(is_first) - 1
-        kinds, group = fished[is_first], kind[base_cell]
+        rows, kinds, self.lacking, self.filled_shares = logbook
+        group, effort = rows.kind.to_numpy(), rows.fleet_effort.to_numpy(float)
         strata = tables.strata.filter(f"analysis = {literal(analysis.name)}").df()
         self.cells = kinds[["year", "stratum_id"]].drop_duplicates().merge(strata)
         self.asked = Asked(analysis.study, analysis.name, tables.parts)
         self.group_cell, self.haul_cell = (
             _places(self.cells[["year", "stratum_id"]], each) for each in (kinds, analysis.haul_rows)
         )
+        self.kinds = kinds.assign(cell=self.group_cell, fleet_effort=sum_by(group, effort, len(kinds)))
         groups = Rows(analysis.codes(kinds), {})
-        # A haul's effort is taken off that of the groups in its patch: those with its levels and its map
-        # cell.
+        # A haul's effort is taken off that of the groups in its patch: those with its levels, and its square
+        # or else its map cell. Effort with no position has patches of its own.
         self.group_patch, self.haul_patch = (
             np.arange(len(kinds)),
             _places(kinds.dropna(axis=1), analysis.haul_rows),
         )
         if row_places:
-            cells, sites = analysis.sizes[MAP_CELL], analysis.sizes[SITE]
-            patch, patches = pd.factorize(group.astype(np.int64) * cells + row_places[MAP_CELL], sort=True)
-            group, distinct = pd.factorize(patch * sites + row_places[SITE], sort=True)
-            self.group_patch, site = np.divmod(distinct, sites)
-            own, cell = np.divmod(patches[self.group_patch], cells)
-            groups = Rows({**groups.take(own).codes, MAP_CELL: cell, SITE: site}, {})
-            self.group_cell = self.group_cell[own]
-            self.haul_patch = pd.Index(patches).get_indexer(
-                self.haul_patch * cells + analysis.rows.codes.get(MAP_CELL, 0)
-            )
-        values = {name: np.asarray(rows[column], float) for name, column in analysis.value_columns.items()}
-        self.targets = Targets(groups, group, values, np.asarray(rows["fleet_effort"], float))
+            area, haul_area = row_places[MAP_CELL], analysis.rows.codes.get(MAP_CELL, 0)
+            if analysis.spread:
+                area = 2 * rows.square.to_numpy() + rows.map_north.isna().to_numpy()
+                haul_area = np.maximum(2 * analysis.spread.haul_square, -1)
+            # One more than any area, so that a haul in none matches no patch.
+            areas = int(np.max(np.append(area, haul_area))) + 2
+            kind = group.astype(np.int64)
+            patch, patches = pd.factorize(kind * areas + area, sort=True)
+            group, distinct = pd.factorize(patch * analysis.sizes[SITE] + row_places[SITE], sort=True)
+            one = np.empty(len(distinct), np.int64)
+            one[group] = np.arange(len(group))
+            placed = {name: codes[one] for name, codes in row_places.items()}
+            groups = Rows({**groups.take(kind[one]).codes, **placed}, {})
+            self.group_patch, self.group_cell = patch[one], self.group_cell[kind[one]]
+            self.haul_patch = pd.Index(patches).get_indexer(self.haul_patch * areas + haul_area)
+        values = {name: rows[column].to_numpy(float) for name, column in analysis.value_columns.items()}
+        self.targets = Targets(groups, group, values, effort)
 
 
 def _places(distinct: pd.DataFrame, rows: pd.DataFrame) -> Integers:

@@ -1,7 +1,6 @@
 """Gives the rows of an analysis their sites and map cells."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -25,7 +24,7 @@ class Places:
 
     def __init__(
         self,
-        tables: Sequence[Mapping[str, Any] | pd.DataFrame],
+        tables: Sequence[pd.DataFrame],
         resolution: float | None,
         strata: int,
         *,
@@ -42,6 +41,12 @@ class Places:
             joined("north"), joined("east"), is_degrees=is_degrees, most=most, coarsest=coarsest
         )
         cell, centres = pd.factorize(joined("map_north") + 1j * joined("map_east"), sort=True)
+        # Effort with no position has a last cell of its own, with no centre.
+        if (cell < 0).any():
+            cell, centres = (
+                np.where(cell < 0, len(centres), cell),
+                np.append(centres, complex(np.nan, np.nan)),
+            )
         self.map_cells = pd.DataFrame({"map_north": centres.real, "map_east": centres.imag})
         ends = np.cumsum([len(table["north"]) for table in tables])[:-1]
         self.codes: list[dict[str, Integers]] = [

@@ -1,5 +1,7 @@
 """Lays out where a model's catch lies: its map, what to close, and how far the mesh and the hauls reach."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,7 @@ from bycatch.stats.model.closure import closure_curve, closure_rates
 from bycatch.stats.model.data import MAP_CELL, YEAR, Rows, Targets
 from bycatch.stats.model.fit import Model
 from bycatch.stats.model.index import by_year
-from bycatch.stats.model.places import cell_cvs, far_distance, share_far
+from bycatch.stats.model.places import cell_cvs, share_far
 from bycatch.stats.model.prediction import Prediction, predict
 
 
@@ -58,8 +60,9 @@ def closures(analysis: Analysis, prediction: Prediction, groups: Rows) -> dict[s
         bycatch_share=sum_by(unit, catch) / catch.sum(),
     )
     ranked = cells.iloc[np.argsort(-closure_rates(catch, effort, year, unit, len(units)), kind="stable")]
-    frames = {"closure_cell": ranked[ranked.effort_share > 0]}
-    if curve := closure_curve(prediction, year, unit, haul_unit):
+    frames = {"closure_cell": ranked[(ranked.effort_share > 0) & ranked.map_north.notna()]}
+    is_placed = prediction.is_estimable & cells.map_north.notna().to_numpy()[unit]
+    if curve := closure_curve(replace(prediction, is_estimable=is_placed), year, unit, haul_unit):
         frames["closure"] = pd.DataFrame(curve._asdict())
     return frames
 
@@ -75,8 +78,6 @@ def reach(
     sums = by_year(groups).multiply(prediction.is_estimable)
     before = sums @ predict(coarser, targets).catch if coarser else np.nan
     return years.assign(
-        share_far=share_far(
-            prediction, groups, analysis.places.sites, far_distance(model, analysis.places.sites)
-        ),
+        share_far=share_far(prediction, groups, analysis.places.sites),
         share_moved_by_resolution=sums @ prediction.catch / before - 1,
     )

@@ -6,12 +6,23 @@ import numpy as np
 import pandas as pd
 
 from bycatch.methods.model.findings import MUCH_EXTRAPOLATED, Said
+from bycatch.methods.model.inputs import Analysis
+from bycatch.phrases import year_ranges
+from bycatch.stats.arrays import sum_by
+from bycatch.stats.model.data import YEAR
 from bycatch.stats.model.fit import Model
-from bycatch.stats.model.places import far_distance
+from bycatch.stats.model.places import far_distance, rounding_of
+from bycatch.stats.model.prediction import Prediction
 from bycatch.stats.model.resolution import field_range
 
-# A change with the mesh matters if it is over this share of the estimate, and over this share of its SE.
+# A change matters if it is over this share of the estimate, and over this share of its SE.
 LEAST_MOVE, LEAST_MOVE_IN_SES = 0.05, 0.5
+
+
+def _years_moved(years: pd.DataFrame, moved: pd.Series | float) -> list[int]:
+    """Those whose estimate a change by this share matters to."""
+    least = np.maximum(LEAST_MOVE, LEAST_MOVE_IN_SES * years.se / years.estimate)
+    return list(years.year[np.abs(moved) > least])
 
 
 def of_fields(model: Model, coarser: Model | None, years: pd.DataFrame) -> Iterator[Said]:
@@ -21,27 +32,89 @@ def of_fields(model: Model, coarser: Model | None, years: pd.DataFrame) -> Itera
     years, reach = years[years.estimate > 0], field_range(model)
     if years.share_far.max() > 0:
         worst = years.loc[years.share_far.idxmax()]
+        doubted = list(years.year[years.share_far > MUCH_EXTRAPOLATED])
+        own = " or ".join(name for factors in model.design.formula.fields for name in factors)
         yield Said(
-            "warning" if worst.share_far > MUCH_EXTRAPOLATED else "note",
+            "warning" if doubted else "note",
             "far_from_hauls",
             f"up to {100 * worst.share_far:.3g}% of a year's estimate, in {worst.year:.0f}, is from places "
-            f"over {far_distance(model, mesh.sites):,.4g} km from every observed haul. Their rate is "
-            "extrapolated, and the intervals assume that they differ no more than observed places do. "
-            "Observe there, or leave them out with `where`. `model_years` has each year's share.",
+            f"over {far_distance(model, mesh.sites):,.4g} km from every observed haul"
+            f"{f' of their own {own}' if own else ''}. Their rate is extrapolated, and the intervals assume "
+            "that they differ no more than observed places do. Only hauls there can mend this. Leaving the "
+            "places out with `where` gives a sound figure for the rest, but not for the whole. `model_years` "
+            "has each year's share.",
+            years=doubted,
         )
-    finer = f"Set `space_resolution: {mesh.cutoff / 2:.2g}`, which is slower, and see if they settle."
+    half = np.format_float_positional(mesh.cutoff / 2, 2, fractional=False, trim="-")
+    finer = (
+        f"Set `space_resolution: {half}`, which is slower, and see if they settle. If they do not, the hauls "
+        "are too few for so detailed a field: compare with a model that has no `space`."
+    )
     moved = years.share_moved_by_resolution.abs()
     if not (coarser and coarser.design.mesh and moved.notna().any()):
         words = f"the model could be fitted on only one mesh, so the mesh's effect is unknown. {finer}"
-        yield Said("warning", "resolution_matters", words)
+        yield Said("warning", "resolution_matters", words, years=list(years.year))
         return
-    matters = (moved > np.maximum(LEAST_MOVE, LEAST_MOVE_IN_SES * years.se / years.estimate)).any()
     words = (
-        f"the estimates moved by up to {100 * moved.max():.2g}%, in {years.year[moved.idxmax()]}, when the "
+        f"the estimates moved by up to {100 * moved.max():.3g}%, in {years.year[moved.idxmax()]}, when the "
         f"resolution went from {coarser.design.mesh.cutoff:,.4g} km to the {mesh.cutoff:,.4g} km that was "
         f"used. The field's range is {reach:,.4g} km."
     )
-    if matters:
-        yield Said("warning", "resolution_matters", f"{words} The intervals do not include this. {finer}")
+    if doubted := _years_moved(years, moved):
+        words += f" The intervals do not include this. {finer}"
+        yield Said("warning", "resolution_matters", words, years=doubted)
     else:
         yield Said("note", "resolution_checked", f"{words} That is small beside their standard errors.")
+
+
+def of_squares(analysis: Analysis, prediction: Prediction, years: pd.DataFrame) -> Iterator[Said]:
+    """What was assumed of a logbook whose positions are coarser than the hauls'."""
+    assert analysis.fleet
+    targets, mesh = analysis.fleet.targets, prediction.model.design.mesh
+    if not mesh:
+        return
+    if not (spread := analysis.spread):
+        if rounding := rounding_of(prediction.model, targets.groups, mesh.sites):
+            yield _of_rounding(analysis, *rounding, years)
+        return
+    even = sum_by(targets.group, targets.effort * spread.rows.even_share.to_numpy()) / prediction.effort
+    catch, year = prediction.catch * prediction.is_estimable, targets.groups.codes[YEAR]
+    change = sum_by(year, catch * even) / sum_by(year, catch) - 1
+    moved = pd.Series(change[years.year - analysis.years[0]], years.index)
+    words = (
+        f"the logbook gives squares, so each row's rate is the mean over {spread.squares.cuts**2} parts of "
+        "its square. Its effort is taken to be even over the parts at sea, or to lie as the observed hauls "
+        "do where those are clearly bunched."
+    )
+    cell = analysis.study.map and analysis.study.map.cell
+    if cell and cell < spread.squares.width.max():
+        words += " The map's cells are smaller than a square, and the one at its centre has all of it."
+    if doubted := _years_moved(years, moved):
+        worst = moved[moved.abs().idxmax()]
+        words += (
+            f" They are bunched. If the fleet's effort is even all the same, the predictions for "
+            f"{year_ranges(doubted)} change by up to {100 * worst:+.3g}%, which the intervals do not "
+            "include. Check that observers went where the fleet did, or give the logbook finer positions."
+        )
+        yield Said("warning", "uneven_squares", words, years=doubted)
+    else:
+        yield Said("note", "averaged_over_squares", words)
+
+
+def _of_rounding(analysis: Analysis, distance: float, change: float, years: pd.DataFrame) -> Said:
+    remedy = (
+        "If they stand for squares, add `square: SIDE` and `corner` to the fleet's position, with `corner: "
+        "centre` for centres. For areas of another shape, split"
+        if analysis.study.positions["fleet"].is_degrees
+        else "If each stands for an area, split"
+    )
+    doubted = _years_moved(years, change)
+    return Said(
+        "warning" if doubted else "note",
+        "coarse_positions",
+        f"the logbook's positions are coarser than the hauls', which are typically {distance:,.3g} km from "
+        f"the nearest. They were taken as exact. Moving the hauls to them changes the hauls' predicted catch "
+        f"by {100 * change:+.3g}%, and the totals may be as far off. {remedy} each row's effort among points "
+        "across its area.",
+        years=doubted,
+    )

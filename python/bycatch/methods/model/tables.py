@@ -13,6 +13,7 @@ class Tables:
     cells: DuckDBPyRelation
     hauls: DuckDBPyRelation
     catch: DuckDBPyRelation
+    left_out: DuckDBPyRelation
     fleet: DuckDBPyRelation
     strata: DuckDBPyRelation
     parts: DuckDBPyRelation

@@ -4,18 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
-from bycatch.stats.arrays import Floats, Integers
+from bycatch.stats.arrays import Floats, Integers, Mask
 from bycatch.stats.latent.posterior import Draws
-from bycatch.stats.model.data import SITE, Rows
+from bycatch.stats.model.data import SITE, Rows, Targets
 from bycatch.stats.model.fit import Model
 from bycatch.stats.model.index import by_year
-from bycatch.stats.model.prediction import Prediction, all_drawn_sums, drawn_sums, summing
+from bycatch.stats.model.prediction import Prediction, all_drawn_sums, drawn_sums, predict, summing
 from bycatch.stats.model.resolution import field_range
 from bycatch.stats.space.sites import Sites
 
 # A map's CV or a centre's SE is then known to about 5%.
 FEW_DRAWS = 250
+# Far is this share of the hauls' extent. Of the places among n scattered hauls, about one in 10,000 is
+# further from them all than CHANCE_GAP / √n of it.
+FAR_SHARE, CHANCE_GAP, WIDEST_GAP = 0.1, 1.5, 1 / 3
+# Positions that are rounded by less than this share of what is far are as good as exact.
+SLIGHT_ROUNDING = 0.2
 
 
 class Gravity(NamedTuple):
@@ -54,13 +60,59 @@ def centre_of_gravity(prediction: Prediction, groups: Rows, draws: list[Draws], 
     return Gravity(*sites.surface.position(centres), *((way / totals).std(axis=1, ddof=1) for way in ways))
 
 
-def far_distance(model: Model, sites: Sites) -> float:
-    """The field's range, or a tenth of the hauls' extent if that is less: a range may span a whole ocean."""
-    return min(field_range(model), sites.extent(model.hauls.rows.codes[SITE]) / 10)
+def far_distance(model: Model, sites: Sites, share: float = FAR_SHARE) -> float:
+    """The field's range, or a share of the hauls' extent if that is less: a range may span a whole ocean."""
+    return min(field_range(model), share * sites.extent(model.hauls.rows.codes[SITE]))
 
 
-def share_far(prediction: Prediction, groups: Rows, sites: Sites, distance: float) -> Floats:
-    """Each year's share of the prediction that is further than this from every haul, of any year."""
-    is_far = sites.distances_to(prediction.model.hauls.rows.codes[SITE])[groups.codes[SITE]] > distance
+def _years_linked(model: Model) -> float:
+    """The most years apart at which two fields of a series have half of their variance in common."""
+    persistence = min(np.tanh(point.shapes[1]) if len(point.shapes) > 1 else 0 for point in model.points)
+    return float(np.log(0.5) / np.log(min(persistence, 1 - 1e-9) ** 2)) if persistence > 0 else 0
+
+
+def is_far(model: Model, groups: Rows, sites: Sites) -> Mask:
+    """Whether each group is far from the hauls that inform one of its fields.
+
+    The field of a year or a level has only its own hauls, and those of the years that it persists from.
+    """
+    design, hauls, site = model.design, model.hauls.rows, groups.codes[SITE]
+    far = sites.distances_to(hauls.codes[SITE])[site] > far_distance(model, sites)
+    for factors in filter(None, design.formula.fields):
+        level, haul_level = (rows.key(factors, design.sizes) for rows in (groups, hauls))
+        linked = _years_linked(model) if design.formula.persists_by(factors) else 0
+        for own in np.unique(level):
+            seen = np.unique(hauls.codes[SITE][np.abs(haul_level - own) <= linked])
+            # Few hauls leave gaps by chance alone, which the intervals allow for.
+            share = np.clip(CHANCE_GAP / np.sqrt(max(len(seen), 1)), FAR_SHARE, WIDEST_GAP)
+            distances = KDTree(sites.points[seen]).query(sites.points[site[level == own]])[0]
+            far[level == own] |= distances > far_distance(model, sites, share)
+    return far
+
+
+def share_far(prediction: Prediction, groups: Rows, sites: Sites) -> Floats:
+    """Each year's share of the prediction that `is_far`."""
     sums, catch = by_year(groups), prediction.catch * prediction.is_estimable
-    return sums @ (catch * is_far) / (sums @ catch)
+    return sums @ (catch * is_far(prediction.model, groups, sites)) / (sums @ catch)
+
+
+def rounding_of(model: Model, groups: Rows, sites: Sites) -> tuple[float, float] | None:
+    """How far the hauls lie from the nearest group, and how their predicted catch would change there.
+
+    None unless the groups' positions are coarser than the hauls': a lattice or a few places, which misses
+    most hauls.
+    """
+    hauls, places = model.hauls, np.unique(groups.codes[SITE])
+    lines = max(len(np.unique(each.round(6))) for each in sites.surface.position(sites.points[places]))
+    if lines > len(places) / 2 and len(places) > len(np.unique(hauls.rows.codes[SITE])) / 2:
+        return None
+    distances, nearest = KDTree(sites.points[places]).query(sites.points[hauls.rows.codes[SITE]])
+    usual = float(np.median(distances))
+    if usual < SLIGHT_ROUNDING * far_distance(model, sites):
+        return None
+    # A haul that is much further than most is outside the logbook's grounds, and stays where it is.
+    moved = np.where(distances < 3 * usual, places[nearest], hauls.rows.codes[SITE])
+    rows = Rows({**hauls.rows.codes, SITE: moved}, {})
+    targets = Targets(rows, np.arange(len(rows)), hauls.rows.values, hauls.count * hauls.effort)
+    own = model.calibration * hauls.count @ model.predicted_catch
+    return usual, float(predict(model, targets).catch.sum() / own - 1)

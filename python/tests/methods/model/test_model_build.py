@@ -117,14 +117,15 @@ def test_deep_rows_take_the_rate_of_the_deepest_haul_and_their_share_is_given(bu
     assert share == pytest.approx(40**slope / (20**slope + 40**slope))
 
 
-def test_a_row_without_its_covariate_is_left_out_only_of_the_analyses_that_need_it(built):
+def test_without_its_covariate_a_haul_is_left_out_where_needed_and_a_logbook_row_is_not(built):
     slope, areas = (rows_of(built, "annual_bycatch", name) for name in ("slope", "areas"))
     assert (slope.observed_hauls[2001], areas.observed_hauls[2001]) == (99, 100)
-    assert (slope.effort_left_out[2002], areas.effort_left_out[2002]) == (1000, 0)
+    assert (slope.effort_left_out[2002], areas.effort_left_out[2002]) == (0, 0)
+    assert slope.fleet_effort[2002] == areas.fleet_effort[2002]
     traced = (
         built.query("select analysis, count(*) as n from trace.logbook group by all").set_index("analysis").n
     )
-    assert (traced["slope"], traced["areas"]) == (15, 16)
+    assert (traced["slope"], traced["areas"]) == (16, 16)
     assert built.query("select max(depth) as deepest from staging.stg_fleet").deepest[0] == 400
 
 
