@@ -97,6 +97,37 @@ unknown_levels as (
     group by cells.analysis, headers.header, cells.levels[headers.factor_position]
 ),
 
+filters as (
+    select
+        filters.*,
+        factors.factor,
+        list_contains(analyses.cell_factors, filters.position) as is_fitted
+    from {{ source('study', 'filters') }} as filters
+    inner join {{ source('study', 'analyses') }} as analyses on filters.analysis = analyses.analysis
+    inner join {{ source('study', 'factors') }} as factors on filters.position = factors.position
+    where analyses.uses_grid and exists (select 1 from headers)
+),
+
+-- A fitted factor with one level in the whole grid, such as a season, is held at that level.
+levels_not_in_grid as (
+    select
+        filters.analysis,
+        headers.file,
+        headers.header,
+        observed.level
+    from filters
+    inner join headers on filters.position = headers.factor_position
+    inner join observed_levels as observed
+        on filters.analysis = observed.analysis and filters.position = observed.factor_position
+    semi join cells as any_cell on filters.analysis = any_cell.analysis
+    anti join cells on filters.analysis = cells.analysis and observed.level = cells.levels[filters.position]
+    where
+        not filters.is_fitted or 1 < (
+            select count(distinct names.name) from {{ ref('stg_names') }} as names
+            where names.input = 'grid' and names.field = headers.field
+        )
+),
+
 faults as (
     select * from blanks
     union by name
@@ -132,3 +163,31 @@ select
 from headers
 where not exists (select 1 from {{ source('study', 'analyses') }} where uses_grid)
 having count(*) > 0
+union all by name
+select
+    'warning' as severity,
+    'factor_not_in_grid' as "check",
+    (select min(headers.file) from headers) as file,
+    filters.factor as "column",
+    filters.analysis,
+    format(
+        '{1} keeps only some hauls by {0}, but the grid has no such column, so their rate is applied to all of its '
+        || 'cells. Add the column to filter the grid too. If {0} is no place, as a season or a gear is not, fill that '
+        || 'column with a level that `where` keeps.',
+        filters.factor, filters.analysis
+    ) as message
+from filters
+anti join headers on filters.position = headers.factor_position
+union all by name
+select
+    'warning' as severity,
+    'level_in_one_file' as "check",
+    file,
+    header as "column",
+    level as value,
+    analysis,
+    format(
+        '{} uses hauls with the level ''{}'', but no cell of the grid. If the level has another name here, its cells '
+        || 'are missing from the index: make the two agree.', analysis, level
+    ) as message
+from levels_not_in_grid

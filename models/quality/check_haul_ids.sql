@@ -79,7 +79,7 @@ select
         'The haul id {} is on {:,} rows ({}). If they are one haul with a row for each species or animal, keep the '
         || 'id and the rows, and give `catch` this same `file` and id, with its `species` column. If they are '
         || 'different hauls, add the column that tells them apart to `hauls.id`, such as the trip or the year, but '
-        || 'never the species or a row number. Delete only rows entered twice.',
+        || 'never the species or a row number. Delete only rows entered twice, as by both boats of a pair trawl.',
         kept_repeats.haul_id, kept_repeats.hauls, array_to_string(kept_repeats.first_rows, ', ')
     ) || {{ unless_used('kept_repeats.is_used') }} as message,
     kept_repeats.stands_for

@@ -24,7 +24,9 @@ differences as (
 
 disagreements as (
     select distinct on (input, file, "row", header) * from differences
-    where {{ name_key('value') }} is distinct from {{ name_key('first_value') }}
+    where
+        {{ name_key('value') }} is distinct from {{ name_key('first_value') }}
+        and not (field = 'vessel' and partner_id is not null)
     order by value
 ),
 
@@ -50,11 +52,12 @@ select
     ) || if(
         input = 'hauls',
         'If they are one haul, write the whole haul''s value on each of its rows. If they are different hauls, add '
-        || 'the column that tells them apart to `hauls.id` and `catch.haul`, but never the species or a row number.',
+        || 'the column that tells them apart to `hauls.id` and `catch.haul`, but never the species or a row number. '
+        || 'Both boats of a pair trawl make one haul: name one of them on all of its rows.',
         'If they are different trips, or parts of one that each have their own effort, add the column that tells '
         || 'them apart to `fleet.id`, but never the species. If each part repeats the whole trip''s effort, '
         || 'first divide it among the parts. '
-        || 'Make the values agree only if one is mistyped.'
+        || 'Make the values agree only if one is mistyped, or if two boats logged one tow of a pair trawl.'
     ) as message,
     stands_for
 from kept
@@ -69,3 +72,17 @@ select
     || 'one if it is a trip of its own.' as message,
     stands_for
 from kept_blanks
+union all by name
+select
+    'note' as severity,
+    'pair_tows' as "check",
+    min(file) as file,
+    arg_min("row", (file, "row")) as "row",
+    format(
+        '{:,} id(s), such as this row''s, are shared by two vessels. Each was taken as one tow or trip of a pair, '
+        || 'whose effort counts once. If each vessel numbers its own trips, add the vessel''s column to `fleet.id`.',
+        count(distinct (first_file, first_row))
+    ) as message
+from later_rows
+where partner_id is not null
+having count(*) > 0

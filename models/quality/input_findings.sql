@@ -2,6 +2,8 @@
 
 with findings as (
     {{ findings_of(ref('study_file')) }}
+    union all by name
+    {{ findings_of(ref('input_patterns')) }}
     {% for check in [
         ref('check_design'), ref('check_unidentified'),
         ref('check_values'), ref('check_missing_values'), ref('check_left_out'), ref('check_haul_ids'),

@@ -58,6 +58,9 @@ models:
   - name: partial_years
     config: {materialized: table, meta: {grain: [input, year]}}
     description: One row for each year of the `fleet` or the `hauls` whose dates cover only part of the season, with a short `reason`.
+  - name: input_patterns
+    config: {materialized: table, meta: {grain: [result]}}
+    description: Findings of codes and mixed units among measurements and catch, of pair trawls, and of the grid's areas and place.
   - name: input_findings
     config: {meta: {grain: [check, analysis, species, file, row, column, value, message]}}
     description: One row for each finding about the study and its files. No model is fitted while there is an error among them.

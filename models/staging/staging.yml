@@ -29,6 +29,7 @@ models:
       - name: hauls
         description: The number of hauls that the row stands for.
       - {name: vessel_id, description: "With `fleet.vessel`, the vessel in lower case."}
+      - {name: partner_id, description: "With `fleet.vessel`, the second boat of a pair whose rows share a `fleet.id`."}
       - &covariate_gaps {name: covariate_gaps, description: '{{ doc("covariate_gaps") }}'}
       - &north {name: north, description: "In a study with positions, the latitude in degrees or y in km. NULL where unusable."}
       - &east {name: east, description: "In a study with positions, the longitude from -180 to 180 or x in km. NULL where unusable."}

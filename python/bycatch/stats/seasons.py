@@ -95,12 +95,13 @@ def with_likely_trips(seasons: Sequence[Season], step: float) -> list[Season]:
     """
     scales = {}
     for place, season in enumerate(seasons):
-        starts, stops = season.days[:-1] + step + PAUSE, season.days[1:] - 1
+        days = season.days[(season.days >= -season.backwards.end) & (season.days <= season.end)]
+        starts, stops = days[:-1] + step + PAUSE, days[1:] - 1
         starts, stops = starts[stops > starts], stops[stops > starts]
         if len(starts):
             others = [*seasons[:place], *seasons[place + 1 :]]
             # The calendar counts as one season more, for studies with few.
-            idle = (stops - starts).sum() / (np.ptp(season.days) + step)
+            idle = (stops - starts).sum() / (np.ptp(days) + step)
             idle += sum((other.share_by(stops) - other.share_by(starts)).sum() for other in others)
             scales[place] = min(1, len(starts) / (idle / len(seasons)) / season.trips.sum())
     # A season with no idle spell may be one long trip, unless most are as unbroken.

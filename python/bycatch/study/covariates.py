@@ -2,10 +2,11 @@
 
 from pydantic import Field
 
-from bycatch.study.base import Name, Section
+from bycatch.study.base import Name
+from bycatch.study.units import Measured
 
 
-class Covariate(Section):
+class Covariate(Measured):
     """A number that the hauls have, and the fleet too if a model is to predict it."""
 
     source: Name | None = Field(default=None, alias="from")

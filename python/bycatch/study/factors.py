@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from bycatch.study.base import Name, Names, Section, fold
+from bycatch.study.base import Name, Names, fold
 from bycatch.study.limits import MOST_BREAKS
+from bycatch.study.units import Measured
 
 _CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)")
 
@@ -24,7 +25,7 @@ def _clock_as_number(given: Any) -> Any:
 Break = Annotated[float, BeforeValidator(_clock_as_number, json_schema_input_type=float | str)]
 
 
-class Factor(Section):
+class Factor(Measured):
     """Without `breaks` or `groups`, a column's values are the levels."""
 
     source: Name | None = Field(default=None, alias="from")
@@ -52,6 +53,8 @@ class Factor(Section):
     def _coherent(self) -> Self:
         if self.breaks and self.groups:
             raise ValueError("it has both `breaks` and `groups`. Keep one")
+        if (self.scale or self.offset or self.missing) and not self.breaks:
+            raise ValueError("`scale`, `offset` and `missing` are for numbers. Add `breaks`, or remove them")
         if self.labels and not self.breaks:
             raise ValueError("it has `labels` but no `breaks`. Add the breaks")
         if self.breaks and any(low >= high for low, high in pairwise(self.breaks)):

@@ -14,6 +14,7 @@ from bycatch.study.schema import Study
 from bycatch.study.source import Source
 from bycatch.study.tables import DatedSource, Fleet, Grid, Hauls, LongCatch
 from bycatch.warehouse.input_mapping import Landed
+from bycatch.warehouse.patterns.catch_units import unit_column_findings
 from bycatch.warehouse.position_doubts import position_doubts
 
 AMOUNT_HEADERS = ("count", "number", "amount", "n", "num", "quantity", "qty", "catch", "individuals")
@@ -33,6 +34,8 @@ def doubts(
         yield from _exchange_columns(source, table)
     elif isinstance(source, LongCatch) and not source.amount:
         yield _row_an_animal(table)
+    elif isinstance(source, LongCatch):
+        yield from unit_column_findings(session, source, table)
     if isinstance(source, DatedSource) and (source.year or source.years_run_across):
         yield from _kind_of_year(study, source, table, read)
     if isinstance(source, DatedSource | Grid) and source.position:
@@ -45,7 +48,8 @@ def doubts(
 
 def _logbook(fleet: Fleet, table: Table, landed: Landed) -> Logbook:
     fields, rows = landed.mapping.fields, sum(file.rows for file in landed.files)
-    used = [column.header for column in landed.mapping.columns if column.header]
+    # Two vessels may log one tow.
+    used = [column.header for column in landed.mapping.columns if column.header not in ("", fleet.vessel)]
     return Logbook(
         table, landed.table, fields["fingerprint"], fields["effort"], rows, used, fleet.year, fleet.date
     )

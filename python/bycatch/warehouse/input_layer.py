@@ -186,7 +186,7 @@ def _create_shared_ids_view(
     session: DuckDBPyConnection, landed: dict[str, Landed], *, is_one_table: bool
 ) -> None:
     """The rows of the tables in which one id may be on several."""
-    types = {"input": TEXT, **PLACE, "id": TEXT}
+    types = {"input": TEXT, **PLACE, "id": TEXT, "vessel": TEXT}
     id_fields = {"fleet": "fleet_id"} | ({"hauls": "haul_id"} if is_one_table else {})
     selects = [
         _select(types, _own_fields(name, each) | {"input": literal(name), "id": ids}, f"from {each.table}")

@@ -12,6 +12,7 @@ from bycatch.study.positions import Position
 from bycatch.study.schema import Study
 from bycatch.study.source import Source
 from bycatch.study.tables import DatedSource, Fleet, Grid, Hauls, LongCatch, Multiplier, Sizes, WideCatch
+from bycatch.study.units import Input, Measured
 from bycatch.warehouse.effort_table import effort_headers, header_fault, header_number, header_year
 from bycatch.warehouse.position_mapping import coordinates
 
@@ -116,7 +117,33 @@ def map_input(study: Study, source: Source, table: Table | None, *, lists_hauls:
         mapping.add("length", "number", source.length)
     elif isinstance(source, Grid):
         _map_grid(mapping, study, source, table)
+    if isinstance(source, DatedSource | Grid):
+        name: Input = (
+            "hauls" if isinstance(source, Hauls) else "grid" if isinstance(source, Grid) else "fleet"
+        )
+        for kind, rules in (("covariate", study.covariate_rules), ("factor", study.factor_rules)):
+            for position, rule in enumerate(rules.values(), start=1):
+                _convert(mapping, f"{kind}_{position}", rule, name)
     return mapping
+
+
+def _convert(mapping: Mapping, field_name: str, rule: Measured, table: Input) -> None:
+    """Blanks a measurement's codes, and brings the rest to the study's unit."""
+    scale, offset = rule.conversion(table)
+    for place, cell in enumerate(mapping.cells):
+        if cell.field != field_name or cell.kind != "number":
+            continue
+        sql = cell.sql
+        if (scale, offset) != (1, 0):
+            # Rounding keeps a value that converts to a break on that break.
+            sql = f"round({sql} * {scale!r} + {offset!r}, 9)"
+            if scale > 0:
+                # These stay as written, for `missing_value_code` to report.
+                sql = f"if({cell.sql} in (-999, -9999), {cell.sql}, {sql})"
+        if codes := rule.missing.get(table):
+            sql = f"if({cell.sql} in ({', '.join(f'{code!r}::double' for code in codes)}), null, {sql})"
+        mapping.cells[place] = replace(cell, sql=sql)
+        mapping.fields[field_name if field_name in mapping.fields else f"{field_name}_number"] = sql
 
 
 def _lent_columns(hauls: Hauls) -> dict[str, str]:

@@ -1,0 +1,1 @@
+"""Checks for patterns across many rows of the cleaned input, each of which suggests a wrong total."""
