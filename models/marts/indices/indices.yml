@@ -30,9 +30,10 @@ models:
           A caution on the year: `all_positive`, `one_positive`, `imprecise`. A caution on the model: `factor_confounded`,
           `factor_not_fitted`, `levels_left_out`, `factors_aliased`, `zero_variance`, `single_level`. Under
           model_index, `none_caught` marks a year without catch, whose estimate comes from the other years or the prior.
+          A year that would be `ok` but failed a check has the first of its `doubts`, and `incoherent_figure` has no estimate.
       - {name: log_se, description: "√ln(1 + cv²), the standard error of ln(`estimate`). It includes error common to all years."}
-      - {name: scaled_lower, description: "The lower end of the 95% interval of `scaled`, from `scaled_log_se`."}
-      - {name: scaled_upper, description: "The upper end of the 95% interval of `scaled`, from `scaled_log_se`."}
+      - {name: scaled_lower, description: "The lower end of the 95% interval of the trend, from `scaled_log_se`. It takes the divisor of `scaled` as a fixed unit."}
+      - {name: scaled_upper, description: "The upper end of that interval."}
       - {name: nominal_scaled, description: The nominal rate over its mean in the years that have an estimate.}
       - {name: proportion, description: The standardised proportion of positive hauls. NULL for lognormal_index.}
       - {name: positive_rate, description: The standardised rate of a positive haul. NULL for lognormal_index.}
@@ -40,7 +41,9 @@ models:
       - {name: model, description: "The final terms of each part, in the order that they entered."}
       - name: scaled_log_se
         description: >
-          The standard error of ln(`scaled`), from which error common to all years has cancelled.
+          The standard error of the year's log index less the mean of the years' logs, in which error common to all years cancels.
+          Years with under two positive hauls are left out of that mean.
           It is the one that Stock Synthesis and JABBA take.
       - {name: degrees_of_freedom, description: "With `clusters`, those of the Student's t that gives `ci_lower` and `ci_upper`."}
       - {name: scaled_degrees_of_freedom, description: The same for `scaled_lower` and `scaled_upper`.}
+      - {name: doubts, description: '{{ doc("doubts") }}'}

@@ -56,7 +56,7 @@ describe <- function(clusters) {
       index <- estimate_of(model)
       rbind(
         rows(clusters, model, "se", index * sqrt(colSums(u^2))),
-        rows(clusters, model, "scaled_log_se", sqrt(colSums((u - c(u %*% index) / sum(index))^2)))
+        rows(clusters, model, "scaled_log_se", sqrt(colSums((u - rowMeans(u))^2)))
       )
     }))
   )

@@ -162,7 +162,7 @@ def test_intervals_hold_the_truth_where_those_of_independent_hauls_do_not(cluste
     truth = standardise(
         cells_of(large, TERMS, plan.constant), Plan(TERMS, constant=plan.constant)
     ).yearly.estimate
-    miss = np.log(estimate / estimate.mean(axis=1, keepdims=True) / (truth / truth.mean()))
+    miss = np.log(estimate / truth) - np.log(estimate / truth).mean(axis=1, keepdims=True)
 
     def held(miss, log_se, freedom):
         """A year with no interval counts as a miss."""

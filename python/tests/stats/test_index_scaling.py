@@ -21,16 +21,30 @@ def thin_level_findings(hauls, plan):
 
 
 def test_two_independent_years_by_hand():
-    # ln scaled₁ moves by 3/4 of the difference of the two logs, whose variance is 0.09 + 0.16.
-    found = scaled_log_se(np.array([1, 3, 0, np.nan]), np.diag([0.09, 0.16, 0, 0]))
-    assert found == pytest.approx([0.375, 0.125, np.nan, np.nan], nan_ok=True)
+    # Each moves by half of the difference of the two logs, whose variance is 0.09 + 0.16.
+    found = scaled_log_se(np.array([1, 3, 0, np.nan]), np.diag([0.09, 0.16, 0, 0]), np.array([5, 5, 0, 5]))
+    assert found == pytest.approx([0.25, 0.25, np.nan, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize("positives", [0, 1])
+def test_a_year_with_hardly_any_catch_keeps_its_error_to_itself(positives):
+    found = scaled_log_se(np.array([1, 3, 0.01]), np.diag([0.09, 0.16, 4]), np.array([5, 5, positives]))
+    assert found == pytest.approx([0.25, 0.25, np.sqrt(4 + 0.25**2)])
+
+
+def test_a_large_year_of_few_hauls_has_the_largest_error():
+    hauls = simulate(1)
+    few = hauls[hauls.rate > 0].head(4).assign(year=2000, rate=lambda rows: 1000 * rows.rate)
+    errors = standardise(cells_of(pd.concat([few, hauls]), TERMS), Plan(TERMS)).yearly.scaled_log_se
+    assert errors[0] > 1.5 * errors[1:].max()
 
 
 @settings(derandomize=True, deadline=None)
 @given(st.lists(st.floats(0.1, 10), min_size=2, max_size=12), st.floats(0, 5), st.floats(0.01, 100))
-def test_common_error_and_the_unit_cancel(estimates, common, unit):
+def test_common_error_and_the_sizes_of_the_years_do_not_matter(estimates, common, unit):
     estimates, own = np.array(estimates), 0.04 * np.eye(len(estimates))
-    assert scaled_log_se(estimates * unit, own + common) == pytest.approx(scaled_log_se(estimates, own))
+    found = scaled_log_se(estimates * unit, own + common, np.full(len(own), 9))
+    assert found == pytest.approx(0.2 * np.sqrt(1 - 1 / len(own)))
 
 
 @pytest.mark.parametrize(
@@ -49,7 +63,7 @@ def test_it_matches_the_spread_of_simulated_surveys(plan, interaction):
         # The logit part's variances are by maximum likelihood, which runs low with so few levels.
         surveys = (hauls[hauls.rate > 0] for hauls in surveys)
     fitted = [standardise(cells_of(hauls, TERMS, plan.constant), plan).yearly for hauls in surveys]
-    spread = np.var([np.log(each.estimate / each.estimate.mean()) for each in fitted], axis=0, ddof=1)
+    spread = np.var([np.log(each.estimate) - np.log(each.estimate).mean() for each in fitted], axis=0, ddof=1)
     claimed = np.mean([each.scaled_log_se**2 for each in fitted])
     assert np.sqrt(claimed) == pytest.approx(np.sqrt(spread.mean()), rel=0.12)
 

@@ -17,7 +17,7 @@ ALIKE = 1e-6
 
 @dataclass(frozen=True)
 class ClusterErrors:
-    """One element a year. The errors are those of ln(index), and of ln(index / mean index).
+    """One element a year. The errors are those of ln(index), and of that less its mean over years.
 
     A `lone` year rests on one cluster, so nothing shows how far another would have differed.
     """
@@ -44,7 +44,7 @@ def cluster_errors(
     """
     years = len(estimate)
     # The first `years` columns are for the index, and the rest for the scaled index.
-    outputs = np.hstack([np.eye(years), scaling.gradients(estimate).T])
+    outputs = np.hstack([np.eye(years), scaling.gradients(estimate, cells.total(YEAR, cells.positives)).T])
     errors, weights = np.zeros((2, legs.clusters, 2 * years))
     modelled = np.zeros(2 * years)
     counts = _clusters_a_year(cells, legs.only(legs.responses > 0))

@@ -51,22 +51,27 @@ def log_covariance(
     return covariance
 
 
-def gradients(estimate: Floats) -> Floats:
-    """A row a year: the slopes of ln(estimate / mean estimate) in each year's ln(estimate)."""
+def gradients(estimate: Floats, positives: Floats) -> Floats:
+    """A row a year: the slopes, in each year's log index, of its own less the mean of the years' logs.
+
+    `positives` are the hauls with catch. The log of a year with under two is hardly known, and would pass its
+    error to all of the others, so it is left out of the mean as long as two years remain.
+    """
     usable = estimate > 0
-    return np.eye(len(estimate)) - np.where(usable, estimate, 0) / (estimate[usable].sum() or 1)
+    well_known = usable & (positives > 1)
+    in_mean = well_known if well_known.sum() > 1 else usable
+    return np.eye(len(estimate)) - in_mean / max(in_mean.sum(), 1)
 
 
-def scaled_log_se(estimate: Floats, covariance: Floats) -> Floats:
-    """The SE of ln(estimate / mean estimate), from the covariance of ln(estimate); NaN unless it is above 0.
+def scaled_log_se(estimate: Floats, covariance: Floats, positives: Floats) -> Floats:
+    """The SE of ln(estimate) less its mean over years, from its covariance; NaN unless it is above 0.
 
-    Its gradient is 1 for the year itself, less each year's share of the sum. Of two equal years with
-    independent errors of 0.2, each keeps half of its variance:
+    Of two years with independent errors of 0.2, each keeps half of its variance, whatever their sizes:
 
-    >>> scaled_log_se(np.ones(2), 0.2**2 * np.eye(2)) ** 2
+    >>> scaled_log_se(np.array([1, 50]), 0.2**2 * np.eye(2), np.array([9, 9])) ** 2
     array([0.02, 0.02])
     """
-    slopes = gradients(estimate)
+    slopes = gradients(estimate, positives)
     variance = (slopes @ covariance * slopes).sum(axis=1)
     return np.where(estimate > 0, np.sqrt(np.maximum(variance, 0)), np.nan)
 

@@ -79,7 +79,7 @@ class Yearly:
     proportion: Floats
     positive_rate: Floats
     problems: list[Problem]
-    # The SE of ln(estimate / mean estimate), in which error common to all years cancels.
+    # The SE of ln(estimate) less its mean over years, in which error common to all years cancels.
     scaled_log_se: Floats = field(default_factory=lambda: np.zeros(0))
     # With clusters, the degrees of freedom of `se` and of `scaled_log_se`.
     freedom: Floats | None = None
@@ -185,7 +185,7 @@ def combine(cells: Cells, fits: dict[PartName, Fit], constant: float | None) -> 
         Problem(Status.IMPRECISE, known & (positives > 1) & is_imprecise),
     ]
     covariance = scaling.log_covariance(fits, np.where(usable, estimate, 0), share, constant)
-    scaled_log_se = scaling.scaled_log_se(np.where(usable, estimate, 0), covariance)
+    scaled_log_se = scaling.scaled_log_se(np.where(usable, estimate, 0), covariance, positives)
     return Yearly(
         estimate=np.where(usable, estimate, np.where(caught, np.nan, 0.0)),
         se=np.sqrt(np.where(known, variance, np.nan)),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from bycatch.stats.arrays import Floats, Integers
+from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.index.scaling import scaled_log_se
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.latent.posterior import Draws
@@ -54,4 +54,8 @@ def standardise(prediction: Prediction, groups: Rows, draws: list[Draws]) -> Ind
     se = estimate * np.sqrt(np.expm1(covariance.diagonal()))
     if not np.isfinite(se[is_estimable]).all():
         raise NoFit("the hauls put no bound on its predictions")
-    return Index(estimate, se, scaled_log_se(estimate, covariance))
+    hauls = prediction.model.hauls
+    positives = sum_by(
+        hauls.rows.codes[YEAR], hauls.count * (hauls.catch > 0), prediction.model.design.sizes[YEAR]
+    )
+    return Index(estimate, se, scaled_log_se(estimate, covariance, positives[np.unique(groups.codes[YEAR])]))
