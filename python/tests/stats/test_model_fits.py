@@ -226,3 +226,20 @@ def test_a_poisson_total_has_the_error_of_its_rate_its_noise_and_its_effort(effo
 def test_a_few_catches_give_about_the_exact_poisson_limit():
     found = total_of(pd.DataFrame({"year": 0, "effort": 1.0, "catch": [1] * 3 + [0] * 997}), 1e6)
     assert found["ci_upper"] == pytest.approx(1000 * stats.gamma(3.5).ppf(0.975), rel=0.15)
+
+
+@pytest.mark.parametrize(("by_effort", "family"), [(True, "tweedie"), (False, "delta_gamma")])
+def test_the_safer_family_is_left_only_for_one_that_is_clearly_better(by_effort, family):
+    """Presence follows effort, as a Tweedie's does, or else falls with depth while the amounts rise."""
+    random = np.random.default_rng(5)
+    hauls = pd.DataFrame(
+        {"year": 1, "effort": random.uniform(1, 2, 1500), "depth": random.uniform(-2, 2, 1500)}
+    )
+    if by_effort:
+        hauls["catch"] = random.gamma(2 * random.poisson(hauls.effort), 1)
+    else:
+        is_present = random.random(1500) < special.expit(-3 * hauls.depth)
+        hauls["catch"] = is_present * hauls.effort * random.gamma(5, np.exp(1.5 * hauls.depth))
+    fishery, formula = Fishery(hauls, None, [], ["depth"]), Formula("none", ["depth"]).plus([["depth"]])
+    arguments = (fishery.hauls, fishery.sizes, fishery.groups, formula, ["delta_gamma", "tweedie"], [])
+    assert choose(Search(*arguments, "cross_validation", safer_family="tweedie")).chosen.family == family

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from bycatch.findings import Finding, Severity
+from bycatch.methods.confounded import SPLIT_INDEX, confounded
 from bycatch.phrases import listing, series_name
+from bycatch.stats.confounding import divide
 from bycatch.stats.index.cells import YEAR, Cells
 from bycatch.stats.index.diagnostics import overdispersion
 from bycatch.stats.index.parts import MOST_LEVELS
@@ -20,8 +23,14 @@ BY_CHANCE = 0.001
 # Thin levels are named once they add this share to the variance of a typical year's scaled index.
 MOST_ADDED_VARIANCE = 0.5
 
-# The severity, check, value and message of a finding.
-Remark = tuple[Severity, str, str | None, str]
+
+class Remark(NamedTuple):
+    severity: Severity
+    check: str
+    value: str | None
+    message: str
+    years: tuple[int, ...] = ()
+
 
 # No problem of one index is an error, because an error would withhold every other analysis.
 # Each is a warning, but for these notes.
@@ -37,7 +46,7 @@ ADVICE: dict[Status, str] = {
     ),
     Status.TOO_MANY_LEVELS: (
         f"{{factors}} brings the {{part}} model to more than {MOST_LEVELS} levels, so there is no index. "
-        "Merge levels with `groups` or `breaks`, or remove the factor."
+        "Merge like levels with `groups` or `breaks`, or make it random in a `model_index`."
     ),
     Status.TOO_FEW_HAULS: (
         "the {part} model has as many coefficients as hauls, which leaves nothing to estimate its variance "
@@ -45,8 +54,8 @@ ADVICE: dict[Status, str] = {
     ),
     Status.CONFOUNDED: (
         "in the {part} model {factors} cannot be told apart from year, so there is no index in {years}: "
-        "no level links those hauls to the other years. Fit each period on its own with `rate_years`. "
-        "Removing the factor, or merging its levels with `groups`, puts its effect into the trend."
+        "no level links those hauls to the other years. Removing the factor, or merging its levels with "
+        f"`groups`, puts its effect into the trend. {SPLIT_INDEX}"
     ),
     Status.SEPARATED: (
         "in {years} the factors alone decide which hauls are positive, so the proportion positive cannot be "
@@ -80,17 +89,17 @@ ADVICE: dict[Status, str] = {
     ),
     Status.FACTOR_CONFOUNDED: (
         "{factors} is confounded with year and could not enter the {part} model, so any effect that it has "
-        "remains in the index. Merge its levels so that they span years, or fit each period on its own with "
-        "`rate_years`."
+        "remains in the index. Merging its levels would only hide this. " + SPLIT_INDEX
     ),
     Status.FACTOR_NOT_FITTED: (
         "the {part} model could not be fitted with {factors}, and was chosen from the other terms. "
-        "`model_selection.outcome` says why. Merge rare levels with `groups`, or remove the factor."
+        "`model_selection.outcome` says why. Any effect that it has remains in the index. Merge rare levels "
+        "with `groups`."
     ),
     Status.LEVELS_LEFT_OUT: (
         "the {part} model has no finite effect for {count} level(s) of {factors} ({levels}), where {reason}. "
-        "It averages over the other levels. Merge these with a neighbour using `groups`, or leave them out "
-        "with `where`."
+        "It averages over the other levels. Leave out with `where` a level in which the species does not "
+        "live. Merge one that has just a few hauls with a like level, using `groups`."
     ),
     Status.FACTORS_ALIASED: (
         "the factors {factors} repeat each other in the {part} model, so it averages over the combinations "
@@ -139,14 +148,42 @@ def findings_of(
 ) -> Iterator[Finding]:
     """`design_effect` is the variance of the series' catch by trips over that by hauls, or NaN."""
     remarks = chain(
+        _confounded(cells, index),
         _problems(cells, index),
         _many_levels(cells, index),
         _thin_levels(cells, index),
         _dependence(cells, index, design_effect),
     )
-    for severity, check, value, message in remarks:
+    for severity, check, value, message, years in remarks:
         text = f"In {analysis}, for {series_name(species, disposition)}, {message}"
-        yield Finding(severity, f"index_{check}", text, value=value, analysis=analysis, species=species)
+        yield Finding(
+            severity,
+            check,
+            text,
+            value=value,
+            analysis=analysis,
+            species=species,
+            years=years,
+            disposition=disposition,
+        )
+
+
+def _confounded(cells: Cells, index: Index) -> Iterator[Remark]:
+    """Every factor counts, fitted or not. Years that have no index have their own reason."""
+    years, found = (
+        np.array(cells.levels[YEAR], int),
+        dict[tuple[tuple[int, ...], tuple[int, ...]], list[str]](),
+    )
+    own = cells.only((index.yearly.estimate > 0)[cells.codes[YEAR]])
+    for factor in (name for name in cells.levels if name != YEAR):
+        shape = len(years), len(cells.levels[factor])
+        if division := divide(own.codes[YEAR], own.codes[factor], own.hauls, own.positives, shape):
+            found.setdefault((tuple(division.sets), tuple(years[division.in_doubt].tolist())), []).append(
+                factor
+            )
+    for (sets, in_doubt), factors in found.items():
+        words = confounded(factors, years, sets, in_doubt, is_index=True)
+        yield Remark("warning", "confounded", listing(factors), words, in_doubt)
 
 
 def _problems(cells: Cells, index: Index) -> Iterator[Remark]:
@@ -156,14 +193,15 @@ def _problems(cells: Cells, index: Index) -> Iterator[Remark]:
         if problem.status is Status.ZERO_VARIANCE and not problem.factors:
             severity, template = "warning", NO_RESIDUAL_VARIANCE
         words = _words(problem, cells)
-        yield severity, problem.status, words["factors"] or words["years"] or None, template.format(**words)
+        value, years = words["factors"] or words["years"] or None, _years(problem, cells)
+        yield Remark(severity, f"index_{problem.status}", value, template.format(**words), years)
 
 
 def _many_levels(cells: Cells, index: Index) -> Iterator[Remark]:
     for factor in dict.fromkeys(term for name in index.fits for term in index.selections[name].terms):
         count = len(cells.levels[factor])
         if factor != YEAR and count > MANY_LEVELS:
-            yield "note", "many_levels", factor, RARE_LEVELS.format(factor=factor, count=count)
+            yield Remark("note", "index_many_levels", factor, RARE_LEVELS.format(factor=factor, count=count))
 
 
 def _thin_levels(cells: Cells, index: Index) -> Iterator[Remark]:
@@ -176,25 +214,33 @@ def _thin_levels(cells: Cells, index: Index) -> Iterator[Remark]:
             hauls, positives = (cells.total(thin.factor, each) for each in (cells.hauls, cells.positives))
             levels = [f"{names[at]} ({positives[at]:.0f} positive of {hauls[at]:.0f})" for at in thin.codes]
             message = THIN_LEVELS.format(factor=thin.factor, levels=listing(levels))
-            yield "warning", "thin_level", listing([names[at] for at in thin.codes]), message
+            yield Remark("warning", "index_thin_level", listing([names[at] for at in thin.codes]), message)
 
 
 def _dependence(cells: Cells, index: Index, design_effect: float) -> Iterator[Remark]:
     by_hauls = index.yearly.freedom is None
     if index.fits and by_hauls and design_effect > MOST_INFLATION:
-        yield "warning", "clustered_trips", f"{design_effect:.1f}", CLUSTERED.format(ratio=design_effect)
+        yield Remark(
+            "warning", "index_clustered_trips", f"{design_effect:.1f}", CLUSTERED.format(ratio=design_effect)
+        )
     for part, fit in index.fits.items():
         ratio, chance = overdispersion(cells, fit)
         if ratio > MOST_INFLATION and chance < BY_CHANCE:
             severity: Severity = "warning" if by_hauls else "note"
             words = OVERDISPERSED if by_hauls else OVERDISPERSED_CLUSTERS
-            yield severity, "overdispersed", f"{ratio:.1f}", words.format(part=part, ratio=ratio)
+            yield Remark(
+                severity, "index_overdispersed", f"{ratio:.1f}", words.format(part=part, ratio=ratio)
+            )
+
+
+def _years(problem: Problem, cells: Cells) -> tuple[int, ...]:
+    codes = np.flatnonzero([] if problem.years is None else problem.years)
+    return tuple(int(cells.levels[YEAR][code]) for code in codes)
 
 
 def _words(problem: Problem, cells: Cells) -> dict[str, str]:
-    years = np.flatnonzero([] if problem.years is None else problem.years)
     return {
-        "years": listing([cells.levels[YEAR][year] for year in years]),
+        "years": listing(_years(problem, cells)),
         "part": problem.part or "",
         "factors": listing(problem.factors),
         "levels": listing(problem.levels),

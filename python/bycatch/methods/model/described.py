@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special
 
 from bycatch.methods.model.inputs import Analysis
+from bycatch.phrases import natural_order
 from bycatch.stats.arrays import sum_by
 from bycatch.stats.model.data import YEAR
 from bycatch.stats.model.diagnostics import Check, examine, fitted_catch
@@ -82,6 +83,7 @@ def _effect(analysis: Analysis, effect: Effect) -> Iterator[tuple[str, pd.DataFr
         for name in effect.variables
         if name in at.codes
     ]
+    order = sorted(range(len(at)), key=lambda row: [natural_order(own[row]) for own in words])
     words += [[f"{name} {value:.6g}" for value in own] for name, own in values.items()]
     if len(at):
         bounds = {
@@ -89,7 +91,10 @@ def _effect(analysis: Analysis, effect: Effect) -> Iterator[tuple[str, pd.DataFr
             for name, z in (("effect", 0), ("ci_lower", -1.96), ("ci_upper", 1.96))
         }
         levels = list(map(", ".join, zip(*words, strict=True))) or None
-        yield "effect", pd.DataFrame({"term": effect.name, "level": levels, "value": along, **bounds})
+        yield (
+            "effect",
+            pd.DataFrame({"term": effect.name, "level": levels, "value": along, **bounds}).iloc[order],
+        )
     if YEAR not in effect.variables:
         years = pd.DataFrame(
             {"term": effect.name, "year": analysis.years, "influence": np.exp(effect.by_year)}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bycatch.findings import Finding, Severity
+from bycatch.methods.confounded import SPLIT_INDEX
 from bycatch.methods.model.inputs import Analysis, Series
 from bycatch.methods.model.keys import COUNT_FAMILIES
 from bycatch.phrases import listing, plural, series_name, year_ranges
@@ -14,7 +15,7 @@ from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.latent.optimise import ZERO_SD
 from bycatch.stats.model.data import YEAR, Hauls, Rows
 from bycatch.stats.model.design import FieldsUnfit, TooLarge
-from bycatch.stats.model.diagnostics import Check
+from bycatch.stats.model.diagnostics import Check, misfit_levels
 from bycatch.stats.model.fit import Model
 from bycatch.stats.model.prediction import Prediction
 from bycatch.stats.model.selection import MOST_MODELS, Choice
@@ -26,6 +27,8 @@ LEAST_P, LEAST_DIFFERENCE = 0.01, 0.1
 # The share of a year's estimate past which extrapolation is a warning and not a note.
 MUCH_EXTRAPOLATED = 0.05
 LARGE_DESIGN_EFFECT = 1.5
+# The Kolmogorov distance of the residuals that counts: it is that of a normal whose SD is a fifth off.
+LEAST_DISTANCE = 0.05
 
 
 class Said(NamedTuple):
@@ -66,7 +69,7 @@ def of_hauls(analysis: Analysis, hauls: Hauls) -> Iterator[Said]:
             "warning",
             "missing_value",
             f"some hauls have no {name}, so its random effect cannot be fitted and there is no estimate. "
-            f"Fill it in, or take {name} out of `random`.",
+            "Fill it in, or give a `random` that leaves it out.",
         )
     if not hauls.are_counts and (counts := [name for name in analysis.keys.family if name in COUNT_FAMILIES]):
         fraction = hauls.catch[hauls.catch != np.round(hauls.catch)][0]
@@ -78,24 +81,34 @@ def of_hauls(analysis: Analysis, hauls: Hauls) -> Iterator[Said]:
         )
 
 
-def not_fitted(failure: NoFit) -> Said:
+def _to_random(analysis: Analysis) -> str:
+    """Writing `random` at all turns off the effects that the model would add by itself."""
+    if not analysis.keys.adds_random_effects:
+        return "move it to `random`"
+    added = [f"[{', '.join([YEAR, *analysis.keys.fixed_factors])}]", *analysis.keys.random_ids]
+    return f"move it to `random`, and list {listing(added)} there too, since they are then no longer added"
+
+
+def not_fitted(analysis: Analysis, failure: NoFit) -> Said:
     if isinstance(failure, FieldsUnfit):
         return Said("warning", "fields_not_fitted", f"there is no estimate, because {failure}.")
     if isinstance(failure, TooLarge):
-        words = f"there is no estimate, because {failure}. Merge levels, or move a fixed term to `random`."
+        words = f"there is no estimate, because {failure}. Merge like levels, or fit fewer interactions."
         return Said("warning", "model_too_large", words)
     return Said(
         "warning",
         "not_converged",
-        f"the model did not converge, and there is no estimate: {failure}. Try fewer terms or random "
-        "effects, another family, or `year_effect: partly_pooled`.",
+        f"the model did not converge, and there is no estimate: {failure}. Try another family, fewer "
+        "interactions or random effects, or a species group."
+        + " For a rare species, `method: recommended` is safer."
+        * (analysis.keys.kind == "bycatch"),
     )
 
 
-def of_search(choice: Choice) -> Iterator[Said]:
+def of_search(analysis: Analysis, choice: Choice) -> Iterator[Said]:
     failures = [trial.failure for trial in choice.trials if trial.failure]
     if not choice.model:
-        yield not_fitted(failures[0])
+        yield not_fitted(analysis, failures[0])
     elif failures:
         yield Said(
             "note",
@@ -135,19 +148,24 @@ def of_model(analysis: Analysis, model: Model, checks: list[Check]) -> Iterator[
             if empty
             else "its terms divide the hauls with catch from the rest, or nearly repeat one another"
         )
+        remedy = (
+            "Keep the term: without it, such a level would get the rate of the others."
+            if empty
+            else "Of two terms that repeat each other, keep one. Otherwise merge like levels."
+        )
         yield Said(
             "warning",
             "separation",
             f"the likelihood has no clear maximum, because {why}. A weak prior keeps the coefficients "
-            "finite, and the estimates there rest on it. Merge levels, move the term to `random`, or leave "
-            "it out.",
+            f"finite, and the estimates there rest on it. {remedy}",
         )
     if aliased := design.aliased_terms:
         yield Said(
             "warning",
             "aliased_terms",
             f"the hauls cannot tell {listing(aliased)} apart from the terms before, which take the effect. "
-            "Leave one out.",
+            "If it repeats another term, keep one of the two. If it changes only between years, its effect "
+            "stays in theirs whether or not it is fitted.",
         )
     at_zero = {
         b.name
@@ -165,24 +183,58 @@ def of_model(analysis: Analysis, model: Model, checks: list[Check]) -> Iterator[
     year, count = hauls.rows.codes[YEAR], len(analysis.years)
     if (is_empty := (sum_by(year, hauls.count, count) > 0) & (sum_by(year, hauls.catch, count) == 0)).any():
         is_alone = design.formula.year_effect == "factor"
+        empty_years = analysis.years[is_empty].tolist()
+        remedy = (
+            "It shows only that the rate was low, so leave it out of an assessment, or analyse a species "
+            "group."
+            if analysis.keys.kind == "index"
+            else "Quote its upper bound, or use `year_effect: partly_pooled` if the fishery did not change."
+        )
         yield Said(
             "warning" if is_alone else "note",
             "year_without_catch",
-            f"none was caught in {year_ranges(analysis.years[is_empty].tolist())}. "
-            + (
-                "Such a year's estimate rests on a weak prior. Try `year_effect: partly_pooled`."
-                if is_alone
-                else "Such a year's estimate leans on the other years."
-            ),
+            f"none was caught in {year_ranges(empty_years)}. Such a year's estimate "
+            + (f"rests on a weak prior. {remedy}" if is_alone else "leans on the other years."),
+            years=empty_years * is_alone,
         )
     if (positives := int(hauls.count @ (hauls.catch > 0))) < CATCHES_A_COEFFICIENT * len(design.kept):
         yield Said(
             "warning" if positives < CATCHES_A_COEFFICIENT or positives < 2 * len(design.kept) else "note",
             "few_positive_hauls",
             f"{plural(len(design.kept), 'coefficient')} rest on {plural(positives, 'haul')} with catch. Aim "
-            f"for {CATCHES_A_COEFFICIENT} hauls each: fit fewer terms, or move a factor to `random`.",
+            f"for {CATCHES_A_COEFFICIENT} hauls each: merge like levels, leave out terms that do little, or "
+            "analyse a species group.",
         )
+    yield from _of_misfit(analysis, model)
     yield from _of_checks(analysis, model, {check.test: check for check in checks})
+
+
+def _of_misfit(analysis: Analysis, model: Model) -> Iterator[Said]:
+    hauls, named, is_off = model.hauls, [], np.zeros(len(model.hauls.count), bool)
+    for factors, rows in misfit_levels(model):
+        named += _levels(analysis, hauls.rows, factors, rows)
+        is_off |= rows
+    if named:
+        year, count = hauls.rows.codes[YEAR], len(analysis.years)
+        is_much = sum_by(year, hauls.count * is_off, count) > LEAST_DIFFERENCE * sum_by(
+            year, hauls.count, count
+        )
+        yield Said(
+            "warning",
+            "family_misfits",
+            f"the fitted catch in {listing(named, 6, '; ')} is far from what those hauls caught. Under "
+            f"{model.family}, large catches elsewhere move a level's mean. Use `family: "
+            f"{'negative_binomial' if hauls.are_counts else 'tweedie'}`, which follows each level's own "
+            "catch.",
+            years=analysis.years[is_much].tolist(),
+        )
+
+
+def _allowed_distance(model: Model) -> float:
+    """Fitted effects take a share h of the residuals' variance, which alone gives a distance of under h/4."""
+    point = model.points[-1]
+    fitted = point.problem.coefficients + point.spreads.effective_sizes.sum()
+    return LEAST_DISTANCE + float(fitted / point.problem.weights.sum()) / 4
 
 
 def _of_checks(analysis: Analysis, model: Model, checks: dict[str, Check]) -> Iterator[Said]:
@@ -206,15 +258,21 @@ def _of_checks(analysis: Analysis, model: Model, checks: dict[str, Check]) -> It
             "warning",
             "poor_fit",
             f"the model predicts a catch of {mean.expected:,.6g} for hauls that caught "
-            f"{mean.observed:,.6g}, so its totals are likely to be as far off. Try another family, or take "
-            "trip and vessel out of `random`.",
+            f"{mean.observed:,.6g}, so its totals are likely to be as far off. Try another family"
+            + (", or a `random` without trip and vessel." if analysis.keys.random_ids else "."),
+            years=analysis.years.tolist(),
         )
     if fails("zeros", model.hauls.count.sum() - zeros.expected):
         yield Said(
             "warning",
             "excess_zeros" if zeros.observed > zeros.expected else "too_few_zeros",
             f"{zeros.observed:,.0f} hauls caught none, and the model expects {zeros.expected:,.0f}. Try "
-            "another family, or a term that says where the species is absent.",
+            "another family"
+            + (
+                ", or a term that says where the species is absent."
+                if zeros.observed > zeros.expected
+                else "."
+            ),
         )
     if fails("dispersion", 1) and dispersion.observed > 1:
         yield Said(
@@ -222,6 +280,14 @@ def _of_checks(analysis: Analysis, model: Model, checks: dict[str, Check]) -> It
             "overdispersion",
             f"the quantile residuals have a variance of {dispersion.observed:.3g}, and should have 1. Try "
             "another family.",
+        )
+    elif (shape := checks["distribution"]).p_value < LEAST_P and shape.observed > _allowed_distance(model):
+        yield Said(
+            "warning",
+            "wrong_distribution",
+            f"the catches do not follow the {model.family} distribution: {100 * shape.observed:.2g}% of the "
+            "quantile residuals are out of place. The intervals rest on it. Try another family, or add a "
+            "term that tells apart hauls of different kinds.",
         )
     if clustering.observed > LARGE_DESIGN_EFFECT and clustering.p_value < LEAST_P:
         units = "hauls" if model.hauls.trip is None else "trips"
@@ -249,7 +315,9 @@ def of_index(analysis: Analysis, unknown_years: list[int]) -> Iterator[Said]:
             "warning",
             "confounded",
             f"{year_ranges(unknown_years)} cannot be told apart from a fixed term, or lacks one of its "
-            "levels, and has no index. Move that term to `random`, or merge its levels.",
+            "levels, and has no index. Making the term random or leaving it out would put its effect into "
+            f"the trend. Use `where` to keep the levels that every year has. {SPLIT_INDEX}",
+            years=unknown_years,
         )
     if analysis.keys.year_effect != "factor":
         yield Said(
@@ -258,6 +326,17 @@ def of_index(analysis: Analysis, unknown_years: list[int]) -> Iterator[Said]:
             "the years share their errors, which a stock assessment does not allow for. For one, use "
             "`year_effect: factor`.",
         )
+
+
+def _for_unestimated(analysis: Analysis, unseen: list[str]) -> str:
+    if not unseen:
+        return "Only hauls that have them apart can tell their effects apart. Of two like terms, keep one."
+    return (
+        "If a level is like one that was observed, merge the two with `groups`. If it is just one of many "
+        f"levels of a term, {_to_random(analysis)}."
+        + " For a year with no hauls, use `year_effect: partly_pooled`."
+        * (analysis.keys.year_effect == "factor")
+    )
 
 
 def of_prediction(analysis: Analysis, prediction: Prediction, groups: Rows) -> Iterator[Said]:
@@ -270,7 +349,7 @@ def of_prediction(analysis: Analysis, prediction: Prediction, groups: Rows) -> I
     if not prediction.is_estimable.all():
         share = prediction.effort[~prediction.is_estimable].sum() / prediction.effort.sum()
         why = (
-            f"no haul has {listing(unseen, 6, '; ')}"
+            f"no usable haul has {listing(unseen, 6, '; ')}"
             if unseen
             else "they have levels together that the hauls never have apart"
         )
@@ -278,8 +357,8 @@ def of_prediction(analysis: Analysis, prediction: Prediction, groups: Rows) -> I
             "warning",
             "level_not_observed",
             f"logbook rows with {100 * share:.3g}% of the effort have no estimate, because {why}. Their "
-            "years' totals are too low or missing. Move the term to `random`, merge levels, or for years "
-            "use `year_effect: partly_pooled`.",
+            f"years' totals are too low or missing. {_for_unestimated(analysis, unseen)}",
+            years=analysis.years[np.unique(groups.codes[YEAR][~prediction.is_estimable])].tolist(),
         )
     years = np.setdiff1d(groups.codes[YEAR][prediction.is_estimable], seen.codes[YEAR])
     if len(years):
@@ -287,13 +366,14 @@ def of_prediction(analysis: Analysis, prediction: Prediction, groups: Rows) -> I
         yield Said(
             "warning",
             "year_not_observed",
-            f"no haul is from {year_ranges(analysis.years[years].tolist())}, so the rate there comes from "
-            "other years, and no trend is carried past the last of them. "
+            f"the model has no usable haul from {year_ranges(analysis.years[years].tolist())}, so the rate "
+            "there comes from other years, and no trend is carried past the last of them. "
             + (
                 "The intervals allow only for change like that between the observed years."
                 if is_allowed_for
                 else "The intervals do not allow for change. Use `year_effect: partly_pooled`."
             ),
+            years=analysis.years[years].tolist(),
         )
     fitted = {name for each in (*design.fixed, *design.random, *design.fields) for name in each.term.factors}
     if apart := [name for name in getattr(analysis.keys, "subtotals", []) if name not in fitted]:
@@ -322,4 +402,5 @@ def of_extrapolation(analysis: Analysis, prediction: Prediction, groups: Rows) -
                 "intervals do not allow for a different one. Check that both files use one unit. "
                 "`model_years` has each year's share.",
                 rule.source or name,
+                analysis.years[np.flatnonzero(shares > MUCH_EXTRAPOLATED)].tolist(),
             )

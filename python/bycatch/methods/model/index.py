@@ -28,8 +28,8 @@ class Reference:
         factors = [
             name for name in dict.fromkeys([*named, SITE, MAP_CELL]) if name != YEAR and name in rows.codes
         ]
-        self._targets = in_each_year(rows, weight, factors, years)
-        self.groups, counted = self._targets.groups, sum_by(year, hauls.count)
+        self.targets = in_each_year(rows, weight, factors, years)
+        self.groups, counted = self.targets.groups, sum_by(year, hauls.count)
         self.observed = pd.DataFrame(
             {
                 "year": analysis.years[years],
@@ -42,7 +42,7 @@ class Reference:
     def results(
         self, model: Model, coarser: Model | None, seed: int
     ) -> tuple[dict[str, pd.DataFrame], list[findings.Said]]:
-        analysis, groups, prediction = self._analysis, self.groups, predict(model, self._targets)
+        analysis, groups, prediction = self._analysis, self.groups, predict(model, self.targets)
         draws = draw_parts(model, np.random.default_rng(seed), is_for_index=True)[0]
         index, positives = standardise(prediction, groups, draws), self.observed.positive_hauls
         is_unknown = np.isnan(index.estimate)
@@ -52,7 +52,7 @@ class Reference:
         described = f"{model.family}: {model.design.formula.text}"
         frames = {
             "index": self.observed.assign(**vars(index), status=status, model=described),
-            "model_year": space.reach(analysis, prediction, self._targets, coarser),
+            "model_year": space.reach(analysis, prediction, self.targets, coarser),
         }
         said = [
             *findings.of_index(analysis, self.observed.year[is_unknown].tolist()),

@@ -16,6 +16,9 @@ MOST_SMOOTHS = 10
 MOST_RANDOM = 6
 MOST_SPACE_BY = 3
 COUNT_FAMILIES = ("poisson", "negative_binomial", "negative_binomial_1")
+# These set each level's mean by a weighted sum of its catches, so it is right whatever their true
+# distribution is. NB1's is not, and a delta model's presence takes no account of effort.
+SAFER_FAMILIES = ("negative_binomial", "tweedie")
 
 WORKER_MODULE = "bycatch.methods.model.series"
 
@@ -89,6 +92,14 @@ class _Model(HaulAnalysis):
     def adds_random_effects(self) -> bool:
         """Whether the model is left to choose its own, as `defaults.formula` does."""
         return self.year_effect == "partly_pooled" and "random" not in self.model_fields_set
+
+    @property
+    def safer_families(self) -> list[str]:
+        """The first of these that is tried is kept, unless another is clearly better."""
+        if self.family == ["auto"]:
+            return list(SAFER_FAMILIES)
+        is_by_score_alone = self.choose_by != "cross_validation" or len(self.family) == 1
+        return [name for name in SAFER_FAMILIES if name in self.family and not is_by_score_alone]
 
     @property
     def models_to_try(self) -> int:

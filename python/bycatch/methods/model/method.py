@@ -73,7 +73,7 @@ def _describe(
     chosen = [(row, len(rows)) for rows in tried for row in rows if row["selected"]]
     for row, count in chosen[:MOST_SERIES_NAMED]:
         why = (
-            f", which had the lowest {CRITERIA[analysis.choose_by]} of {plural(count, 'model')}"
+            f", which was chosen by its {CRITERIA[analysis.choose_by]} from {plural(count, 'model')}"
             if count > 1
             else ""
         )
@@ -86,6 +86,8 @@ def _describe(
     if analysis.choose_by == "cross_validation" and any(count > 1 for _, count in chosen):
         units = "neighbouring hauls" if analysis.has_space else "whole trips"
         yield f"Cross-validation had five folds of {units}, and scored the Poisson deviance."
+    if analysis.safer_families:
+        yield "The negative binomial, or else the Tweedie, was kept unless another family was clearly better."
     if analysis.has_space:
         yield from _describe_fields(analysis)
     if analysis.year_effect == "partly_pooled":

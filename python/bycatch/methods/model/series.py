@@ -9,9 +9,11 @@ import pandas as pd
 
 from bycatch.findings import Finding
 from bycatch.methods.model import bycatch, defaults, described, findings, index
+from bycatch.methods.model.confounding import of_design
 from bycatch.methods.model.inputs import Analysis, Series
+from bycatch.methods.model.rivals import of_rivals
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.model.data import Hauls
+from bycatch.stats.model.data import Hauls, Targets
 from bycatch.stats.model.resolution import choose_with_fields
 from bycatch.stats.model.selection import Search, choose
 
@@ -43,6 +45,13 @@ def fit_series(analysis: Analysis, series: Series, run: Run = map) -> Fitted:
     )
 
 
+def _targets(analysis: Analysis, target: index.Reference | bycatch.Logbook) -> Targets:
+    if isinstance(target, index.Reference):
+        return target.targets
+    assert analysis.fleet
+    return analysis.fleet.targets
+
+
 def _fit(
     analysis: Analysis, hauls: Hauls, target: index.Reference | bycatch.Logbook, run: Run
 ) -> tuple[dict[str, pd.DataFrame], list[findings.Said]]:
@@ -59,20 +68,22 @@ def _fit(
         candidates,
         keys.choose_by,
         doubts_fields=keys.space == "auto",
+        safer_family=next((name for name in keys.safer_families if name in families), None),
     )
     if formula.fields and analysis.places:
         choice, coarser = choose_with_fields(search, analysis.places.sites, keys.space_resolution, run)
     else:
         choice, coarser = choose(search, run), None
-    results, said = dict[str, pd.DataFrame](), list(findings.of_search(choice))
+    results, said = dict[str, pd.DataFrame](), list(findings.of_search(analysis, choice))
     if model := choice.model:
         try:
             with np.errstate(all="ignore"):
                 found, notes = target.results(model, coarser, SEED)
                 results, checks = described.results(analysis, model, found, SEED)
-            said += [*findings.of_model(analysis, model, checks), *notes]
+                notes += of_rivals(analysis, model, choice.rivals, _targets(analysis, target), results)
+            said += [*of_design(analysis, hauls), *findings.of_model(analysis, model, checks), *notes]
         except NoFit as failure:
-            said.append(findings.not_fitted(failure))
+            said.append(findings.not_fitted(analysis, failure))
         except np.linalg.LinAlgError:
-            said.append(findings.not_fitted(NoFit("the hauls put no bound on its predictions")))
+            said.append(findings.not_fitted(analysis, NoFit("the hauls put no bound on its predictions")))
     return results | {"fit": described.trials(choice, is_used=bool(results))}, said

@@ -1,16 +1,23 @@
 """Tests of a model against its own hauls."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from bycatch.stats.arrays import Floats, sum_by
+from bycatch.stats.arrays import Floats, Mask, sum_by
 from bycatch.stats.model.clustering import design_effect
 from bycatch.stats.model.fit import Model
+from bycatch.stats.model.formula import Names
 
 # Keeps a residual finite where a catch is beyond what the distribution function can tell from certain.
 LEAST_CHANCE = 1e-12
+# These families tie the spread of the catches to one parameter in such a way that a level's fitted mean
+# follows how often it has catch, or its median, more than its own mean.
+LOOSE_MEANS = ("negative_binomial_1", "delta_lognormal")
+# A level is misfitted if its fitted catch is off by this factor, and by this many SEs.
+MISFIT_RATIO, MISFIT_SES = 1.5, 3
 
 
 class Check(NamedTuple):
@@ -27,6 +34,30 @@ def fitted_catch(model: Model) -> Floats:
         eta = design.haul_fixed @ point.beta + design.haul_latent @ (point.scales * point.mode)
         mean = mean * point.family.mean(eta)
     return mean
+
+
+def misfit_levels(model: Model) -> Iterator[tuple[Names, Mask]]:
+    """Each fixed factor with levels whose fitted catch is far from their own, and those levels' rows.
+
+    The SE comes from the level's own trips, and is at least the Poisson's in hauls with catch. The model's
+    would hide the fault, since its dispersion is the cause.
+    """
+    if model.family not in LOOSE_MEANS:
+        return
+    hauls, fitted = model.hauls, fitted_catch(model)
+    errors, usual = hauls.catch - fitted, np.median(hauls.catch[hauls.catch > 0])
+    for term in (each.term for each in model.design.fixed if each.term.factors and not each.term.covariates):
+        level = np.unique(hauls.rows.key(term.factors, model.design.sizes), return_inverse=True)[1]
+        own, expected = (sum_by(level, hauls.count * each) for each in (hauls.catch, fitted))
+        if hauls.trip is None:
+            squares = sum_by(level, hauls.count * errors**2)
+        else:
+            legs, leg = np.unique(hauls.trip * len(own) + level, return_inverse=True)
+            squares = sum_by(legs % len(own), sum_by(leg, hauls.count * errors) ** 2)
+        is_off = np.maximum(own, expected) > MISFIT_RATIO * np.minimum(own, expected)
+        is_off &= (own - expected) ** 2 > MISFIT_SES**2 * np.maximum(squares, usual * expected)
+        if is_off.any():
+            yield term.factors, is_off[level]
 
 
 def _chances(model: Model) -> tuple[Floats, Floats, Floats]:

@@ -1,9 +1,10 @@
 """Chooses terms and family by AIC, BIC or cross-validation."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse, special
@@ -14,6 +15,7 @@ from bycatch.stats.latent.laplace import Point, RoughPoint
 from bycatch.stats.latent.optimise import best_coefficients
 from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows
 from bycatch.stats.model.design import Design
+from bycatch.stats.model.diagnostics import misfit_levels
 from bycatch.stats.model.fit import Model, fit_model, weak_prior
 from bycatch.stats.model.formula import Formula, Names
 from bycatch.stats.space.mesh import Mesh
@@ -26,6 +28,21 @@ BLOCKS = 20 * FOLDS
 MOST_FOR_ALL_SUBSETS = 5
 MOST_MODELS = 1_000
 FOLD_TOLERANCE = 0.01
+# The differences that are clear, and those that leave a model a near rival. A cross-validation score's are in
+# SEs of the paired difference, and those of AIC and BIC are as in Burnham and Anderson (2002).
+CLEAR = {"cross_validation": 3, "aic": 10, "bic": 10}
+NEAR = {"cross_validation": 1, "aic": 2, "bic": 2}
+# The fits of this many of each family's best formulas are kept.
+MOST_KEPT = 4
+
+
+class Deviances(NamedTuple):
+    """Those of the hauls left out. A unit is what was left out whole: a block, a trip or a haul."""
+
+    by_fold: Floats
+    by_unit: Floats
+    # How many like units each stands for.
+    units: Floats
 
 
 @dataclass(frozen=True)
@@ -56,6 +73,14 @@ class Search:
     doubts_fields: bool = False
     # A fit on the mesh, which the others start from.
     pilot: Model | None = None
+    # The family that is kept unless another is clearly better.
+    safer_family: str | None = None
+
+
+class Candidate(NamedTuple):
+    trial: Trial
+    model: Model
+    deviances: Deviances | None
 
 
 @dataclass(frozen=True)
@@ -64,6 +89,8 @@ class Choice:
     chosen: Trial | None
     model: Model | None
     is_cut_short: bool
+    # Models that scored about as well as the chosen one, or better.
+    rivals: list[Model] = field(default_factory=list)
 
 
 def blocks_of(hauls: Hauls, sites: Sites) -> Integers:
@@ -108,22 +135,46 @@ def refit(model: Model, count: Floats) -> list[Point]:
     return points
 
 
-def cross_validate(model: Model, blocks: Integers | None = None) -> float:
-    """The mean Poisson deviance of hauls left out of the fit: 2(y ln(y/μ) − y + μ).
+def cross_validate(model: Model, blocks: Integers | None = None) -> Deviances:
+    """The Poisson deviance of hauls left out of the fit: 2(y ln(y/μ) − y + μ).
 
     It needs only the predicted mean, so it compares counts with weights and one part with two, and the true
     mean is its minimum (Gneiting 2011).
     """
-    hauls, deviance = model.hauls, 0.0
+    hauls, by_fold, by_row = model.hauls, [], np.zeros(len(model.hauls.count))
     for left_out in held_out(hauls, blocks):
         kept, test = hauls.count - left_out, left_out > 0
         points = refit(model, kept)
         mean = model.catch_at(points, model.field_means_at(points))
         mean *= model.calibration_of(mean, kept)
-        deviance += 2 * left_out[test] @ special.kl_div(hauls.catch[test], mean[test])
-    if not np.isfinite(deviance):
+        deviance = 2 * left_out[test] * special.kl_div(hauls.catch[test], mean[test])
+        by_row[test] += deviance
+        by_fold.append(deviance.sum())
+    if not np.isfinite(by_fold).all():
         raise NoFit("its predictions of hauls left out are not finite")
-    return deviance / hauls.count.sum()
+    if (unit := hauls.trip if blocks is None else blocks) is None:
+        return Deviances(np.array(by_fold), by_row / hauls.count, hauls.count)
+    by_unit = sum_by(np.unique(unit, return_inverse=True)[1], by_row)
+    return Deviances(np.array(by_fold), by_unit, np.ones(len(by_unit)))
+
+
+def _se_of_sum(values: Floats, counts: Floats) -> float:
+    total = counts.sum()
+    return float(np.sqrt(counts @ (values - counts @ values / total) ** 2 * total / max(total - 1, 1)))
+
+
+def lead(first: Candidate, second: Candidate, criterion: str) -> float:
+    """How much better the first scored: in units of AIC or BIC, or in SEs of the paired difference.
+
+    The SE is the larger of that between units and that between folds. One large catch shows in the first
+    where it is left out, and in the second where it moves the predictions of all other hauls.
+    """
+    if not (first.deviances and second.deviances):
+        return float(getattr(second.trial, criterion) - getattr(first.trial, criterion))
+    (folds, units, counts), (other_folds, other_units, _) = first.deviances, second.deviances
+    se = max(_se_of_sum(other_units - units, counts), _se_of_sum(other_folds - folds, np.ones(FOLDS)))
+    # A difference that is only rounding has an SE as small as itself.
+    return float((other_folds - folds).sum() / (se + 1e-6 * folds.sum() + 1e-12))
 
 
 def fit_of(search: Search, family: str, formula: Formula, *, is_rough: bool = False) -> Model:
@@ -139,26 +190,45 @@ def failed_trial(family: str, formula: Formula, error: NoFit | np.linalg.LinAlgE
     return Trial(family, formula, failure.with_traceback(None))
 
 
-def _try(search: Search, family: str, formula: Formula) -> tuple[Trial, Model | None]:
+def _try(search: Search, family: str, formula: Formula) -> Candidate | Trial:
+    """A trial by itself is a failure."""
     try:
         model = fit_of(search, family, formula)
-        score, has_rivals = np.nan, search.candidates or search.families[1:] or search.doubts_fields
+        deviances, has_rivals = None, search.candidates or search.families[1:] or search.doubts_fields
         if search.criterion == "cross_validation" and has_rivals:
             with np.errstate(all="ignore"):
-                score = cross_validate(
+                deviances = cross_validate(
                     model, blocks_of(search.hauls, search.mesh.sites) if search.mesh else None
                 )
     except (NoFit, np.linalg.LinAlgError) as error:
-        return failed_trial(family, formula, error), None
-    return Trial(
-        family, formula, None, model.log_likelihood, model.parameters, model.aic, model.bic, score
-    ), model
+        return failed_trial(family, formula, error)
+    score = deviances.by_fold.sum() / search.hauls.count.sum() if deviances else np.nan
+    trial = Trial(family, formula, None, model.log_likelihood, model.parameters, model.aic, model.bic, score)
+    return Candidate(trial, model, deviances)
 
 
-def choose(search: Search, run: Callable[..., Iterable[tuple[Trial, Model | None]]] = map) -> Choice:
+def _ranked(leaders: list[Candidate], new: Candidate, criterion: str) -> list[Candidate]:
+    """With one more, the best first, and only the best few of each family. A tie goes to the earlier."""
+    score = getattr(new.trial, criterion)
+    scores = np.array([getattr(each.trial, criterion) for each in leaders])
+    place = int(np.sum(~(score < scores - 1e-9 * np.abs(scores))))
+    ranked = [*leaders[:place], new, *leaders[place:]]
+    families = [each.trial.family for each in ranked]
+    return [each for at, each in enumerate(ranked) if families[:at].count(families[at]) < MOST_KEPT]
+
+
+def _preferred(search: Search, leaders: list[Candidate]) -> Candidate:
+    """The best, unless it is of another family than the safer one and has not earned its place."""
+    best = leaders[0]
+    safer = next((each for each in leaders if each.trial.family == search.safer_family), best)
+    is_clear = lead(best, safer, search.criterion) > CLEAR[search.criterion]
+    return best if is_clear and not any(misfit_levels(best.model)) else safer
+
+
+def choose(search: Search, run: Callable[..., Iterable[Candidate | Trial]] = map) -> Choice:
     """The best of every subset of the candidates or, where they are many, of stepping each way from none.
 
-    `run` is `map`, or one that works on several cores. A tie goes to the model tried first.
+    `run` is `map`, or one that works on several cores.
     """
     trials: dict[Hashable, Trial] = {}
     everyone = range(len(search.candidates))
@@ -166,21 +236,33 @@ def choose(search: Search, run: Callable[..., Iterable[tuple[Trial, Model | None
     sizes = range(2 if is_stepwise else len(everyone) + 1)
     subsets = [frozenset(subset) for size in sizes for subset in combinations(everyone, size)]
     bare_formulas = [replace(search.formula, fields=())] * search.doubts_fields + [search.formula]
-    chosen, model, least = None, None, np.inf
+    leaders, subset_of, chosen = list[Candidate](), dict[Hashable, frozenset[int]](), None
     while subsets and len(trials) < MOST_MODELS:
         untried = {}
         for subset, bare in product(subsets, bare_formulas):
             formula = bare.plus(search.candidates[place] for place in sorted(subset))
+            subset_of.setdefault(formula.identity, subset)
             for family in search.families:
                 if (key := (family, formula.identity)) not in trials and key not in untried:
-                    untried[key] = family, formula, subset
+                    untried[key] = formula
         keys, subsets = list(untried)[: MOST_MODELS - len(trials)], []
-        fits = run(
-            partial(_try, search), [untried[key][0] for key in keys], [untried[key][1] for key in keys]
-        )
-        for key, (trial, fitted) in zip(keys, fits, strict=True):
-            trials[key], score = trial, getattr(trial, search.criterion)
-            if fitted and (chosen is None or score < least - 1e-9 * abs(least)):
-                chosen, model, least = trial, fitted, score
-                subsets = [untried[key][2] ^ {place} for place in everyone if is_stepwise]
-    return Choice(list(trials.values()), chosen, model, bool(subsets))
+        fits = run(partial(_try, search), [family for family, _ in keys], [untried[key] for key in keys])
+        for key, tried in zip(keys, fits, strict=True):
+            trials[key] = tried if isinstance(tried, Trial) else tried.trial
+            if isinstance(tried, Candidate):
+                leaders = _ranked(leaders, tried, search.criterion)
+        if leaders and (preferred := _preferred(search, leaders)) is not chosen:
+            chosen = preferred
+            subsets = [
+                subset_of[chosen.trial.formula.identity] ^ {place} for place in everyone if is_stepwise
+            ]
+    if not chosen:
+        return Choice(list(trials.values()), None, None, is_cut_short=False)
+    rivals = [
+        each.model
+        for each in leaders
+        if each is not chosen
+        and lead(chosen, each, search.criterion) < NEAR[search.criterion]
+        and not any(misfit_levels(each.model))
+    ]
+    return Choice(list(trials.values()), chosen.trial, chosen.model, bool(subsets), rivals)

@@ -182,10 +182,10 @@ def test_a_sound_model_has_none_of_those_findings(built):
     }
 
 
-def test_auto_tries_the_families_of_weights_and_keeps_the_best_score(built):
+def test_auto_tries_the_families_of_weights_and_keeps_the_safer(built):
     fits = rows_of(built, "model_fits", "auto", "family")
     assert list(fits.index) == ["delta_gamma", "tweedie"]
-    assert fits.selected.idxmax() == fits.cross_validation.idxmin()
+    assert fits.selected.idxmax() == "tweedie"
 
 
 def test_an_index_of_a_balanced_survey_is_near_its_nominal_rate(built):

@@ -1,0 +1,118 @@
+"""Warns of years that cannot be told apart from a variable that the analysis names, fitted or not."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from bycatch.methods.confounded import confounded
+from bycatch.methods.model.findings import Said
+from bycatch.methods.model.inputs import Analysis
+from bycatch.stats.arrays import Integers, Mask, sum_by
+from bycatch.stats.confounding import Division, Kind, band_count, band_edges, divide
+from bycatch.stats.model.data import SITE, TRIP, YEAR, Hauls, Rows, Targets
+from bycatch.stats.space.sites import Sites
+
+# A year's total is in doubt if over this share of its effort lies where only other sets of years have hauls.
+MUCH_FOREIGN = 0.1
+
+
+class Variable(NamedTuple):
+    name: str
+    kind: Kind
+    count: int
+    # Each row's level, band or block, or None if the rows lack the variable.
+    levels_of: Callable[[Rows], Integers | None]
+    # For each row of the hauls, what was sampled as one.
+    unit: Integers | None = None
+
+    def divide(self, hauls: Hauls, years: int) -> Division | None:
+        year, level, positives = (
+            hauls.rows.codes[YEAR],
+            self.levels_of(hauls.rows),
+            hauls.count * (hauls.catch > 0),
+        )
+        assert level is not None
+        return divide(year, level, hauls.count, positives, (years, self.count), self.kind, self.unit)
+
+
+def _factor(analysis: Analysis, names: tuple[str, ...], hauls: Hauls) -> Variable:
+    keys = np.unique(hauls.rows.key(names, analysis.sizes))
+
+    def levels_of(rows: Rows) -> Integers | None:
+        if not set(names) <= rows.codes.keys():
+            return None
+        key = rows.key(names, analysis.sizes)
+        return np.where(np.isin(key, keys), np.searchsorted(keys, key), len(keys))
+
+    return Variable(":".join(names), "factor", len(keys) + 1, levels_of)
+
+
+def _units(hauls: Hauls, value: Integers) -> tuple[Integers, int]:
+    """The trips, or else the distinct values, and how many bands the hauls can fill."""
+    group = hauls.rows.codes[YEAR] if hauls.trip is None else hauls.trip
+    count = band_count(len(np.unique(group * (value.max() + 1) + value)))
+    return value if hauls.trip is None else hauls.trip, count
+
+
+def covariate_bands(name: str, hauls: Hauls) -> Variable:
+    values = hauls.rows.values[name]
+    unit, count = _units(hauls, np.unique(values, return_inverse=True)[1])
+    edges = band_edges(values, hauls.count, count)
+    return Variable(
+        name, "covariate", len(edges) + 1, lambda rows: np.searchsorted(edges, rows.values[name]), unit
+    )
+
+
+def position_blocks(sites: Sites, hauls: Hauls) -> Variable:
+    own, site = np.unique(hauls.rows.codes[SITE], return_inverse=True)
+    unit, count = _units(hauls, site)
+    block = sites.surface.rounded(sites.points[own], sites.spacing_for(count, own))[1]
+    by_site = block[KDTree(sites.points[own]).query(sites.points)[1]]
+    return Variable("position", "place", block.max() + 1, lambda rows: by_site[rows.codes[SITE]], unit)
+
+
+def _variables(analysis: Analysis, hauls: Hauls) -> Iterator[Variable]:
+    """A factor counts by itself, even in `[year, area]`, and in each interaction that it has without year."""
+    keys = analysis.keys
+    terms = [
+        tuple(sorted(name for name in term if name in hauls.rows.codes and name not in (YEAR, TRIP)))
+        for term in (*keys.fixed_terms, *keys.candidates, *keys.random, *([name] for name in keys.space_by))
+    ]
+    for names in dict.fromkeys([*((name,) for term in terms for name in term), *filter(None, terms)]):
+        yield _factor(analysis, names, hauls)
+    for name in hauls.rows.values:
+        yield covariate_bands(name, hauls)
+    if keys.has_space and analysis.places and analysis.places.sites.extent(hauls.rows.codes[SITE]) > 0:
+        yield position_blocks(analysis.places.sites, hauls)
+
+
+def _totals_in_doubt(variable: Variable, division: Division, fleet: Targets) -> Mask:
+    """A total is sound if the fleet fished as its observers did, whichever of the two gets the effect."""
+    rows = fleet.rows(slice(None))
+    if (level := variable.levels_of(rows)) is None:
+        return division.in_doubt
+    year, count = rows.codes[YEAR], len(division.sets)
+    foreign = sum_by(year, fleet.effort * division.is_foreign(year, level), count)
+    return foreign > MUCH_FOREIGN * sum_by(year, fleet.effort, count)
+
+
+def of_design(analysis: Analysis, hauls: Hauls) -> Iterator[Said]:
+    if analysis.keys.year_effect == "none":
+        return
+    is_index, found = (
+        analysis.keys.kind == "index",
+        dict[tuple[tuple[int, ...], tuple[int, ...]], list[str]](),
+    )
+    for variable in _variables(analysis, hauls):
+        if division := variable.divide(hauls, len(analysis.years)):
+            fleet = None if is_index else analysis.fleet
+            in_doubt = _totals_in_doubt(variable, division, fleet.targets) if fleet else division.in_doubt
+            if in_doubt.any():
+                found.setdefault((tuple(division.sets), tuple(analysis.years[in_doubt])), []).append(
+                    variable.name
+                )
+    for (sets, years), names in found.items():
+        words = confounded(names, analysis.years, sets, years, is_index=is_index)
+        yield Said("warning", "confounded", words, years=years)
