@@ -10,8 +10,10 @@ from bycatch.stats.arrays import ROUNDING, Floats, Integers, Mask, sum_by
 BY_CHANCE = 0.001
 # A haul is out of scale if it caught this many times what the others with catch did, on average.
 OUT_OF_SCALE = 10
-# With fewer hauls than this, their record says little of what a haul can catch.
-HAULS_FOR_A_RECORD = 30
+# A haul with less of a figure than this does not decide it, however narrow the interval.
+LEAST_SHARE = 0.2
+# With fewer hauls than these, their mean and their record say little of what a haul can catch.
+HAULS_FOR_A_MEAN, HAULS_FOR_A_RECORD = 5, 30
 
 
 class OwnHauls(NamedTuple):
@@ -75,14 +77,33 @@ def chance_of_catch(hauls: OwnHauls) -> Floats:
     return np.minimum(1, 2 * np.minimum(at_most, at_least))
 
 
-def is_out_of_scale(hauls: OwnHauls) -> Mask:
-    """Whether the largest catch is far above the others of its year or, where it has none, of its series."""
-    in_year = _quotient(hauls.catch - hauls.largest_catch, hauls.positive_hauls - 1)
+def is_dominant(hauls: OwnHauls, own_estimate: Floats, lower: Floats) -> Mask:
+    """Whether one haul, far larger than the rest, moves a figure more than its interval suggests.
+
+    Either the year's other hauls give less than the `lower` bound, or the haul gives most of the figure and is
+    far above the largest of a usual year. A species that often comes in schools fails neither by that alone.
+    """
+    others = hauls.positive_hauls - 1
     in_series = _quotient(
         _over_series(hauls.catch, hauls.series) - hauls.largest_catch,
         _over_series(hauls.positive_hauls, hauls.series) - 1,
     )
-    return hauls.largest_catch >= OUT_OF_SCALE * np.where(np.isnan(in_year), in_series, in_year)
+    usual = np.where(
+        others >= HAULS_FOR_A_MEAN, _quotient(hauls.catch - hauls.largest_catch, others), in_series
+    )
+    share = _quotient(hauls.raised_largest, hauls.raised_catch)
+    leaves_interval = (share > LEAST_SHARE) & (own_estimate * (1 - share) < lower)
+    is_freak = (share > 0.5) & (hauls.largest_catch >= OUT_OF_SCALE * _usual_largest(hauls))
+    return (hauls.largest_catch >= OUT_OF_SCALE * usual) & (leaves_interval | is_freak)
+
+
+def _usual_largest(hauls: OwnHauls) -> Floats:
+    """The median of a series' yearly largest catches, or 0 where under three years had catch."""
+    usual = np.zeros(hauls.series.max() + 1)
+    for series in np.unique(hauls.series):
+        largest = hauls.largest_catch[(hauls.series == series) & (hauls.largest_catch > 0)]
+        usual[series] = np.median(largest) if len(largest) >= 3 else 0
+    return usual[hauls.series]
 
 
 def incoherence(estimate: Floats, se: Floats, lower: Floats, upper: Floats) -> np.ndarray:

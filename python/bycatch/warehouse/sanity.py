@@ -18,10 +18,8 @@ COLUMNS = {
 }
 # How many times a figure must differ from its hauls' own. Covariates and positions are meant to move it.
 FAR, FAR_WITH_COVARIATES = 1.5, 2
-# The shares of a figure that one haul, levels without hauls that year, and levels without any, may give.
-MOST_OF_ONE_HAUL, MOST_UNOBSERVED, MOST_NEVER_OBSERVED = 0.5, 0.5, 0.25
-# A haul with less of a figure than this does not decide it, however narrow the interval.
-LEAST_OF_ONE_HAUL = 0.2
+# The shares of a figure that may come from levels without hauls that year, and from levels without any.
+MOST_UNOBSERVED, MOST_NEVER_OBSERVED = 0.5, 0.25
 
 
 def check_figures(session: DuckDBPyConnection, evidence: DuckDBPyRelation) -> DuckDBPyRelation:
@@ -68,7 +66,8 @@ def _measured(figures: pd.DataFrame) -> pd.DataFrame:
     if _is_far(figures).any():
         figures["p_value"] = np.where(_is_far(figures), sanity.chance_of_catch(hauls), np.nan)
     figures["share_largest_haul"] = figures.raised_largest / figures.raised_catch
-    figures["is_out_of_scale"] = sanity.is_out_of_scale(hauls)
+    own = figures.own_estimate.fillna(figures.estimate).to_numpy(float)
+    figures["has_dominant_haul"] = sanity.is_dominant(hauls, own, *numbers("ci_lower"))
     has_no_hauls = (figures.hauls == 0) & (figures.exposure > 0)
     figures["share_unobserved"] = figures.share_unobserved.fillna(0).mask(has_no_hauls, 1)
     figures["share_never_observed"] = figures.share_never_observed.fillna(0)
@@ -91,15 +90,11 @@ def _is_far(figures: pd.DataFrame) -> pd.Series:
 
 
 def _failed(figures: pd.DataFrame) -> pd.DataFrame:
-    share, is_published = figures.share_largest_haul, figures.incoherence.isna()
-    without_it = figures.own_estimate.fillna(figures.estimate) * (1 - share)
-    leaves_interval = (share > LEAST_OF_ONE_HAUL) & (without_it < figures.ci_lower)
+    is_published = figures.incoherence.isna()
     failed = {
         "disagrees_with_data": figures.p_value < sanity.BY_CHANCE,
         # A design-based method has a check of its own, which knows the pools that the haul is in.
-        "dominant_haul": figures.is_model
-        & figures.is_out_of_scale
-        & ((share > MOST_OF_ONE_HAUL) | leaves_interval),
+        "dominant_haul": figures.is_model & figures.has_dominant_haul,
         "rests_on_unobserved": (figures.share_unobserved > MOST_UNOBSERVED)
         | (figures.share_never_observed > MOST_NEVER_OBSERVED),
         "implausible_bound": (figures.ci_upper > figures.ceiling) & is_published,
