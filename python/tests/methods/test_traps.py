@@ -16,8 +16,8 @@ pytestmark = pytest.mark.slow
 
 YEARS = np.arange(2001, 2007)
 HAULS, FLEET_EFFORT = 40, 4000
-# A figure is right if its interval holds the truth, or if it is within this factor of it.
-NEAR = 1.35
+# Hundreds of figures are judged, so each 95% interval is stretched to about 99.9%, on the log scale.
+STRETCH = 3.29 / 1.96
 
 
 def steady(rows):
@@ -106,12 +106,9 @@ def figures(built, way, trap):
     truth = rows.year.map((FLEET_EFFORT * TRAPS[trap][0](cells())).groupby(cells().year).sum())
     if is_index:
         truth *= (rows.estimate / truth).median()
-    is_near = (rows.estimate / truth).between(1 / NEAR, NEAR)
+    low, high = (rows.estimate * (rows[bound] / rows.estimate) ** STRETCH for bound in ("ci_lower", "ci_upper"))
     is_marked = rows.status != "ok" if is_index else rows.effort_share_estimated < 1
-    return rows.assign(
-        is_right=is_near | truth.between(rows.ci_lower, rows.ci_upper),
-        is_marked=is_marked | rows.doubts.notna(),
-    )
+    return rows.assign(is_right=truth.between(low, high), is_marked=is_marked | rows.doubts.notna())
 
 
 @pytest.mark.parametrize("trap", TRAPS)
