@@ -34,8 +34,8 @@ class OwnHauls(NamedTuple):
     raised_largest: Floats
 
 
-def _over_series(values: Floats, series: Integers) -> Floats:
-    return sum_by(series, values)[series]
+def _totals(values: Floats, group: Integers) -> Floats:
+    return sum_by(group, values)[group]
 
 
 def _quotient(above: Floats, below: Floats, otherwise: float = np.nan) -> Floats:
@@ -51,30 +51,38 @@ def dispersion(hauls: OwnHauls) -> Floats:
     order = np.lexsort((hauls.catch_variance, hauls.series))
     is_kept = np.ones(len(order), bool)
     is_kept[order[np.append(np.diff(hauls.series[order]) != 0, True)]] = False
-    is_kept |= _over_series((hauls.catch > 0) * 1.0, hauls.series) < 3
-    variance, catch = (
-        _over_series(each * is_kept, hauls.series) for each in (hauls.catch_variance, hauls.catch)
-    )
+    is_kept |= _totals((hauls.catch > 0) * 1.0, hauls.series) < 3
+    variance, catch = (_totals(each * is_kept, hauls.series) for each in (hauls.catch_variance, hauls.catch))
     return _quotient(variance, catch, 0)
 
 
-def chance_of_catch(hauls: OwnHauls) -> Floats:
+def chance_of_catch(hauls: OwnHauls, run: Integers | None = None) -> Floats:
     """The two-sided chance of a raised catch so far from the expected one, if the figure were right.
 
     The raised catch is taken as a multiple of a Poisson count with the same mean and variance, as in the
     gamma interval of Fay and Feuer (1997). The multiple is the larger of the series' and the year's own.
+    Years with the same number in `run` are added up and tested together.
     """
     from scipy import special
 
-    of_series = dispersion(hauls) * _quotient(hauls.twice_raised_expected, hauls.raised_expected, 0)
-    of_year = _quotient(hauls.raised_variance, hauls.raised_catch, 0)
-    multiple = np.maximum(of_series, of_year) * np.maximum(hauls.design_effect, 1)
-    count, mean = (_quotient(each, multiple) for each in (hauls.raised_catch, hauls.raised_expected))
-    at_most, at_least = (
-        special.gammaincc(count + 1, mean),
-        np.where(count > 0, special.gammainc(count, mean), 1),
+    run = np.arange(len(hauls.series)) if run is None else run
+    catch, variance, expected, twice_raised = (
+        _totals(each, run)
+        for each in (
+            hauls.raised_catch,
+            hauls.raised_variance,
+            hauls.raised_expected,
+            hauls.twice_raised_expected,
+        )
     )
-    return np.minimum(1, 2 * np.minimum(at_most, at_least))
+    multiple = np.maximum(
+        dispersion(hauls) * _quotient(twice_raised, expected, 0), _quotient(variance, catch, 0)
+    )
+    count, mean = (
+        _quotient(each, multiple * np.maximum(hauls.design_effect, 1)) for each in (catch, expected)
+    )
+    at_least = np.where(count > 0, special.gammainc(count, mean), 1)
+    return np.minimum(1, 2 * np.minimum(special.gammaincc(count + 1, mean), at_least))
 
 
 def is_dominant(hauls: OwnHauls, own_estimate: Floats, lower: Floats) -> Mask:
@@ -85,8 +93,8 @@ def is_dominant(hauls: OwnHauls, own_estimate: Floats, lower: Floats) -> Mask:
     """
     others = hauls.positive_hauls - 1
     in_series = _quotient(
-        _over_series(hauls.catch, hauls.series) - hauls.largest_catch,
-        _over_series(hauls.positive_hauls, hauls.series) - 1,
+        _totals(hauls.catch, hauls.series) - hauls.largest_catch,
+        _totals(hauls.positive_hauls, hauls.series) - 1,
     )
     usual = np.where(
         others >= HAULS_FOR_A_MEAN, _quotient(hauls.catch - hauls.largest_catch, others), in_series

@@ -62,9 +62,7 @@ def _measured(figures: pd.DataFrame) -> pd.DataFrame:
     figures["own_estimate"] = (figures.estimate * figures.raised_catch / figures.raised_expected).where(
         figures.is_comparable & (figures.raised_expected > 0)
     )
-    figures["p_value"] = np.nan
-    if _is_far(figures).any():
-        figures["p_value"] = np.where(_is_far(figures), sanity.chance_of_catch(hauls), np.nan)
+    figures["p_value"] = _chance_of_difference(figures, hauls)
     figures["share_largest_haul"] = figures.raised_largest / figures.raised_catch
     own = figures.own_estimate.fillna(figures.estimate).to_numpy(float)
     figures["has_dominant_haul"] = sanity.is_dominant(hauls, own, *numbers("ci_lower"))
@@ -82,17 +80,29 @@ def _measured(figures: pd.DataFrame) -> pd.DataFrame:
     return figures
 
 
-def _is_far(figures: pd.DataFrame) -> pd.Series:
+def _chance_of_difference(figures: pd.DataFrame, hauls: sanity.OwnHauls) -> np.ndarray:
+    """NaN unless a figure is far from its hauls' own. A run of such years is also tested as one."""
     times, own = np.where(figures.sees_more_than_strata, FAR_WITH_COVARIATES, FAR), figures.own_estimate
-    return ((own > times * figures.estimate) & ~(own <= figures.ci_upper)) | (
-        (own < figures.estimate / times) & ~(own >= figures.ci_lower)
+    is_low = (own > times * figures.estimate) & ~(own <= figures.ci_upper)
+    is_high = (own < figures.estimate / times) & ~(own >= figures.ci_lower)
+    side = is_high.to_numpy(int) - is_low.to_numpy(int)
+    if not side.any():
+        return np.full(len(side), np.nan)
+    run = np.cumsum((np.diff(side, prepend=0) != 0) | (np.diff(hauls.series, prepend=0) != 0))
+    return np.where(
+        side != 0, np.fmin(sanity.chance_of_catch(hauls), sanity.chance_of_catch(hauls, run)), np.nan
     )
 
 
 def _failed(figures: pd.DataFrame) -> pd.DataFrame:
     is_published = figures.incoherence.isna()
+    disagrees = figures.p_value < sanity.BY_CHANCE
+    # An index is read as a shape, so where much of it is wrong, no year can be trusted against another.
+    is_misshapen = figures.is_index & (
+        disagrees.groupby([figures[key] for key in SERIES]).transform("mean") > 0.25
+    )
     failed = {
-        "disagrees_with_data": figures.p_value < sanity.BY_CHANCE,
+        "disagrees_with_data": disagrees | is_misshapen,
         # A design-based method has a check of its own, which knows the pools that the haul is in.
         "dominant_haul": figures.is_model & figures.has_dominant_haul,
         "rests_on_unobserved": (figures.share_unobserved > MOST_UNOBSERVED)

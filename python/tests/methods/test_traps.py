@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from building import build, write_study
+from scipy import stats
 
 from bycatch.methods.registry import METHODS
 
@@ -16,8 +17,6 @@ pytestmark = pytest.mark.slow
 
 YEARS = np.arange(2001, 2007)
 HAULS, FLEET_EFFORT = 40, 4000
-# Hundreds of figures are judged, so each 95% interval is stretched to about 99.9%, on the log scale.
-STRETCH = 3.29 / 1.96
 
 
 def steady(rows):
@@ -39,6 +38,7 @@ TRAPS = {
     "sound": (steady, None),
     "one big count": (steady, one_big_count),
     "mitigation": (lambda rows: steady(rows) * np.where(rows.year > 2003, 0.05, 5), None),
+    "mitigation of a rare catch": (lambda rows: (rows.year > 2002).map({True: 0.001, False: 0.2}), None),
     "tiny catches": (steady, tiny_catches),
     "unobserved year": (
         lambda rows: steady(rows) * np.where(rows.year == 2004, 6, 1),
@@ -73,10 +73,11 @@ def cells():
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    random, observed = np.random.default_rng(20), []
+    observed = []
     for trap, (rate, spoil) in TRAPS.items():
         hauls = cells().loc[lambda rows: rows.index.repeat(HAULS)].reset_index(drop=True)
-        hauls["n"] = random.negative_binomial(2, 2 / (2 + rate(hauls))).astype(float)
+        # Evenly spaced quantiles, so that no figure is wrong by bad luck.
+        hauls["n"] = stats.nbinom.ppf((hauls.index % HAULS + 0.5) / HAULS, 2, 2 / (2 + rate(hauls)))
         observed.append((spoil(hauls) if spoil else hauls).assign(trap=trap))
     study = {
         "incomplete_rows": "exclude",
@@ -106,9 +107,10 @@ def figures(built, way, trap):
     truth = rows.year.map((FLEET_EFFORT * TRAPS[trap][0](cells())).groupby(cells().year).sum())
     if is_index:
         truth *= (rows.estimate / truth).median()
-    low, high = (rows.estimate * (rows[bound] / rows.estimate) ** STRETCH for bound in ("ci_lower", "ci_upper"))
+    # Under one animal was to be expected on these hauls, and a zero claims no interval.
+    is_right = truth.between(rows.ci_lower, rows.ci_upper) | ((rows.estimate == 0) & rows.ci_upper.isna())
     is_marked = rows.status != "ok" if is_index else rows.effort_share_estimated < 1
-    return rows.assign(is_right=truth.between(low, high), is_marked=is_marked | rows.doubts.notna())
+    return rows.assign(is_right=is_right, is_marked=is_marked | rows.doubts.notna())
 
 
 @pytest.mark.parametrize("trap", TRAPS)
@@ -136,6 +138,11 @@ def test_one_big_count_is_named(built, way):
 @pytest.mark.parametrize("way", TIED)
 def test_a_method_that_cannot_follow_a_step_disagrees_with_its_data(built, way):
     assert figures(built, way, "mitigation").doubts.str.contains("disagrees_with_data").any()
+
+
+def test_years_that_each_could_be_chance_disagree_together(built):
+    doubts = figures(built, "pooled", "mitigation of a rare catch").set_index("year").doubts
+    assert list(doubts[YEARS[2:]]) == ["disagrees_with_data"] * 4
 
 
 def test_a_doubt_reaches_the_limit_and_the_assessment(built):

@@ -54,6 +54,11 @@ def test_a_year_without_catch_takes_its_dispersion_from_the_others():
     assert chance_of_catch(hauls)[1] == pytest.approx(2 * np.exp(-1))
 
 
+def test_a_run_of_years_is_one_test():
+    hauls = own_hauls([LIKE_POISSON, [0] * 5, [0] * 5], [5, 3, 4])
+    assert chance_of_catch(hauls, np.array([0, 1, 1]))[1:] == pytest.approx(2 * np.exp(-7))
+
+
 def test_a_true_figure_seldom_disagrees_with_skewed_hauls():
     catches = np.random.default_rng(1).negative_binomial(0.1, 0.1 / 0.6, (400, 10, 50))
     chances = np.concatenate([chance_of_catch(own_hauls(years, [25] * 10)) for years in catches])
