@@ -1,6 +1,6 @@
 """How often do the checks of a figure raise a doubt about a sound one?
 
-One build of the simulated fleet of `totals.py`. Its trips are observed at random, so every doubt is a false alarm.
+One build of the simulated fleet of `totals.py`. Its trips are observed at random, so its figures are sound.
 """
 
 import json
@@ -57,7 +57,7 @@ def main() -> int:
         with duckdb.connect(folder / "results" / "bycatch.duckdb", read_only=True) as results:
             found = results.sql(DOUBTS).df()
     print(found.to_string(index=False))
-    # One haul often does give most of a design-based total of a rare species, so that doubt is no false alarm.
+    # One haul often does give most of a design-based total of a rare species, which is no false alarm.
     judged = found[(found.kind != "rare") | ~found.analysis.isin(["ratio", "pennington"])]
     return not report(
         "Percent in doubt", 100 * judged.doubted.sum() / judged.figures.sum(), 100 * MOST_DOUBTED

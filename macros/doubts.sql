@@ -7,7 +7,7 @@
 {% macro graver_checks() -%}
     [
         'confounded', 'covariate_mismatch', 'unusual_covariate', 'mixed_catch_units', 'factor_not_in_grid',
-        'grid_area_mismatch'
+        'grid_area_mismatch', 'repeated_fleet_effort', 'repeated_hauls', 'repeated_catch_total', 'repeated_file'
     ]
 {%- endmacro %}
 

@@ -19,14 +19,14 @@
 {%- endmacro %}
 
 {#
-    The columns of data_findings, from a CTE of findings. Each check keeps a bounded number, taken in turn
+    The columns of data_findings and `years`, from a CTE of findings. Each check keeps a bounded number, taken in turn
     from each file, column and analysis so that one bad column cannot hide another.
 #}
 {% macro bounded_findings(findings) -%}
     select
         severity, "check", file, "row"::bigint as "row", "column", left(value, 200) as value,
         left(regexp_replace(message, ' +', ' ', 'g'), 2000) as message, analysis, species,
-        (sum(coalesce(stands_for, 1)) over (partition by severity, "check"))::bigint as occurrences
+        (sum(coalesce(stands_for, 1)) over (partition by severity, "check"))::bigint as occurrences, years
     from (
         select
             *,

@@ -8,6 +8,38 @@ from typing import Literal
 Severity = Literal["error", "warning", "note"]
 
 MOST_FINDINGS_A_CHECK = 100
+# The checks that suggest a wrong total, and not merely an uncertain one, with the gravest first.
+GRAVEST = (
+    "incoherent_figure",
+    "not_converged",
+    "observed_effort_above_fleet",
+    "repeated_fleet_effort",
+    "repeated_catch_total",
+    "repeated_hauls",
+    "repeated_file",
+    "second_effort_unit",
+    "mixed_catch_units",
+    "covariate_mismatch",
+    "grid_area_mismatch",
+    "factor_not_in_grid",
+    "unusual_covariate",
+    "confounded",
+    "partial_year",
+    "disagrees_with_data",
+    "unusual_effort",
+    "duplicate_rows",
+    "below_observed_catch",
+    "disposition_absent",
+    "species_absent",
+    "rows_left_out",
+    "poor_fit",
+    "unobserved_strata",
+    "unobserved_year",
+    "level_in_one_file",
+    "similar_species",
+    "similar_levels",
+    "clustered_trips",
+)
 
 
 @dataclass(frozen=True)

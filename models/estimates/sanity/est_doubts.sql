@@ -10,7 +10,15 @@ warnings as (
         union all by name
         select * from {{ ref('check_counted_catch') }}
     )
-    where severity = 'warning' and (len(years) > 0 or list_contains({{ graver_checks() }}, "check"))
+    where
+        severity = 'warning' and "check" != 'partial_year'
+        and (len(years) > 0 or list_contains({{ graver_checks() }}, "check"))
+),
+
+logbooks as (
+    select file from {{ ref('stg_headers') }}
+    group by file
+    having bool_and(input = 'fleet')
 ),
 
 cells as (select * from {{ ref('int_analysis_cells') }} where status != 'filtered'),
@@ -60,6 +68,8 @@ of_fitted as (
             coalesce(checked.analysis = warnings.analysis, true) and coalesce(checked.species = warnings.species, true)
             and coalesce(checked.disposition = warnings.disposition, true)
             and (coalesce(len(warnings.years), 0) = 0 or list_contains(warnings.years, checked.year))
+    inner join analyses on checked.analysis = analyses.analysis
+    where analyses.uses_fleet or not exists (select 1 from logbooks where logbooks.file = warnings.file)
     union
     select
         analysis,

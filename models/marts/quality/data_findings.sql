@@ -14,5 +14,5 @@ findings as (
     ({{ bounded_findings('estimate_findings') }})
 )
 
-select * from findings
+select * exclude (years) from findings
 order by {{ findings_order() }}

@@ -88,8 +88,8 @@ def chance_of_catch(hauls: OwnHauls, run: Integers | None = None) -> Floats:
 def is_dominant(hauls: OwnHauls, own_estimate: Floats, lower: Floats) -> Mask:
     """Whether one haul, far larger than the rest, moves a figure more than its interval suggests.
 
-    Either the year's other hauls give less than the `lower` bound, or the haul gives most of the figure and is
-    far above the largest of a usual year. A species that often comes in schools fails neither by that alone.
+    Either the year's other hauls give less than the `lower` bound, or the haul gives most of the figure and
+    is far above the largest of a usual year. That a species often comes in schools is not enough.
     """
     others = hauls.positive_hauls - 1
     in_series = _quotient(

@@ -100,13 +100,13 @@ def built(tmp_path_factory):
 
 
 def figures(built, way, trap):
-    """With `is_right`. An index is judged by its shape, against the median year."""
+    """With `is_right`. An index is judged by its shape, against the first year."""
     is_index = METHODS[WAYS[way]["method"]].keys.kind == "index"
     mart = "abundance_index" if is_index else "annual_bycatch"
     rows = built.query(f"from {mart} where analysis = ? and estimate is not null", f"{way}, {trap}")
     truth = rows.year.map((FLEET_EFFORT * TRAPS[trap][0](cells())).groupby(cells().year).sum())
     if is_index:
-        truth *= (rows.estimate / truth).median()
+        truth *= (rows.estimate / truth).iloc[0]
     # Under one animal was to be expected on these hauls, and a zero claims no interval.
     is_right = truth.between(rows.ci_lower, rows.ci_upper) | ((rows.estimate == 0) & rows.ci_upper.isna())
     is_marked = rows.status != "ok" if is_index else rows.effort_share_estimated < 1

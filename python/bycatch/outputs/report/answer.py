@@ -7,6 +7,7 @@ from statistics import median
 
 from bycatch.display.blocks import BLANK, Marked, Table, code_words, decimals, number
 from bycatch.display.results import Results, Row, doubts, grouped, is_extrapolated, is_withheld
+from bycatch.findings import GRAVEST
 from bycatch.methods.registry import METHODS
 from bycatch.outputs.report.annual import interval_name
 from bycatch.phrases import plural, year_ranges
@@ -37,7 +38,7 @@ class Answer:
         self._anchors = anchors
         self._results = results
         # For each analysis: a check, its species, and whether the findings say which species they are about.
-        self._warnings: dict[str, set[tuple[str, str | None, bool]]] = defaultdict(set)
+        self._warnings: dict[str | None, set[tuple[str, str | None, bool]]] = defaultdict(set)
         for (severity, check), rows in grouped(results.rows("data_findings"), "severity", "check").items():
             if severity == "warning" and check not in _SEEN_IN_ESTIMATES:
                 is_exact = len(rows) >= rows[0]["occurrences"] and not results.study.confidential
@@ -125,6 +126,9 @@ class Answer:
             }
             if checks:
                 yield CAREFUL, f"{opening}: {', '.join(sorted(checks))}."
+        of_input = {check for check, species, _ in self._warnings[None] if species in (None, key[1])}
+        if grave := [code_words(check) for check in GRAVEST if check in of_input - said]:
+            yield CAREFUL, f"Warnings about the input: {', '.join(grave)}."
 
 
 def _is_unseen(row: Row) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from bycatch.display.blocks import code_words, number
 from bycatch.display.results import Results, Row, grouped
+from bycatch.findings import GRAVEST
 from bycatch.methods.registry import METHODS
 from bycatch.outputs.findings_file import located
 from bycatch.outputs.report.annual import interval_name
@@ -14,37 +15,6 @@ from bycatch.phrases import listing, plural, series_name
 HEADLINES = ("annual_bycatch", "abundance_index")
 MOST_POINTS = 3
 LONGEST_POINT = 360
-# The checks that suggest a wrong total, and not merely an uncertain one, with the gravest first.
-GRAVEST = (
-    "incoherent_figure",
-    "not_converged",
-    "observed_effort_above_fleet",
-    "repeated_fleet_effort",
-    "repeated_catch_total",
-    "repeated_file",
-    "second_effort_unit",
-    "mixed_catch_units",
-    "covariate_mismatch",
-    "grid_area_mismatch",
-    "factor_not_in_grid",
-    "unusual_covariate",
-    "confounded",
-    "partial_year",
-    "disagrees_with_data",
-    "unusual_effort",
-    "duplicate_rows",
-    "below_observed_catch",
-    "disposition_absent",
-    "species_absent",
-    "rows_left_out",
-    "poor_fit",
-    "unobserved_strata",
-    "unobserved_year",
-    "level_in_one_file",
-    "similar_species",
-    "similar_levels",
-    "clustered_trips",
-)
 
 
 def leading_rows(results: Results, mart: str) -> list[Row]:
