@@ -15,7 +15,8 @@ from bycatch.stats.arrays import Floats
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.latent.laplace import Point, RoughPoint
 from bycatch.stats.latent.optimise import Fit, best_coefficients, inverse
-from bycatch.stats.latent.variational import TOLERANCE, Averaged, is_too_wide, nearest_normal
+from bycatch.stats.latent.prior import Shaped
+from bycatch.stats.latent.variational import TOLERANCE, Averaged, is_off, nearest_normal, tempered
 
 # More variances need more points to cover them.
 POINTS_A_VARIANCE = 8
@@ -23,6 +24,8 @@ POINTS_A_VARIANCE = 8
 WIDENING = 1.5
 # The scale of a half-normal prior on each SD (Gelman 2006). With few levels the likelihood alone has no
 # bound. At an SD of 1, one level in twenty is over 7 times above or below the median.
+# A smooth or field needs a far larger SD where a species keeps to part of the fishery, so its scale is at
+# least its fitted SD. A smaller one would give draws of another model than the estimate's.
 PRIOR_SD = 1.0
 # The draws come from at most this many points, chosen by systematic resampling.
 POINTS_DRAWN = 10
@@ -61,12 +64,16 @@ class _Proposal:
         )
         # An SD with a prior of its own has that in its precision already.
         needs_prior = ~np.pad(problem.latent.has_sd_prior, (0, len(precision) - blocks))
-        covariance = inverse(precision / inflation + np.diag(needs_prior) / PRIOR_SD**2)
+        self.scale = np.full(len(precision), PRIOR_SD)
+        for place, block in enumerate(problem.latent.blocks):
+            if block.is_dense or isinstance(block.precision, Shaped):
+                self.scale[place] = max(PRIOR_SD, abs(self._own[place]))
+        covariance = inverse(precision / inflation + np.diag(needs_prior / self.scale**2))
         self.root, is_pulled = (
             np.linalg.cholesky(covariance),
             needs_prior & (np.arange(len(precision)) < blocks),
         )
-        self.centre = self._own - covariance @ (self._own * is_pulled) / PRIOR_SD**2
+        self.centre = self._own - covariance @ (self._own * is_pulled / self.scale**2)
 
     def step(self, scores: Floats) -> Floats:
         """From the fit's parameters to those with these normal scores."""
@@ -87,8 +94,7 @@ def _mixture(fit: Fit, inflation: float, rng: np.random.Generator) -> tuple[list
             point = best_coefficients(RoughPoint(problem, parameters, best), TOLERANCE)
             marginal = point.objective / inflation - np.linalg.slogdet(point.beta_information)[1] / 2
             prior = (
-                -((parameters[count : count + blocks][~problem.latent.has_sd_prior] / PRIOR_SD) ** 2).sum()
-                / 2
+                -((parameters[count:] / proposal.scale)[:blocks][~problem.latent.has_sd_prior] ** 2).sum() / 2
             )
             log_weights.append(marginal + prior - _log_proposal(fit, centre, root, parameters))
             points.append(point)
@@ -108,7 +114,7 @@ def _log_proposal(fit: Fit, centre: Floats, root: Floats, parameters: Floats) ->
 
 
 def draw(fit: Fit, inflations: Floats, wanted: np.ndarray, rng: np.random.Generator) -> Draws:
-    """One draw for each of `inflations`, which multiply the variance that the data leave.
+    """One draw for each of `inflations`, which are draws of the design effect.
 
     Parameters
     ----------
@@ -128,7 +134,7 @@ def draw(fit: Fit, inflations: Floats, wanted: np.ndarray, rng: np.random.Genera
     draws = Draws(*(np.empty((size, len(inflations))) for size in sizes))
     for place, stream in zip(np.unique(chosen), rng.spawn(len(points)), strict=False):
         own = np.flatnonzero(chosen == place)
-        point = _allowing_for_skew(points[place], inflation, stream)
+        point = _allowing_for_skew(tempered(points[place], inflation), stream)
         for whole, part in zip(draws, _draws_at(point, inflations[own], wanted, stream), strict=True):
             whole[:, own] = part
     return draws
@@ -149,25 +155,20 @@ def draw_about(
     shares = np.array_split(inflations, 2 * MIRRORED_POINTS)
     for own, share in zip([*scores, *-scores], shares, strict=True):
         point: Point = Averaged(centre.problem, centre.parameters + proposal.step(own), centre)
-        step = inverse(point.beta_information) @ point.gradient[: len(point.beta)]
-        drawn = _draws_at(point, share, everything, rng, step)
+        point = tempered(best_coefficients(point, TOLERANCE), inflation)
+        drawn = _draws_at(point, share, everything, rng)
         beta, effects = drawn.beta[:, :PILOT_DRAWS], drawn.effects[:, :PILOT_DRAWS]
-        if is_too_wide(
+        if is_off(
             point, (point.problem.fixed @ beta + point.problem.latent.times(effects)).var(axis=1, ddof=1)
         ):
-            point = _allowing_for_skew(point, inflation, rng)
+            point = _allowing_for_skew(point, rng)
             drawn = _draws_at(point, share, everything, rng)
         parts.append(drawn._replace(effects=drawn.effects[wanted]))
     return Draws(*(np.hstack(each, dtype=np.float32) for each in zip(*parts, strict=True)))
 
 
-def _draws_at(
-    point: Point, inflations: Floats, wanted: np.ndarray, rng: np.random.Generator, step: Floats | None = None
-) -> Draws:
-    """`step` is a last Newton step in β, which the latent values follow."""
-    beta, values = _errors(point, _normals(point, len(inflations), rng), inflations)
-    if step is not None:
-        beta, values = beta + step[:, None], values + (point.mode_by_beta @ step)[:, None]
+def _draws_at(point: Point, inflations: Floats, wanted: np.ndarray, rng: np.random.Generator) -> Draws:
+    beta, values = _errors(point, _normals(point, len(inflations), rng), inflations / point.problem.inflation)
     effects = (point.scales[:, None] * (point.mode[:, None] + values))[wanted]
     return Draws(
         point.beta[:, None] + beta, effects, point.parameters[len(beta) :, None].repeat(len(inflations), 1)
@@ -181,8 +182,8 @@ def _normals(point: Point, draws: int, rng: np.random.Generator) -> Floats:
 def _errors(point: Point, normals: Floats, inflations: Floats | float) -> tuple[Floats, Floats]:
     """Draws of β and of the latent values about this point.
 
-    With P the prior's precision and J the posterior's, J⁻¹P gives the prior's share of an error. The rest of
-    it is the data's, and that alone is stretched.
+    `inflations` are the draws' design effects over the point's own. With P the prior's precision and J the
+    posterior's, J⁻¹P gives the prior's share of an error. Only the rest, the data's share, is stretched.
     """
     covariance, count = inverse(point.beta_information), len(point.beta)
     beta = np.linalg.cholesky(covariance) @ normals[:count]
@@ -194,12 +195,12 @@ def _errors(point: Point, normals: Floats, inflations: Floats | float) -> tuple[
     return prior_beta + stretch * (beta - prior_beta), prior_values + stretch * (values - prior_values)
 
 
-def _allowing_for_skew(point: Point, inflation: float, rng: np.random.Generator) -> Point:
+def _allowing_for_skew(point: Point, rng: np.random.Generator) -> Point:
     """The nearest normal, with the spread of η taken from a few draws."""
     problem, normals = point.problem, _normals(point, PILOT_DRAWS, rng)
 
     def spread_at(point: Point) -> Floats:
-        beta, values = _errors(point, normals, inflation)
+        beta, values = _errors(point, normals, 1)
         errors = problem.fixed @ beta + problem.latent.times(point.scales[:, None] * values)
         return np.einsum("ij,ij->i", errors, errors) / PILOT_DRAWS
 

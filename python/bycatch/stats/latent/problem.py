@@ -91,8 +91,10 @@ class Problem:
     latent: Latent
     # The precision of a normal prior on β. Zeros give plain maximum likelihood.
     penalty: Floats
-    # For `variational.Averaged`, the variance of each row's η.
+    # For `variational.Averaged`: the variance of each row's η, and see `variational.tempered`.
     spread: Floats | float = 0.0
+    inflation: float = 1.0
+    tilt: Floats | float = 0.0
 
     @cached_property
     def fixed_transposed(self) -> sparse.csr_array:

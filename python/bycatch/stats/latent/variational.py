@@ -17,7 +17,7 @@ from bycatch.stats.latent.optimise import best_coefficients
 
 # β is found to within a third of its SE.
 TOLERANCE = 0.1
-# Turns go on past the usual number while the mean rate is over MOST_EXCESS times what was allowed for.
+# Turns go on past the usual number while the mean rate is off by over MOST_EXCESS times.
 USUAL_TURNS, MOST_TURNS, MOST_EXCESS = 3, 8, 1.15
 # An error of this much in the variance of η is one of 2.5% in a rate.
 SPREAD_TOLERANCE = 0.05
@@ -36,7 +36,9 @@ class Averaged(RoughPoint):
             [3, 5, 15][np.searchsorted([1, 3.5], variance.max())]
         )
         curves = (np.array(self.family.curve(eta + node * np.sqrt(variance))) for node in nodes)
-        return Curve(*sum(map(np.multiply, curves, weights / weights.sum()), np.zeros((4, 1))))
+        weights /= weights.sum() * self.problem.inflation
+        value, first, second, third = sum(map(np.multiply, curves, weights), np.zeros((4, 1)))
+        return Curve(value + self.problem.tilt * eta, first + self.problem.tilt, second, third)
 
     @property
     def log_likelihood(self) -> float:
@@ -52,10 +54,26 @@ class Averaged(RoughPoint):
         return np.append(by_beta, np.zeros(len(self.parameters) - len(by_beta)))
 
 
-def is_too_wide(point: Point, variances: Floats) -> bool:
-    """Whether η varies so much more than the point allows for that its mean rate would be too high."""
+def tempered(point: Point, inflation: float) -> Point:
+    """The same mode, with the log likelihood divided by a design effect, as in a quasi-likelihood.
+
+    The hauls then count as so many times fewer. Stretching the draws instead would reach rates that the prior
+    and the zeros rule out. A linear term keeps each row's slope, so that the mode stays with the estimate.
+    """
+    if inflation == 1:
+        return point
+    # Any slope that is left would move the mode so many times further.
+    if not isinstance(point, Averaged):
+        point = Averaged(point.problem, point.parameters, point)
+    point = best_coefficients(point, TOLERANCE / inflation)
+    tilt = (1 - 1 / inflation) * point.curve.first
+    return Averaged(replace(point.problem, inflation=inflation, tilt=tilt), point.parameters, point)
+
+
+def is_off(point: Point, variances: Floats) -> bool:
+    """Whether η varies so much more or less than the point allows for that its mean rate would be wrong."""
     excess = np.minimum((variances - point.problem.spread) / 2, 50)
-    return bool(np.average(np.exp(excess), weights=np.abs(point.information)) > MOST_EXCESS)
+    return not 1 / MOST_EXCESS < np.average(np.exp(excess), weights=np.abs(point.information)) < MOST_EXCESS
 
 
 def nearest_normal(point: Point, spread_at: Callable[[Point], Floats]) -> Point:
@@ -63,7 +81,7 @@ def nearest_normal(point: Point, spread_at: Callable[[Point], Floats]) -> Point:
     problem, spread = point.problem, None
     for turn in range(MOST_TURNS):
         found = spread_at(point)
-        if spread is not None and not is_too_wide(point, found):
+        if spread is not None and not is_off(point, found):
             error = np.average(np.abs(found - spread), weights=np.abs(point.information))
             if error < SPREAD_TOLERANCE or turn >= USUAL_TURNS:
                 break

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from bycatch.stats.arrays import Floats
+from bycatch.stats.latent.families import Bernoulli
 from bycatch.stats.latent.laplace import Point
 from bycatch.stats.latent.variational import nearest_normal
 from bycatch.stats.model.design import Design
@@ -19,6 +20,9 @@ from bycatch.stats.model.means import linear_predictor, mean_over, unknown_varia
 # Each variance is then known to 7%, and the errors of different places cancel in a total.
 DRAWS = 400
 ROWS_AT_ONCE = 4_000
+# The mean is Winsorised where the draws end. Where nothing was caught a field's SD may be 5 or more, and a
+# lognormal's mean then comes from rates that no draw reaches and that the zeros rule out.
+BEYOND_REACH = 1e-3
 
 
 class FieldMean(NamedTuple):
@@ -57,6 +61,16 @@ def _variances(design: Design, latent: sparse.csr_array, errors: Floats) -> Floa
     return variances
 
 
+def _within_reach(sd: Floats) -> Floats:
+    """The Winsorised mean of a lognormal, as a share of its whole mean.
+
+    >>> _within_reach(np.array([0.0, 1, 2, 6])).round(3)
+    array([1.   , 0.995, 0.928, 0.004])
+    """
+    z = special.ndtri(1 - BEYOND_REACH)
+    return special.ndtr(z - sd) + BEYOND_REACH * np.exp(z * sd - sd**2 / 2)
+
+
 def uplift(
     design: Design, means: Sequence[FieldMean], fixed: sparse.csr_array, latent: sparse.csr_array
 ) -> Floats:
@@ -65,6 +79,8 @@ def uplift(
     for point, centre, errors in means:
         spread = _variances(design, latent, errors)
         variance = unknown_variance(design, point, latent, point.sds)
+        if not isinstance(point.family, Bernoulli):
+            times *= _within_reach(np.sqrt(spread))
         times *= mean_over(point.family, linear_predictor(design, centre, fixed, latent), variance + spread)
         times /= mean_over(point.family, linear_predictor(design, point, fixed, latent), variance)
     return times

@@ -1,0 +1,88 @@
+"""A model's estimate, SE and interval belong together, where a species is patchy or its family is wrong."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from model_support import Fishery
+from scipy import sparse, stats
+
+from bycatch.stats.draws import summarise
+from bycatch.stats.model.clustering import draw_parts
+from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows, Targets
+from bycatch.stats.model.design import Design
+from bycatch.stats.model.fit import fit_model
+from bycatch.stats.model.formula import Formula
+from bycatch.stats.model.noise import one_catch
+from bycatch.stats.model.prediction import all_drawn_sums, predict
+from bycatch.stats.model.totals import Cells, bycatch
+from bycatch.stats.space.mesh import Mesh
+from bycatch.stats.space.sites import sites_of
+
+
+def unobserved(model, targets):
+    """The summary of each group's catch, where none of its effort was observed."""
+    each, zeros = np.arange(len(targets.groups)), np.zeros(len(targets.groups))
+    cells = Cells(targets.groups.codes[YEAR], zeros, zeros, zeros, zeros, each, zeros)
+    totals = bycatch(predict(model, targets), cells, sparse.eye_array(len(each), format="csr"), 1)
+    return pd.DataFrame(summarise(totals.sums, one_catch(model.hauls))).assign(stratum_se=totals.se)
+
+
+def test_trips_that_differ_hugely_leave_the_estimate_and_the_truth_inside_the_interval():
+    """A fifth of the trips meet the species, at 5 a haul. Of 50 more trips, 5 to 16 would meet it."""
+    random, trip = np.random.default_rng(1), np.arange(300).repeat(8)
+    hauls = pd.DataFrame({"year": 0, "trip": trip, "effort": 1, "catch": random.poisson(5 * (trip % 5 == 0))})
+    fishery = Fishery(hauls, pd.DataFrame({"year": [0], "effort": 400.0}), ["trip"])
+    model = fishery.fit("poisson", Formula("none", random=(("trip",),), is_calibrated=True))
+    assert abs(model.points[0].sds[0]) > 3
+    drawn = all_drawn_sums(
+        predict(model, fishery.targets), draw_parts(model, random)[0], sparse.eye_array(1, format="csr")
+    )
+    assert np.median(drawn) == pytest.approx(400 * hauls.catch.mean(), rel=0.02)
+    [found] = unobserved(model, fishery.targets).itertuples()
+    assert found.ci_lower < 5 * 40 < found.estimate < 16 * 40 < found.ci_upper
+    assert found.se < found.ci_upper
+    assert found.stratum_se == pytest.approx(found.se, rel=0.3)
+
+
+def test_lognormal_sizes_do_not_turn_many_catches_into_none():
+    """Of 100 hauls, 30 would catch something, however skewed their sizes."""
+    random = np.random.default_rng(2)
+    catch = (random.random(3000) < 0.3) * random.lognormal(0, 2.5, 3000)
+    fishery = Fishery(
+        pd.DataFrame({"year": 0, "effort": 1, "catch": catch}), pd.DataFrame({"year": [0], "effort": 100.0})
+    )
+    [found] = unobserved(fishery.fit("delta_lognormal", Formula("none")), fishery.targets).itertuples()
+    real = ((random.random((5000, 100)) < 0.3) * random.lognormal(0, 2.5, (5000, 100))).sum(axis=1)
+    assert 0 < found.ci_lower < np.quantile(real, 0.025)
+    assert found.ci_upper == pytest.approx(np.quantile(real, 0.975), rel=0.4)
+
+
+def test_a_large_design_effect_counts_schools_and_not_animals():
+    """A Poisson model of schools of 500. Two years of six met none, and the others 12 each."""
+    year = np.arange(6).repeat(200)
+    hauls = pd.DataFrame(
+        {"year": year, "effort": 1, "catch": 500 * ((np.arange(1200) % 200 < 12) & (year < 4))}
+    )
+    fishery = Fishery(hauls, pd.DataFrame({"year": range(6), "effort": 200_000.0}))
+    upper = unobserved(fishery.fit("poisson", Formula("factor")), fishery.targets).ci_upper / 1000 / 500
+    assert list(upper[:4]) == pytest.approx([stats.gamma(12.5).ppf(0.975)] * 4, rel=0.15)
+    # The exact limit, after no school was seen.
+    assert (upper[4:] < -np.log(0.025)).all()
+
+
+def test_the_estimate_and_draws_of_a_species_that_keeps_to_one_patch_agree_with_its_hauls():
+    random = np.random.default_rng(3)
+    points, ones = random.uniform(0, 100, (800, 2)), np.ones(800)
+    rate = 30 * np.exp(-((points - 30) ** 2).sum(axis=1) / 50)
+    catch = random.gamma(random.poisson(np.sqrt(rate) * (rate > 0.5)), np.sqrt(rate))
+    sites, site = sites_of(points[:, 1], points[:, 0], is_degrees=False)
+    rows = Rows({YEAR: 0 * site, SITE: site}, {})
+    hauls = Hauls(rows, ones, catch, ones, None)
+    design = Design(Formula("none", fields=((),)), hauls, {YEAR: 1}, rows, Mesh(sites, site, 8, 30))
+    model = fit_model("tweedie", design, hauls)
+    assert abs(model.points[0].sds[0]) > 4
+    prediction = predict(model, Targets(rows, np.arange(800), {}, ones))
+    drawn = all_drawn_sums(prediction, draw_parts(model, random)[0], sparse.csr_array(ones[None]))
+    lower, median, upper = np.quantile(drawn, [0.025, 0.5, 0.975])
+    assert median == pytest.approx(catch.sum(), rel=0.25)
+    assert lower < prediction.catch.sum() < upper
