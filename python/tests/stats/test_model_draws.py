@@ -54,7 +54,8 @@ def test_lognormal_sizes_do_not_turn_many_catches_into_none():
     [found] = unobserved(fishery.fit("delta_lognormal", Formula("none")), fishery.targets).itertuples()
     real = ((random.random((5000, 100)) < 0.3) * random.lognormal(0, 2.5, (5000, 100))).sum(axis=1)
     assert 0 < found.ci_lower < np.quantile(real, 0.025)
-    assert found.ci_upper == pytest.approx(np.quantile(real, 0.975), rel=0.4)
+    # Fenton's approximation errs on the wide side at this skew.
+    assert 1 < found.ci_upper / np.quantile(real, 0.975) < 2
 
 
 def test_a_large_design_effect_counts_schools_and_not_animals():

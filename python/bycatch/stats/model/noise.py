@@ -13,10 +13,28 @@ from bycatch.stats.model.prediction import Prediction
 MOST_CATCHES = 1e12
 
 
+def _sds_shown(model: Model) -> Floats:
+    """The SDs of the amount's effects. One that is averaged over is no more than its levels' catches show.
+
+    Where most trips miss a species, the fitted SD may be 5 or more, and a lognormal's variance is then
+    billions of times that of real trips. The limit is the sum of the levels' squared residuals, plus two SEs.
+    """
+    design, hauls, sds = model.design, model.hauls, np.abs(model.points[-1].sds)
+    expected = model.calibration * model.predicted_catch
+    for block in np.flatnonzero(design.averaged):
+        keys = hauls.rows.key(design.random[block].term.factors, design.sizes)
+        level = np.unique(keys, return_inverse=True)[1]
+        caught, due = (sum_by(level, hauls.count * each) for each in (hauls.catch, expected))
+        squares = (caught - due) ** 2
+        most = (squares.sum() + 2 * np.linalg.norm(squares)) / (due @ due)
+        sds[block] = min(sds[block], np.sqrt(np.log1p(most)))
+    return sds
+
+
 def _relative_variance(prediction: Prediction, blocks: np.ndarray) -> Floats:
     """The squared CV that these blocks' effects give each group's expected catch."""
-    ratio = np.ones(len(prediction.catch))
-    for point in prediction.model.points:
+    ratio = np.exp((_sds_shown(prediction.model)[blocks] ** 2).sum()) * np.ones(len(prediction.catch))
+    for point in prediction.model.points[:-1]:
         eta, variance = prediction.eta(point), float((point.sds[blocks] ** 2).sum())
         ratio *= mean_over(point.family, eta, variance, 2) / mean_over(point.family, eta, variance) ** 2
     return ratio - 1
@@ -51,7 +69,7 @@ def variance_per_effort(prediction: Prediction, times: float = 1) -> tuple[Float
     chance = prediction.part_mean(presence[0]) if presence else 1
     mean, sd = (
         rate * haul_effort / chance / model.catch_unit,
-        np.linalg.norm(amount.sds[model.design.averaged]),
+        np.linalg.norm(_sds_shown(model)[model.design.averaged]),
     )
     among_hauls = sum(
         weight * (amount.family.variance(own := mean * np.exp(sd * node - sd**2 / 2)) + (1 - chance) * own**2)

@@ -83,8 +83,8 @@ def bycatch(prediction: Prediction, cells: Cells, sums: sparse.csr_array, seed: 
         mean, (plain, of_effects) = left * rates, left * inflations[turns] * once[:, own, None] * growth
         if not np.isfinite(plain + of_effects).all():
             raise NoFit("the hauls put no bound on its predictions")
-        luck = with_luck(mean, of_effects, rng) if of_effects.any() else 1
-        moments = luck * mean, luck * plain, mean, plain + of_effects
+        luck = with_luck(mean, of_effects, rng) if of_effects.any() else 1.0
+        moments = luck * mean, luck ** power[0, own, None] * plain, mean, plain + of_effects
         caught = realised(*moments[:2], hauls.are_counts, rng)
         se[own] = summarise(Drawn(caught, unseen[own], sd_of_mixture(*moments[2:])), one_catch(hauls))["se"]
         summed += [sums[:, own] @ each for each in moments]
