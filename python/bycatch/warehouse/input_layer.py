@@ -79,6 +79,7 @@ def land_inputs(
     session.execute("drop schema if exists raw cascade; create schema raw")
     landed: dict[str, Landed] = {}
     tables: dict[str, Table] = {}
+    consulted: list[dict[str, str]] = []
     findings: list[Finding] = []
     folder = study_path(location).parent
     for name, source in (study.sources if study else {}).items():
@@ -97,6 +98,9 @@ def land_inputs(
                 read = [*without_totals(read), *header_findings(source, table, headers)]
                 relation = f"({spread_rows(mapping, relation)})"
             landed[name] = Landed(relation, mapping, loaded.files)
+            consulted += [
+                {"input": name, "file": file, "sha256": sha} for file, sha in loaded.consulted.items()
+            ]
             findings += [*read, *doubts(session, study, source, table, landed[name], read)]
     if study:
         findings += _complete_effort(session, study, landed)
@@ -109,7 +113,7 @@ def land_inputs(
         for name, each in landed.items()
         for file in each.files
     ]
-    return stack(session, FILE_COLUMNS, {"file": files}, dict.fromkeys(findings))
+    return stack(session, FILE_COLUMNS, {"file": files, "consulted": consulted}, dict.fromkeys(findings))
 
 
 def _complete_effort(session: DuckDBPyConnection, study: Study, landed: dict[str, Landed]) -> list[Finding]:
