@@ -1,7 +1,7 @@
 -- The formulas are those of Curtis and Carretta (2020). The rate and dispersion are those since the rate last changed.
 
-{# The 0.1% point of chi-square on one degree of freedom. It is strict because many years are tried. #}
-{% set clear_change = 10.83 %}
+{# A change is clear at this level, shared among the years tried. Chi-square exceeds x with a chance under exp(-x/2). #}
+{% set level = 0.01 %}
 
 with last_years as (
     select
@@ -39,6 +39,7 @@ spans as (
         series_id,
         year as first_year,
         max(year) over series as last_year,
+        2 * ln(greatest(1, count(*) over series - 1) / {{ level }}) as clear_change,
         bool_and(is_whole) over series as is_count,
         sum(hauls) over since as n,
         sum(positive_hauls) over since as positives,
@@ -72,7 +73,7 @@ changes as (
     from spans as whole
     inner join spans as later using (analysis, series_id)
     left join clustering using (analysis, series_id)
-    where whole.first_year < later.first_year and chi_square > {{ clear_change }}
+    where whole.first_year < later.first_year and chi_square > whole.clear_change
     qualify
         row_number() over (
             partition by analysis, series_id order by whole.first_year desc, chi_square desc, later.first_year asc
