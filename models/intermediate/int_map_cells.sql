@@ -29,7 +29,8 @@ placed as (
         {{ map_cell('hauls') if has_positions else no_cell }}
         1::double as hauls,
         hauls.effort,
-        {{ 'hauls.vessel_id' if counts_vessels else 'null::varchar' }} as vessel
+        {{ 'hauls.vessel_id' if counts_vessels else 'null::varchar' }} as vessel,
+        null::varchar as partner
     from {{ ref('stg_hauls') }} as hauls
     cross join {{ ref('int_map_frame') }} as frame  -- noqa: AL05
     union all
@@ -41,7 +42,8 @@ placed as (
         -- A row that does not say how many hauls it stands for may be one.
         coalesce(fleet.hauls, 1) as hauls,
         coalesce(fleet.effort, filled.row_effort) * coalesce(multipliers.multiplier, 1) as effort,
-        {{ 'fleet.vessel_id' if counts_vessels and fleet_has_vessels else 'null' }} as vessel
+        {{ 'fleet.vessel_id' if counts_vessels and fleet_has_vessels else 'null' }} as vessel,
+        {{ 'fleet.partner_id' if counts_vessels and fleet_has_vessels else 'null' }} as partner
     from {{ ref('stg_fleet') }} as fleet
     cross join {{ ref('int_map_frame') }} as frame  -- noqa: AL05
     left join filled on fleet.cell_id = filled.cell_id
@@ -51,10 +53,10 @@ placed as (
 
 summed as (
     select
-        * exclude (hauls, effort, vessel),
+        * exclude (hauls, effort, vessel, partner),
         sum(hauls) as hauls,
         coalesce(sum(effort), 0) as effort,
-        list_distinct(list(distinct vessel)) as vessels
+        list_distinct(list(distinct vessel) || list(distinct partner)) as vessels
     from placed
     where {{ has_positions }} and map_north is not null and year is not null and (input = 'hauls' or effort > 0)
     group by all

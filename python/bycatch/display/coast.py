@@ -40,11 +40,14 @@ def outlines(west: float, east: float, south: float, north: float) -> list[NDArr
     return rings
 
 
-def is_sea(north: NDArray[np.float64], east: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Whether each position is at sea. They should lie on a lattice, since all of its crossings are read."""
-    rows, row = np.unique(((90 - north.ravel()) * POINTS_A_DEGREE).astype(int), return_inverse=True)
-    columns, column = np.unique(((east.ravel() + 180) * POINTS_A_DEGREE).astype(int), return_inverse=True)
-    return np.reshape(_land(rows, columns, 1)[row, column] == 0, north.shape)
+def is_sea(north: NDArray[np.floating], east: NDArray[np.floating]) -> NDArray[np.bool_]:
+    """Whether each position is in a pixel of a twentieth of a degree that is mostly sea."""
+    step = POINTS_A_DEGREE // 20
+    (rows, row), (columns, column) = (
+        np.unique((degrees.ravel() * 20).astype(int) * step, return_inverse=True)
+        for degrees in (90 - north, east + 180)
+    )
+    return np.reshape(_land(rows, columns, step)[row, column] < 0.5, north.shape)
 
 
 def _land(rows: NDArray[np.int_], columns: NDArray[np.int_], step: int) -> NDArray[np.float64]:

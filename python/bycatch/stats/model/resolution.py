@@ -121,7 +121,7 @@ def _refined(search: Search, sites: Sites, asked: float | None) -> dict[float, M
     fits = {cutoff: (fitted := _pilot(_on_mesh(search, sites, cutoff, reach)))}
     for _ in range(MOST_MESHES):
         # Rounded, so that the last digits of a sum decide no node.
-        reach = min(float(f"{field_range(fitted):.3g}"), sites.extent())
+        reach = min(float(f"{field_range(fitted):.8g}"), sites.extent())
         wanted = asked or min(reach / NODES_A_RANGE, cutoff / LEAST_STEP if len(fits) == 1 else np.inf)
         if not asked and len(inner_nodes(sites, observed, wanted, reach)) > most:
             wanted = _cutoff_for(most, sites, observed, reach)
