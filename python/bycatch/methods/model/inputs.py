@@ -78,7 +78,6 @@ class Analysis:
             .project(", ".join(left_out + levels[: len(factors)]))
             .df()
         )
-        self.years_left_out: list[int] = sorted(set(self._left_out.year[self._left_out.hauls > 0]))
         grid = pd.DataFrame()
         if study.grid and keys.needs.uses_grid:
             in_grid = ["area", *levels[: len(factors)], *self.value_columns.values(), *places.COLUMNS]
