@@ -144,8 +144,62 @@ sums as (
     {% endfor %}
 ),
 
+-- The logbook's effort in each cell, season and year, which is the least that a closure curve can step by.
+closable as (
+    select
+        cells.analysis,
+        sum(atoms.effort) as effort,
+        sum(sum(atoms.effort)) over (partition by cells.analysis) as all_effort,
+        list_distinct(flatten(list(atoms.vessels))) as vessels
+    from {{ ref('map_atoms') }} as atoms
+    inner join {{ ref('int_analysis_cells') }} as cells using (input, cell_id, year)
+    inner join ({{ closure_factors() }}) as closures using (analysis)
+    where input = 'fleet' and cells.status = 'used' and atoms.map_north is not null
+    group by cells.analysis, year, atoms.map_north, atoms.map_east, atoms.levels[closures.position]
+),
+
+-- Each vessel's share of the effort in cells with too few others. A NULL vessel has the cells with none known.
+lone_shares as (
+    select
+        closable.analysis,
+        lone.vessel,
+        sum(closable.effort / closable.all_effort) as share
+    from closable
+    cross join unnest(if(len(closable.vessels) = 0, [null], closable.vessels)) as lone (vessel)
+    cross join {{ source('study', 'settings') }} as settings
+    where len(closable.vessels) < settings.min_vessels
+    group by closable.analysis, lone.vessel, settings.min_vessels
+    qualify
+        row_number() over (partition by closable.analysis order by lone.vessel is null desc, share desc)
+        < settings.min_vessels + count(*) filter (where lone.vessel is null) over (partition by closable.analysis)
+),
+
+-- A curve's points are sums of cells that no table names, so they cannot be judged as a map's are. It is rounded to
+-- 1%, and shown if too few vessels could not account for as much.
+curves as (
+    select [analysis, species, disposition] as figure
+    from {{ ref('est_strata') }} as estimates
+    inner join {{ ref('int_strata') }} as strata using (analysis, stratum_id)
+    semi join closable using (analysis)
+    left join granted
+        on
+            granted.kind = 'stratum'
+            and granted.figure = [analysis, species, disposition, estimates.year::varchar] || strata.levels
+    where
+        estimates.estimate is not null
+        and analysis not in (select lone_shares.analysis from lone_shares group by all having sum(share) >= 0.01)
+    group by all
+    having count(granted.kind) = count(*)
+),
+
 cleared as (
     select * from sums
+    union all
+    select
+        'curve' as kind,
+        figure
+    from curves
+    semi join granted on granted.kind = 'whole' and curves.figure = granted.figure
     union all
     select * from granted
     where kind not in ('weight', 'total')

@@ -36,11 +36,19 @@ models:
     description: >
       Lands the schema `shown`. One row for each mart that the rule knows, with the number of rows withheld or the reason
       why all of it is.
-  - name: map_pieces
-    config: {meta: {grain: [input, year, map_north, map_east, analyses]}}
+  - name: map_atoms
+    config: {meta: {grain: [input, cell_id, unknown_series, map_north, map_east]}}
     description: >
-      One row the hauls or logbook rows of a year and map cell that the same mapped analyses use. `shown_in` is `year`,
-      `all years` or `none`. This and the next two models work with or without `confidential`.
+      One row for the hauls or logbook rows of a base cell in a map cell, or with no position. The years of an undated logbook
+      share an `atom_id`. This and the next four models work with or without `confidential`.
+  - name: map_claims
+    config: {meta: {grain: [claim_id]}}
+    description: >
+      One row for each sum of atoms that a table shows (kind `table`) or that a map asks to show, in the order in which they are
+      settled. A NULL year is all years together.
+  - name: map_verdicts
+    config: {meta: {only_with: positions, grain: [claim_id]}}
+    description: One row for each claim of a map, with whether it `is_enough` by itself and whether it `is_granted`.
   - name: shown_maps
     config: {meta: {grain: [mart, analysis, species, disposition, year, map_north, map_east]}}
     description: The rows of `effort_map` and `bycatch_map` as they may be shown. A NULL year is all years together.

@@ -1,20 +1,12 @@
 {{ config(meta={'only_with': 'confidentiality'}) }}
 
 {% set has_rule = study_has('min_vessels is not null') %}
-{% set has_unknown = study_has('exists (from ' ~ ref('int_series_cells') ~ ' where unknown_hauls > 0)') %}
 
 with settings as (select * from {{ source('study', 'settings') }}),
 
 hauls as (select * from {{ ref('stg_hauls') }}),
 
-unknown_catch as (
-    select
-        haul_number,
-        list(series_id order by series_id) as unknown_series
-    from {{ ref('int_haul_catch') }}
-    where amount is null and {{ has_unknown }}
-    group by haul_number
-),
+unknown_catch as ({{ unknown_series() }}),
 
 -- Each animal is in two atoms: one of its cell, for the means, and one of its length class.
 members as (
@@ -45,14 +37,14 @@ atoms as (
     select
         * exclude (vessel_id),
         count(*) as size,
-        list_distinct(list(distinct vessel_id)) as vessels
+        list(distinct vessel_id) as vessels
     from members
     group by all
 )
 
 select
     row_number() over (order by made_of, species, year, sex, cell_id, length_from, unknown_series) - 1 as atom_id,
-    atoms.* replace (atoms.vessels[:settings.min_vessels] as vessels)
+    atoms.* replace ({{ counted_vessels('atoms.vessels') }} as vessels)
 from atoms
 cross join settings
 where {{ has_rule }}

@@ -62,6 +62,32 @@ years as (select * from observed where stratum_id is null),
 
 wholes as (select * exclude (year, stratum_id) from observed where year is null),
 
+-- A model adds the catch of hauls that it cannot use to its estimate, and what is known of a haul's to its lower bound.
+left_out as (
+    select distinct
+        samples.analysis,
+        samples.series_id,
+        unused.year,
+        unused.levels,
+        atoms.atom_id,
+        list_contains(atoms.unknown_series, unused.series_id) as is_unknown
+    from {{ ref('int_model_left_out') }} as unused
+    inner join samples on unused.analysis = samples.analysis and list_contains(samples.series_ids, unused.series_id)
+    inner join atoms using (cell_id)
+    where if(is_unknown, unused.catch_on_unknown_hauls, unused.hauls) > 0
+),
+
+left_out_years as (
+    select
+        analysis,
+        series_id,
+        year,
+        list(atom_id) filter (where not is_unknown) as added,
+        list(atom_id) filter (where is_unknown) as partly_known
+    from left_out
+    group by all
+),
+
 -- The observed cells that a fleet stratum takes its rate from: its pool's, or under a model its own.
 rate_cells as (
     select
@@ -87,6 +113,17 @@ rate_cells as (
     inner join strata using (analysis, stratum_id)
     inner join strata as same using (analysis, fleet_levels)
     where strata.is_model
+    union all
+    select
+        analysis,
+        left_out.series_id,
+        left_out.year,
+        strata.stratum_id,
+        list(left_out.atom_id) as atom_ids
+    from left_out
+    inner join strata using (analysis)
+    where not left_out.is_unknown and {{ may_be_alike('left_out.levels', 'strata.levels') }}
+    group by all
 ),
 
 -- A year whose every logbook row was filtered or left out has a NULL stratum.
@@ -125,6 +162,17 @@ totals as (
     group by all
 ),
 
+plans as (
+    select distinct
+        series.analysis,
+        samples.series_id,
+        planning.rate_first_year,
+        planning.rate_last_year
+    from {{ ref('coverage_planning') }} as planning
+    inner join {{ ref('int_series') }} as series using (analysis, species, disposition)
+    inner join samples on series.analysis = samples.analysis and list_contains(samples.series_ids, series.series_id)
+),
+
 claims as (
     select
         analysis,
@@ -132,13 +180,27 @@ claims as (
         totals.year,
         unnest(['year', 'counts']) as kind,
         unnest([
-            totals.shared || [if(len(totals.own) = 0 and analyses.is_model, years.atom_ids, totals.own)],
+            -- A model's lower bound may be all of the catch that was seen, even in strata that the logbook lacks.
+            totals.shared || [totals.own]
+            || if(analyses.is_model, [list_concat(years.atom_ids, unused.added), unused.partly_known], []),
             [if(analyses.years = 'annual', years.atom_ids, wholes.atom_ids)]
         ]) as sets
     from totals
     inner join analyses using (analysis)
     left join years using (analysis, series_id, year)
+    left join left_out_years as unused using (analysis, series_id, year)
     left join wholes using (analysis, series_id)
+    union all by name
+    select
+        plans.analysis,
+        plans.series_id,
+        'plan' as kind,
+        [plans.rate_first_year::varchar, plans.rate_last_year::varchar] as span,
+        [flatten(list(years.atom_ids))] as sets
+    from plans
+    inner join years using (analysis, series_id)
+    where years.year between plans.rate_first_year and plans.rate_last_year
+    group by all
     union all by name
     select
         samples.* exclude (series_ids, left_out_years),
@@ -190,11 +252,11 @@ shares as (
 
 numbered as (
     select
-        row_number() over (order by first_cell, analyses.position, series_id, kind, year, stratum_id) as claim_id,
+        row_number() over (order by first_cell, analyses.position, series_id, kind, year, stratum_id, span) as claim_id,
         claims.kind,
         analysis,
         samples.series_ids,
-        list_concat(list_distinct([claims.year::varchar]), strata.levels) as figure,
+        list_concat(list_distinct([claims.year::varchar]), strata.levels, claims.span) as figure,
         list_concat(
             list_filter(claims.sets, lambda atom_ids: len(atom_ids) > 0),
             list_transform(
@@ -204,7 +266,8 @@ numbered as (
         ) as sets,
         -- Estimates matter more than their details, so they are settled first.
         case claims.kind
-            when 'year' then 0 when 'counts' then 1 when 'composition' then 1 when 'whole' then 2 else 3
+            when 'year' then 0 when 'counts' then 1 when 'composition' then 1 when 'whole' then 2 when 'plan' then 4
+            else 3
         end as rank,
         claims.year,
         analyses.is_model

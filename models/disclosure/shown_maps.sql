@@ -1,76 +1,96 @@
 {{ config(meta={'only_with': 'positions'}) }}
 
--- A NULL year stands for all years together, which only the report shows.
-{% set has_rule = study_has('min_vessels is not null') %}
+-- A NULL year stands for all years together, which only the report shows. Where that sum is refused, it is the sum of
+-- the years that are shown.
+{% set series_year = '[analysis, species, disposition, year::varchar]' %}
 
-with pieces as (select * from {{ ref('map_pieces') }}),
+with verdicts as (select * from {{ ref('map_verdicts') }}),
 
-effort as (
+cell_years as (
     select
-        spans.year,
-        pieces.map_north,
-        pieces.map_east,
-        sum(pieces.effort) filter (where pieces.input = 'fleet') as fleet_effort,
-        (sum(pieces.hauls) filter (where pieces.input = 'hauls'))::bigint as observed_hauls,
-        sum(pieces.effort) filter (where pieces.input = 'hauls') as observed_effort
-    from pieces
-    cross join unnest(if(pieces.shown_in = 'year', [pieces.year, null], [null])) as spans (year)
-    where pieces.shown_in != 'none'
-    group by all
-),
-
-of_analyses as (
-    select
-        users.analysis,
-        pieces.year,
-        pieces.map_north,
-        pieces.map_east,
-        bool_and(pieces.shown_in != 'none') filter (where pieces.input = 'fleet') as is_usable,
-        count(*) filter (where pieces.input = 'fleet' and pieces.shown_in = 'all years') as pooled,
-        if(
-            bool_and(pieces.shown_in = 'year') filter (where pieces.input = 'hauls'),
-            sum(pieces.hauls) filter (where pieces.input = 'hauls'), null
-        ) as shown_hauls
-    from pieces
-    cross join unnest(pieces.analyses) as users (analysis)
-    group by all
-),
-
-pools as (
-    select
-        analysis,
+        year,
         map_north,
         map_east,
-        sum(pooled) as pool_size
-    from of_analyses
+        coalesce(bool_and(is_granted) filter (where input = 'fleet'), true) as is_shown,
+        max(effort) filter (where input = 'fleet' and is_granted) as fleet_effort,
+        max(hauls) filter (where input = 'hauls' and is_granted) as observed_hauls,
+        max(effort) filter (where input = 'hauls' and is_granted) as observed_effort
+    from verdicts
+    where kind = 'effort'
     group by all
 ),
 
--- An index is mapped on its grid, which is nobody's fishing. A map adds up to its year's figure, so it needs that.
-usable as (
+-- Observed hauls go with their cell's withheld effort, or the coverage of all years would be too high.
+effort as (
+    select * exclude (is_shown) from cell_years
+    where is_shown and year is not null
+    union all by name
     select
-        cells.* replace (if(observed_hauls = of_analyses.shown_hauls, observed_hauls, null) as observed_hauls),
-        coalesce(of_analyses.pooled, 0) as pooled,
-        coalesce(pools.pool_size, 0) as pool_size,
-        analyses.kind = 'index' as is_index
-    from ({{ with_map_centre(ref('bycatch_map')) }}) as cells
-    inner join {{ source('study', 'analyses') }} as analyses using (analysis)
-    left join of_analyses using (analysis, year, map_north, map_east)
-    left join pools using (analysis, map_north, map_east)
-    where
-        (analyses.uses_grid or of_analyses.is_usable)
-        and (
-            not {{ has_rule }}
-            or [analysis, cells.species, cells.disposition, cells.year::varchar]
-            in (select cleared.figure from {{ ref('cleared_figures') }} as cleared where cleared.kind = 'year')
-        )
+        map_north,
+        map_east,
+        {% for figure in ['fleet_effort', 'observed_hauls', 'observed_effort'] %}
+            coalesce(max({{ figure }}) filter (where year is null), sum({{ figure }})) as {{ figure }},
+        {% endfor %}
+    from cell_years
+    where is_shown
+    group by all
 ),
 
--- A cell's thin years are added only if the series has every one of them.
-summable as (
-    select * from usable
-    qualify
-        pooled = 0 or sum(pooled) over (partition by analysis, species, disposition, map_north, map_east) = pool_size
+granted_hauls as (select * from verdicts where kind = 'bycatch hauls' and is_granted),
+
+of_series as (
+    select
+        verdicts.*,
+        series.species,
+        series.disposition
+    from verdicts
+    cross join unnest(verdicts.series_ids) as alike (series_id)
+    inner join {{ ref('int_series') }} as series
+        on verdicts.analysis = series.analysis and alike.series_id = series.series_id
+    where verdicts.kind = 'bycatch'
+),
+
+-- An index less the rest of its map would give the rate of a level in which too few vessels were observed.
+thin_grids as (
+    select distinct grid.analysis
+    from {{ ref('int_model_grid') }} as grid
+    cross join {{ source('study', 'factors') }} as factors
+    semi join {{ ref('int_base_cells') }} as cells
+        on cells.input = 'hauls' and grid.levels[factors.position] = cells.levels[factors.position]
+    where not {{ is_cleared('level', '[factors.factor, grid.levels[factors.position]]') }}
+),
+
+cells as (
+    select
+        cells.* replace (if(cells.observed_hauls = granted_hauls.hauls, cells.observed_hauls, null) as observed_hauls),
+        analyses.uses_grid
+    from ({{ with_map_centre(ref('bycatch_map')) }}) as cells
+    inner join {{ source('study', 'analyses') }} as analyses using (analysis)
+    left join granted_hauls using (analysis, year, map_north, map_east)
+),
+
+-- A cell whose effort is not that of its claim is not the sum that was judged.
+judged as (
+    select
+        cells.*,
+        abs(cells.fleet_effort - yearly.effort) <= 1e-9 * yearly.effort as is_as_claimed,
+        yearly.is_granted and is_as_claimed as is_shown,
+        is_shown or (whole.is_granted and abs(sum(cells.fleet_effort) over same_cell / whole.effort - 1) <= 1e-9)
+            as is_summed
+    from cells
+    inner join of_series as yearly using (analysis, species, disposition, year, map_north, map_east)
+    inner join (select * from of_series where year is null) as whole  -- noqa: ST05
+        using (analysis, species, disposition, map_north, map_east)
+    window same_cell as (partition by analysis, species, disposition, map_north, map_east)
+    union all by name
+    -- An index is mapped on its grid, which is nobody's fishing.
+    select
+        *,
+        true as is_shown,
+        true as is_summed
+    from cells
+    anti join thin_grids using (analysis)
+    where uses_grid and {{ is_cleared('year', series_year) }}
 ),
 
 bycatch as (
@@ -86,8 +106,8 @@ bycatch as (
         fleet_effort,
         estimate,
         observed_hauls
-    from usable
-    where pooled = 0
+    from judged
+    where is_shown
     union all by name
     select
         analysis,
@@ -95,21 +115,23 @@ bycatch as (
         disposition,
         map_north,
         map_east,
-        if(is_index, avg(rate), sum(rate * fleet_effort) / sum(fleet_effort)) as rate,
+        if(uses_grid, avg(rate), sum(rate * fleet_effort) / sum(fleet_effort)) as rate,
         -- The years' errors are added in full, since they share the steady field. That is the most that they can be.
         sum(cv * estimate) / nullif(sum(estimate), 0) as cv,
         sum(fleet_effort) as fleet_effort,
-        if(is_index, avg(estimate), sum(estimate)) as estimate
-    from summable
-    group by analysis, species, disposition, map_north, map_east, is_index
+        if(uses_grid, avg(estimate), sum(estimate)) as estimate
+    from judged
+    where is_summed
+    group by analysis, species, disposition, map_north, map_east, uses_grid
 ),
 
 stacked as (
     select
-        *,
+        * replace (observed_hauls::bigint as observed_hauls),
         'effort_map' as mart,
         observed_effort / fleet_effort as coverage
     from effort
+    where coalesce(fleet_effort, observed_hauls) is not null
     union all by name
     select
         *,

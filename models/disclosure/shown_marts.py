@@ -8,6 +8,12 @@ from bycatch.warehouse.disclosure.blanking import Excerpt, Shown, show_marts
 COUNTS = ["observed_hauls", "positive_hauls", "observed_catch", "observed_effort"]
 # A value over the mean of all years gives that mean, and so the sum of the withheld years.
 SCALED = ["scaled", "scaled_lower", "scaled_upper", "nominal_scaled"]
+# `cleared_figures` counts on this rounding.
+ROUNDED_CURVE = """* replace (
+    round(bycatch_avoided, 2) as bycatch_avoided,
+    round(bycatch_avoided_if_moved, 2) as bycatch_avoided_if_moved,
+    round(bycatch_avoided_in_sample, 2) as bycatch_avoided_in_sample
+)"""
 FINDINGS = """
     select distinct
         severity, "check", null::varchar as file, null::bigint as "row", null::varchar as "column",
@@ -27,9 +33,10 @@ RULES: dict[str, Shown | Excerpt | str] = {
     "bycatch_subtotals": Shown("subtotal"),
     "catch_reconciliation": "its totals would give withheld cells away",
     "centre_of_gravity": Shown("year"),
-    "closure_curve": Shown("whole"),
-    "coverage_planning": Shown("whole", ["coverage"]),
+    "closure_curve": Shown("curve"),
+    "coverage_planning": Shown("plan", ["coverage"]),
     "data_findings": Excerpt(FINDINGS),
+    "figure_checks": "it has the share of single hauls",
     "length_frequencies": Shown("class"),
     "length_trends": Shown("trend"),
     "limit_chances": Shown("limit", ["period", "applies_to", "limit_of", "dispositions", "limit_value"]),
@@ -53,7 +60,7 @@ def model(dbt: Any, session: Any) -> Any:
         "build_info": dbt.ref("build_info"),
         "bycatch_subtotals": dbt.ref("bycatch_subtotals"),
         "centre_of_gravity": dbt.ref("centre_of_gravity"),
-        "closure_curve": dbt.ref("closure_curve"),
+        "closure_curve": dbt.ref("closure_curve").project(ROUNDED_CURVE),
         "coverage_planning": dbt.ref("coverage_planning"),
         "data_findings": dbt.ref("data_findings"),
         "length_frequencies": dbt.ref("length_frequencies"),

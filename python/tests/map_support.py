@@ -1,5 +1,7 @@
 """Two simulated studies with positions, each with hauls planted in it that no map may show."""
 
+import json
+import re
 import tempfile
 from functools import cache
 from itertools import product
@@ -89,9 +91,27 @@ def ocean():
 
 @cache
 def bay():
-    """A confidential study in km, and the compiled SQL of its maps' guards and data test."""
+    """A confidential study in km, and the compiled SQL of its maps' data test."""
     folder = Path(_folder().name)
     built = build(write_study(folder / "bay", BAY, **bay_tables()), folder / "bay-output")
     compiled = Path(dbt_environment("", "")["DBT_TARGET_PATH"], "compiled")
-    names = ("map_pieces", "shown_maps", "maps_add_up")
-    return built, {name: next(compiled.rglob(f"{name}.sql")).read_text(encoding="utf-8") for name in names}
+    return built, next(compiled.rglob("maps_add_up.sql")).read_text(encoding="utf-8")
+
+
+def page(folder):
+    return (folder / "report.html").read_text(encoding="utf-8").partition("</main>")[0]
+
+
+def drawn(folder):
+    """Every value on the report's maps."""
+    charts = map(json.loads, re.findall(r'chart map"><script[^>]*>(.*?)</script>', page(folder), re.S))
+    return pd.DataFrame(
+        (
+            (number, chart["title"], year, north, east, float(value.replace("g", "nan")))
+            for number, chart in enumerate(charts)
+            for year, values in chart["cellsByYear"].items()
+            for north, east, value in zip(chart["north"], chart["east"], values.split(","), strict=False)
+            if value
+        ),
+        columns=["chart", "title", "year", "north", "east", "value"],
+    )

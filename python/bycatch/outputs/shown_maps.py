@@ -28,26 +28,36 @@ def too_few(results: Results) -> str:
 
 
 def _rule(results: Results) -> str:
+    strata = "No bycatch is mapped in a withheld stratum. " * bool(results.study.confidential)
     return (
         f"Maps and their tables leave out whatever rests on fewer than {too_few(results)} in a cell, and "
-        "whatever would give it away by subtraction. A cell that is shown may therefore lack a few hauls. "
-        "The database has them all."
+        "whatever would give it away by subtraction. A map of all years may lack a cell's withheld years. "
+        f"{strata}The database has them all."
     )
 
 
 def _amounts(results: Results) -> list[str]:
+    """A share gives away the total that it is a share of, so it needs that to be granted."""
     shares = results.query("""
+        with shown as (
+            select
+                unnest(['fleet', 'hauls']) as input, year, unnest([fleet_effort, observed_hauls]) as amount
+            from disclosure.shown_maps where mart = 'effort_map'
+        )
         select
             input,
-            coalesce(sum(amount) filter (shown_in != 'year'), 0) / sum(amount) as yearly,
-            coalesce(sum(amount) filter (shown_in = 'none'), 0) / sum(amount) as whole
-        from (select *, if(input = 'fleet', effort, hauls) as amount from disclosure.map_pieces)
+            any_value(if(input = 'fleet', effort, hauls)) as total,
+            round(1 - coalesce(sum(amount) filter (shown.year is not null), 0) / total, 9) + 0 as yearly,
+            round(1 - coalesce(sum(amount) filter (shown.year is null), 0) / total, 9) + 0 as whole
+        from disclosure.map_verdicts left join shown using (input)
+        where kind = 'whole' and is_granted
+            and input in (select input from disclosure.map_atoms where map_north is not null)
         group by input order by input
     """)
     names = {"fleet": "the fleet's effort", "hauls": "the observed hauls"}
     return [
         f"Of {names[row['input']]}, {percent(row['yearly'])} is withheld from the yearly maps and "
-        f"{percent(row['whole'])} from the map of all years."
+        f"{percent(row['whole'])} from the map of all years, counting any that has no position."
         for row in shares
     ]
 

@@ -12,12 +12,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from browser import needs_chromium, probe
-from document_support import can_isolate
 from grain import SPATIAL_MODELS, models_off_their_grain, warehouse_of
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from map_guards import figures, nets, shown
-from map_support import BAY, EXAMPLE, bay, ocean, ocean_tables
+from map_support import BAY, EXAMPLE, bay, drawn, ocean, ocean_tables, page
 
 from bycatch.display.results import Described
 from bycatch.outputs.report import maps
@@ -33,81 +29,8 @@ def _built():
     bay(), ocean()
 
 
-HAULS = st.tuples(
-    st.sampled_from([1, 1, 2, 3]),
-    st.sampled_from([1, 1, 2]),
-    st.sampled_from(["net", "net", "net", "line"]),
-    st.sampled_from("abcde"),
-)
-
-
-@settings(max_examples=20, derandomize=True, deadline=None)
-@given(st.lists(HAULS, min_size=12, max_size=30), st.sampled_from([None, 3]))
-def test_no_combination_of_maps_isolates_two_hauls_or_two_vessels(fleet, min_vessels):
-    sets = [hauls for hauls in shown(fleet, min_vessels=min_vessels).hauls if hauls]
-    assert not can_isolate(sets, [{n} for n in range(len(fleet))], 3)
-    assert not (min_vessels and can_isolate(sets, [{vessel} for *_, vessel in fleet], 3))
-
-
-def test_thin_years_show_only_together():
-    fleet = [*nets(1, 1, 1), *nets(2, 2, 1), *nets(2, 1, 2), *nets(1, 2, 2), *nets(4, 3, 1)]
-    expected = {(3, 1): {6, 7, 8, 9}, (0, 1): {0, 1, 2, 6, 7, 8, 9}, (0, 2): {3, 4, 5}}
-    assert figures(shown(fleet)) == figures(shown(fleet), "nets") == expected
-
-
-def test_a_years_total_less_its_map_is_not_one_haul():
-    fleet = [*nets(1, 1, 1), *nets(3, 1, 2), *nets(4, 1, 3)]
-    assert figures(shown(fleet)) == {(1, 3): {4, 5, 6, 7}, (0, 3): {4, 5, 6, 7}}
-
-
-def test_all_years_less_each_year_is_not_one_haul():
-    fleet = [*nets(4, 1, 1), *nets(1, 2, 1), *nets(2, 2, 2)]
-    assert figures(shown(fleet)) == {(1, 1): {0, 1, 2, 3}, (0, 1): {0, 1, 2, 3}}
-
-
-def test_a_series_that_lacks_one_of_the_thin_years_adds_none_of_them():
-    fleet = [*nets(2, 1, 1), *nets(1, 2, 1), *nets(1, 1, 2), *nets(2, 2, 2)]
-    cells = shown(fleet, then="delete from bycatch_map where analysis = 'nets' and year = 2")
-    assert figures(cells, "all") == {(0, 1): {0, 1, 2}, (0, 2): {3, 4, 5}}
-    assert figures(cells, "nets") == {}
-
-
-def test_an_undated_row_is_one_haul_however_many_years_it_holds_in():
-    fleet = [haul for year in (1, 2, 3) for haul in nets(1, year, 1)]
-    assert figures(shown(fleet)) == {(0, 1): {0, 1, 2}}
-    assert figures(shown(fleet, is_undated=True)) == {}
-
-
-def test_observed_vessels_vouch_for_a_logbook_that_names_none():
-    fleet = [*nets(3, 1, 1), *nets(3, 2, 2)]
-    observed = [*nets(3, 1, 1, "abc"), *nets(3, 2, 2, "ab"), *nets(3, 2, 3, "cde")]
-    assert (2, 2) in figures(shown(fleet, observed))
-    assert (2, 2) not in figures(shown(fleet, observed, min_vessels=3))
-    observed += nets(1, 2, 2, "c")
-    assert set(figures(shown(fleet, observed, min_vessels=3))) == {(1, 1), (2, 2), (0, 1), (0, 2)}
-
-
 def exported(built, mart):
     return pd.read_csv(built.output / "csv" / f"{mart}.csv")
-
-
-def page(folder):
-    return (folder / "report.html").read_text(encoding="utf-8").partition("</main>")[0]
-
-
-def drawn(folder):
-    """Every value on the report's maps."""
-    charts = map(json.loads, re.findall(r'chart map"><script[^>]*>(.*?)</script>', page(folder), re.S))
-    return pd.DataFrame(
-        (
-            (number, chart["title"], year, north, east, float(value.replace("g", "nan")))
-            for number, chart in enumerate(charts)
-            for year, values in chart["cellsByYear"].items()
-            for north, east, value in zip(chart["north"], chart["east"], values.split(","), strict=False)
-            if value
-        ),
-        columns=["chart", "title", "year", "north", "east", "value"],
-    )
 
 
 def everything_shared(folder):
@@ -197,9 +120,9 @@ def test_analyses_that_differ_by_one_haul_do_not_give_it_away():
     cell = "year == 2014 and x == 515 and y == 7015"
     whole = built.query("from bycatch_map").query(cell).set_index("analysis").fleet_effort
     assert whole["all_gears"] - whole["nets"] == pytest.approx(1.3579)
-    assert exported(built, "effort_map").query(cell).fleet_effort.tolist() == [whole["nets"]]
+    assert exported(built, "effort_map").query(cell).fleet_effort.tolist() == [whole["all_gears"]]
     cells = exported(built, "bycatch_map")
-    assert set(cells.query(cell).analysis) == {"index"}
+    assert set(cells.query(cell).analysis) == {"all_gears", "index"}
     # The two totals differ by that haul too, so one of them is withheld, and its map with it.
     assert exported(built, "annual_bycatch").query("withheld == 'all'")[
         ["analysis", "year"]
@@ -208,19 +131,17 @@ def test_analyses_that_differ_by_one_haul_do_not_give_it_away():
     assert cells.query("x == 505 and y == 7005").observed_hauls.isna().all()
 
 
-def test_a_cells_seasons_add_up_to_its_map_of_all_years_and_none_is_thin():
+def test_a_closures_share_is_that_of_the_logbook_and_none_is_thin():
     logbook, key = ocean_tables()["logbook"], ["latitude", "longitude"]
     centres = {axis: np.floor(logbook[axis].replace(180, -180)) + 0.5 for axis in key}
     hauls = logbook.assign(**centres).groupby([*key, "season"]).size()
     cells = exported(ocean(), "closure_cells")
     assert hauls[cells.set_index([*key, "season"]).index].min() == 3
     assert cells.observed_hauls.min() == 3
-    effort = cells.groupby(["latitude", cells.longitude % 360]).effort_share.sum(min_count=1).dropna()
-    on_map = drawn(ocean().output).query("chart == 0 and year == 'all'").set_index(["north", "east"]).value
-    assert len(effort) > len(on_map) / 2
-    assert (effort * logbook.hooks.sum() / 1000).tolist() == pytest.approx(
-        on_map[effort.index].tolist(), rel=0.006
-    )
+    shares = cells.set_index([*key, "season"]).effort_share.dropna()
+    hooks = logbook.assign(**centres).groupby([*key, "season"]).hooks.sum() / logbook.hooks.sum()
+    assert len(shares) > len(cells) / 2 and cells.rate.notna().all()
+    assert shares.tolist() == pytest.approx(hooks[shares.index].tolist())
 
 
 def test_the_example_finds_its_true_map_and_total():
@@ -274,11 +195,11 @@ def test_an_index_in_km_has_its_whole_grid_and_its_centre_but_no_geojson():
 def test_the_data_test_fails_on_a_map_that_does_not_add_up(damage, tmp_path):
     built, compiled = bay()
     with duckdb.connect(shutil.copy(built.output / ".build" / "warehouse.duckdb", tmp_path)) as session:
-        assert len(session.sql(compiled["maps_add_up"])) == 0
+        assert len(session.sql(compiled)) == 0
         session.execute(
             f"{damage} {'and' if 'where' in damage else 'where'} analysis = 'nets' and year = 2013"
         )
-        assert session.sql(compiled["maps_add_up"]).project("analysis, year").fetchall() == [("nets", 2013)]
+        assert session.sql(compiled).project("analysis, year").fetchall() == [("nets", 2013)]
 
 
 def test_a_report_with_little_room_keeps_the_maps_of_all_years_and_says_so(monkeypatch):

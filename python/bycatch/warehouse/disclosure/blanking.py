@@ -17,6 +17,8 @@ _SERIES = ["analysis", "species", "disposition"]
 FIGURES = {
     **dict.fromkeys(("year", "annual", "counts", "weight", "stratum", "rate"), (*_SERIES, "year")),
     "whole": _SERIES,
+    "curve": _SERIES,
+    "plan": [*_SERIES, "rate_first_year", "rate_last_year"],
     "subtotal": [*_SERIES, "year", "factor", "level"],
     "period": [*_SERIES, "period"],
     "deaths": ["analysis", "species", "year"],
@@ -27,6 +29,8 @@ FIGURES = {
     "trend": ["species", "sex", "factor", "level"],
     "class": ["species", "year", "sex", "length_from"],
 }
+# That a length class holds an animal, or that the rate changed in a year, is itself a figure.
+TELLING_KEYS = {"length_from", "rate_first_year", "rate_last_year"}
 
 
 class Shown(NamedTuple):
@@ -105,8 +109,7 @@ def _blanked(columns: list[str], rule: Shown, factors: list[str]) -> str:
         needed = "whole" if name in rule.of_whole else "counts"
         tests[name] = _is_cleared(needed, (own[key] for key in FIGURES[needed]))
     flags = {name: identifier(f" shows {name}") for name in tests}
-    # That a length class holds an animal is itself a figure.
-    kept = {*keys, *rule.keys} - ({"length_from"} if kind == "class" else set())
+    kept = {*keys, *rule.keys} - TELLING_KEYS
     values = dict(own)
     for name in own.keys() - kept:
         needs = ["all", *(extra for extra, members in extras.items() if name in members)]

@@ -45,7 +45,7 @@ class Pieces:
     def settle(self, claims: Iterable[Claim], sizes: Sequence[int]) -> set[Hashable]:
         """The keys of the claims granted. Within a rank the largest go first, so that the least is lost."""
         ordered = sorted(
-            claims, key=lambda claim: (claim.rank, -sum(sizes[a] for s in claim.sets for a in s))
+            claims, key=lambda claim: (claim.rank, -sum(sizes[a] for a in set().union(*claim.sets)))
         )
         granted: set[Hashable] = set()
         for claim in ordered:

@@ -5,7 +5,19 @@ from collections.abc import Sequence
 import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+from bycatch.study.exports import FEWEST_MAPPED_HAULS
 from bycatch.warehouse.disclosure.pieces import Claim, Pieces
+from bycatch.warehouse.disclosure.sums import Quorum, Sums
+
+# Each atom's map cell, numbered from the smallest. Atoms with no position come first.
+CELL_PLACES = """
+    with sized as (
+        select distinct atom_id, input, map_north, map_east,
+            count(map_north) over (partition by input, map_north, map_east) as size
+        from atoms
+    )
+    select dense_rank() over (order by size, input, map_north, map_east) from sized order by atom_id
+"""
 
 
 def judge(
@@ -29,7 +41,61 @@ def judge(
         granted = Pieces(vessels, min_vessels).settle(asked, sizes)
         session.register(f"granted_{place}", pd.DataFrame({"id": list(granted)}, dtype="int64"))
         verdicts.append(
-            f"select * exclude (claim_id, sets, rank, needs), "
+            f"select * exclude (sets, rank, needs), "
             f"claim_id in (from granted_{place}) as is_granted from ({table.sql_query()})"
         )
     return session.sql(" union all by name ".join(verdicts))
+
+
+def judge_maps(
+    session: DuckDBPyConnection, settings: DuckDBPyRelation, atoms: DuckDBPyRelation, claims: DuckDBPyRelation
+) -> DuckDBPyRelation:
+    """The tables are already settled, so the maps give way to them."""
+    [(min_vessels,)] = settings.project("min_vessels").fetchall()
+    asked = claims.order("claim_id").project("claim_id, kind, atom_ids, shows_rate, is_barred").fetchall()
+    tables = sorted((sorted(ids) for _, kind, ids, *_ in asked if kind == "table"), key=len)
+    asked = asked[len(tables) :]
+    places = [place for (place,) in atoms.query("atoms", CELL_PLACES).fetchall()]
+    systems = []
+    for quorums in _quorums(atoms, min_vessels):
+        systems.append(Sums(quorums, places))
+        for table in tables:
+            systems[-1].add(table)
+    verdicts = []
+    for claim_id, _, atom_ids, shows_rate, is_barred in asked:
+        ids, judges = sorted(atom_ids), systems if shows_rate else systems[:1]
+        is_granted = not is_barred and all(each.is_safe(ids) for each in judges)
+        for each in judges if is_granted else ():
+            each.add(ids)
+        verdicts.append((claim_id, all(each.is_enough(ids) for each in judges), is_granted))
+    types = {"claim_id": "int64", "is_enough": "bool", "is_granted": "bool"}
+    session.register("map_judgements", pd.DataFrame(verdicts, columns=list(types)).astype(types))
+    return session.sql(
+        f"select * exclude (atom_ids) from ({claims.sql_query()}) inner join map_judgements using (claim_id)"
+    )
+
+
+def _quorums(atoms: DuckDBPyRelation, min_vessels: int | None) -> list[list[Quorum]]:
+    """Those for every figure, and then those for rates if some rest on fewer vessels than fish there."""
+    # The years of an undated logbook have one atom, and may differ in the vessels that were observed.
+    rows = (
+        atoms.aggregate(
+            f"""atom_id, least(floor(min(hauls) + 1e-9), {FEWEST_MAPPED_HAULS})::integer,
+            list_distinct(flatten(list(vessels))), min(rate_vessels)""",
+            "atom_id",
+        )
+        .order("atom_id")
+        .fetchall()
+    )
+    hauls = Quorum(
+        [frozenset((atom, n) for n in range(count)) for atom, count, *_ in rows], FEWEST_MAPPED_HAULS
+    )
+    if not min_vessels:
+        return [[hauls]]
+    vessels = Quorum([frozenset(own) for _, _, own, _ in rows], min_vessels)
+    # Enough vessels are enough hauls, unless observers vouch for them or a row is less than a haul.
+    is_implied = min_vessels >= hauls.fewest and all(
+        n >= min(len(own), hauls.fewest) for _, n, own, _ in rows
+    )
+    of_rates = Quorum([frozenset(own if few is None else few) for _, _, own, few in rows], min_vessels)
+    return [[vessels] if is_implied else [vessels, hauls], *[[of_rates]] * (of_rates != vessels)]
