@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bycatch.display.confounded import SPLIT_INDEX, confounded
 from bycatch.findings import Finding, Severity
-from bycatch.methods.confounded import SPLIT_INDEX, confounded
 from bycatch.phrases import listing, series_name
 from bycatch.stats.confounding import divide
 from bycatch.stats.index.cells import YEAR, Cells

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from bycatch.methods.confounded import confounded
+from bycatch.display.confounded import confounded
 from bycatch.methods.model.findings import Said
 from bycatch.methods.model.inputs import Analysis
 from bycatch.stats.arrays import Integers, Mask, sum_by
@@ -21,7 +21,7 @@ MUCH_FOREIGN = 0.1
 class Variable(NamedTuple):
     name: str
     kind: Kind
-    count: int
+    size: int
     # Each row's level, band or block, or None if the rows lack the variable.
     levels_of: Callable[[Rows], Integers | None]
     # For each row of the hauls, what was sampled as one.
@@ -34,7 +34,7 @@ class Variable(NamedTuple):
             hauls.count * (hauls.catch > 0),
         )
         assert level is not None
-        return divide(year, level, hauls.count, positives, (years, self.count), self.kind, self.unit)
+        return divide(year, level, hauls.count, positives, (years, self.size), self.kind, self.unit)
 
 
 def _factor(analysis: Analysis, names: tuple[str, ...], hauls: Hauls) -> Variable:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bycatch.display.confounded import SPLIT_INDEX
 from bycatch.findings import Finding, Severity
-from bycatch.methods.confounded import SPLIT_INDEX
 from bycatch.methods.model.inputs import Analysis, Series
 from bycatch.methods.model.keys import COUNT_FAMILIES
 from bycatch.phrases import listing, plural, series_name, year_ranges
