@@ -1,6 +1,7 @@
 """What a user should know about a recommended analysis: where it extrapolates, and where it fits poorly."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -41,28 +42,29 @@ def no_hauls(analysis: Analysis, series: Series) -> Finding:
     )
 
 
+def _extrapolated(analysis: Analysis, hauls: str, years: list[int]) -> Finding:
+    return Finding(
+        "warning",
+        "extrapolated_years",
+        f"{analysis.name} has no {hauls} in {year_ranges(years)}. The rates there come from other years, "
+        "with wider intervals. A change of gear or rules in those years would not show: check that there "
+        "was none.",
+        analysis=analysis.name,
+        years=tuple(years),
+    )
+
+
 def coverage_findings(analysis: Analysis, series: Series, legs: Legs) -> Iterator[Finding]:
     """Most name no species, so the series of an analysis that share their hauls give the same ones."""
     warning = partial(Finding, "warning", analysis=analysis.name)
     effort, observed = analysis.fleet.effort, legs.cell_effort
     unseen = effort.any(axis=1) & ~observed.any(axis=1)
-    for years, hauls, keys in (
-        (unseen & ~analysis.year_has_hauls, "observed hauls", {}),
-        (
-            unseen & analysis.year_has_hauls,
-            f"hauls with a known catch of {series_name(series.species, series.disposition)}",
-            {"species": series.species, "disposition": series.disposition},
-        ),
-    ):
-        if years.any():
-            yield warning(
-                "extrapolated_years",
-                f"{analysis.name} has no {hauls} in {year_ranges(analysis.years[years])}. The rates "
-                "there come from other years, with wider intervals. A change of gear or rules in those years "
-                "would not show: check that there was none.",
-                years=tuple(analysis.years[years].tolist()),
-                **keys,
-            )
+    if (of_all := unseen & ~analysis.year_has_hauls).any():
+        yield _extrapolated(analysis, "observed hauls", analysis.years[of_all].tolist())
+    if (own := unseen & analysis.year_has_hauls).any():
+        hauls = f"hauls with a known catch of {series_name(series.species, series.disposition)}"
+        finding = _extrapolated(analysis, hauls, analysis.years[own].tolist())
+        yield replace(finding, species=series.species, disposition=series.disposition)
     strata = effort.any(axis=0) & ~observed.any(axis=0)
     if strata.any():
         labels = [analysis.labels[stratum] for stratum in np.flatnonzero(strata)]
