@@ -68,7 +68,7 @@ class Skipping:
         """Changes with anything that decides a model's columns: its SQL, and the columns of what it reads."""
         if unique_id not in self._digests:
             node = manifest.nodes.get(unique_id) or manifest.sources[unique_id]
-            if getattr(node, "language", None) == "sql" and node.compiled:
+            if getattr(node, "compiled", False) and node.language == "sql":
                 parents = [self._digest(each, manifest, session) for each in sorted(node.depends_on.nodes)]
                 basis = [duckdb.__version__, node._pre_injected_sql or node.compiled_code, parents]
             else:
