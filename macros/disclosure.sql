@@ -23,12 +23,12 @@
 
 {# Each analysis that has closures, with the position of the factor whose levels close apart, if any. #}
 {% macro closure_factors() -%}
-    select distinct cells.analysis, factors.position
-    from {{ ref('closure_cells') }} as cells
+    select distinct closed.analysis, factors.position
+    from {{ ref('closure_cells') }} as closed
     left join {{ source('study', 'factors') }} as factors using (factor)
 {%- endmacro %}
 
 {# Whether two lists of levels agree wherever both have one. #}
 {% macro may_be_alike(levels, others) -%}
-    not list_contains(list_transform({{ levels }}, lambda level, place: level != {{ others }}[place]), true)
+    not list_contains(list_transform(list_zip({{ levels }}, {{ others }}), lambda pair: pair[1] != pair[2]), true)
 {%- endmacro %}

@@ -150,7 +150,7 @@ closable as (
         cells.analysis,
         sum(atoms.effort) as effort,
         sum(sum(atoms.effort)) over (partition by cells.analysis) as all_effort,
-        list_distinct(flatten(list(atoms.vessels))) as vessels
+        list_distinct(flatten(list(coalesce(atoms.rate_vessels, atoms.vessels)))) as vessels
     from {{ ref('map_atoms') }} as atoms
     inner join {{ ref('int_analysis_cells') }} as cells using (input, cell_id, year)
     inner join ({{ closure_factors() }}) as closures using (analysis)
@@ -187,7 +187,7 @@ curves as (
             and granted.figure = [analysis, species, disposition, estimates.year::varchar] || strata.levels
     where
         estimates.estimate is not null
-        and analysis not in (select lone_shares.analysis from lone_shares group by all having sum(share) >= 0.01)
+        and analysis not in (select lone.analysis from lone_shares as lone group by all having sum(lone.share) >= 0.01)
     group by all
     having count(granted.kind) = count(*)
 ),

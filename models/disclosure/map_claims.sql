@@ -76,23 +76,37 @@ table_cells as (
 ),
 
 granted_sets as (
-    select distinct list_sort(unnest(claims.sets)) as table_atoms
+    select distinct list_sort(unnest(claims.sets)) as atom_ids
     from {{ ref('haul_claims') }} as claims
     inner join {{ ref('disclosure_verdicts') }} as verdicts using (kind, claim_id)
     where verdicts.is_granted and {{ study_has_positions() }}
 ),
 
+summed_cells as (
+    select
+        row_number() over () as sum_id,
+        unnest(cell_ids) as cell_id
+    from table_cells
+),
+
+summed_atoms as (
+    select
+        row_number() over () as sum_id,
+        unnest(atom_ids) as atom_id
+    from granted_sets
+),
+
 tables as (
     select list(distinct atoms.atom_id) as atom_ids
-    from (select row_number() over () as sum_id, unnest(cell_ids) as cell_id from table_cells) as sums  -- noqa: LT09, ST05
+    from summed_cells
     inner join atoms using (cell_id)
-    group by sums.sum_id
+    group by summed_cells.sum_id
     union all
     select list(atoms.atom_id) as atom_ids
-    from (select row_number() over () as sum_id, unnest(table_atoms) as atom_id from granted_sets) as sums  -- noqa: LT09, ST05
-    inner join {{ ref('disclosure_atoms') }} as table_atoms on sums.atom_id = table_atoms.atom_id
-    inner join atoms on table_atoms.cell_id = atoms.cell_id and table_atoms.unknown_series = atoms.unknown_series
-    group by sums.sum_id
+    from summed_atoms
+    inner join {{ ref('disclosure_atoms') }} as table_atoms using (atom_id)
+    inner join atoms using (cell_id, unknown_series)
+    group by summed_atoms.sum_id
 ),
 
 -- The series of a mapped analysis that have the same strata estimated and shown are settled together.
@@ -105,7 +119,9 @@ samples as (
         select
             analysis,
             series_id,
-            list(struct_pack(year, stratum_id, is_mappable := is_shown and shows_year) order by year, stratum_id) as strata
+            list(
+                struct_pack(year, stratum_id, is_mappable := is_shown and shows_year) order by year, stratum_id
+            ) as strata
         from strata
         semi join closures using (analysis)
         where is_estimated
@@ -120,9 +136,13 @@ predicted as (
         dense_rank() over (order by samples.analysis, samples.series_ids) as sample_id,
         samples.series_ids,
         cells.cell_id,
-        samples.is_mappable
-    from (select analysis, series_ids, unnest(strata, recursive := true) from samples) as samples  -- noqa: LT09, ST05
-    inner join cells using (analysis, year, stratum_id)
+        estimated.stratum['is_mappable'] as is_mappable
+    from samples
+    cross join unnest(samples.strata) as estimated (stratum)
+    inner join cells
+        on
+            samples.analysis = cells.analysis and estimated.stratum['year'] = cells.year
+            and estimated.stratum['stratum_id'] = cells.stratum_id
     where cells.input = 'fleet'
 ),
 
@@ -133,11 +153,11 @@ parts as (
         predicted.analysis,
         predicted.series_ids,
         atoms.levels[closures.position] as season,
-        bool_and(predicted.is_mappable)
-        over (partition by predicted.sample_id, atoms.year, atoms.map_north, atoms.map_east) as is_open
+        bool_and(predicted.is_mappable) over same_cell as is_open
     from predicted
     inner join atoms using (cell_id)
     inner join closures using (analysis)
+    window same_cell as (partition by predicted.sample_id, atoms.year, atoms.map_north, atoms.map_east)
 ),
 
 observed as (

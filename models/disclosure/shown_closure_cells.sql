@@ -20,7 +20,9 @@ judged as (
             as shows_shares
     from verdicts
     inner join verdicts as wholes
-        on wholes.kind = 'closure whole' and verdicts.analysis = wholes.analysis and verdicts.series_ids = wholes.series_ids
+        on
+            wholes.kind = 'closure whole' and verdicts.analysis = wholes.analysis
+            and verdicts.series_ids = wholes.series_ids
     cross join unnest(verdicts.series_ids) as alike (series_id)
     inner join {{ ref('int_series') }} as series
         on verdicts.analysis = series.analysis and alike.series_id = series.series_id

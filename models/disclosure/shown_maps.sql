@@ -26,11 +26,11 @@ effort as (
     where is_shown and year is not null
     union all by name
     select
-        map_north,
-        map_east,
         {% for figure in ['fleet_effort', 'observed_hauls', 'observed_effort'] %}
             coalesce(max({{ figure }}) filter (where year is null), sum({{ figure }})) as {{ figure }},
         {% endfor %}
+        map_north,
+        map_east
     from cell_years
     where is_shown
     group by all

@@ -192,3 +192,47 @@ def test_the_well_observed_years_keep_their_maps_and_the_rest_keep_some(case):
         cells = case.mart(mart).dropna(subset="fleet_effort").groupby("year").size()
         assert cells[list(YEARS[:2])].tolist() == [10 * series] * 2
         assert cells.iloc[2:].sum() > 0.1 * 10 * series * len(YEARS[2:])
+
+
+@pytest.fixture(scope="module")
+def lone_observer(tmp_path_factory):
+    """Eight vessels fish everywhere, but in the east only one was observed. No analysis has strata."""
+    fleet, _ = random_fleet(5, 1)
+    fleet = fleet[fleet.is_full]
+    hauls = fleet[(fleet.area != "east") | (fleet.boat == "a")]
+    grid = fleet.groupby(["x", "y"], as_index=False)[["east", "north", "area"]].first()
+    study = {
+        "hauls": {"file": "hauls.csv", **PLACE},
+        "catch": {"columns": {"ray": "ray"}},
+        "fleet": {"file": "fleet.csv", **PLACE},
+        "grid": {"file": "grid.csv", "position": PLACE["position"], "area": 100},
+        "factors": ["area"],
+        "map": {"cell": 10},
+        "confidential": {"min_vessels": 3},
+        "analyses": {
+            "field": MODEL,
+            "index": {**MODEL, "method": "model_index", "terms": ["area"]},
+            "field_index": {**MODEL, "method": "model_index"},
+        },
+    }
+    folder = tmp_path_factory.mktemp("lone")
+    built = build(
+        write_study(folder / "study", study, hauls=hauls, fleet=fleet, grid=grid), folder / "output"
+    )
+    return Reader(built.output, fleet, hauls, 3)
+
+
+def test_a_level_with_one_observed_vessel_has_its_effort_mapped_but_not_its_rate(lone_observer):
+    assert len(lone_observer.mart("effort_map").dropna(subset="fleet_effort")) == 20
+    cells = lone_observer.mart("bycatch_map")
+    assert set(cells.analysis) == {"field", "field_index"}
+    # One more cell goes each year, or the total less the map would be the east.
+    mapped = cells[cells.analysis == "field"]
+    assert mapped.x.max() < 40 and mapped.groupby("year").size().tolist() == [7, 7]
+    assert lone_observer.mart("closure_cells").x.max() < 40
+    assert lone_observer.mart("closure_curve").bycatch_avoided.isna().all()
+
+
+def test_a_closure_curve_is_withheld_where_two_vessels_could_make_a_step_of_it(case):
+    curves = case.mart("closure_curve")
+    assert curves.bycatch_avoided.isna().all() == bool(case.min_vessels)

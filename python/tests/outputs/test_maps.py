@@ -144,6 +144,12 @@ def test_a_closures_share_is_that_of_the_logbook_and_none_is_thin():
     assert shares.tolist() == pytest.approx(hooks[shares.index].tolist())
 
 
+def test_a_fleet_with_few_lone_hauls_keeps_its_closure_curve_to_the_nearest_percent():
+    shown = exported(bay()[0], "closure_curve").query("analysis == 'all_gears'").bycatch_avoided
+    whole = bay()[0].query("from closure_curve where analysis = 'all_gears'").bycatch_avoided
+    assert len(whole) > 5 and shown.tolist() == pytest.approx(whole.round(2).tolist())
+
+
 def test_the_example_finds_its_true_map_and_total():
     cells = ocean().query("from bycatch_map")
     true_rate = runpy.run_path(str(EXAMPLE / "simulate.py"))["true_rate"]
