@@ -193,8 +193,9 @@ def _problems(cells: Cells, index: Index) -> Iterator[Remark]:
         if problem.status is Status.ZERO_VARIANCE and not problem.factors:
             severity, template = "warning", NO_RESIDUAL_VARIANCE
         words = _words(problem, cells)
-        value, years = words["factors"] or words["years"] or None, _years(problem, cells)
-        yield Remark(severity, f"index_{problem.status}", value, template.format(**words), years)
+        # A year's `status` tells of these, so they add no doubt of their own.
+        value = words["factors"] or words["years"] or None
+        yield Remark(severity, f"index_{problem.status}", value, template.format(**words))
 
 
 def _many_levels(cells: Cells, index: Index) -> Iterator[Remark]:
@@ -233,14 +234,10 @@ def _dependence(cells: Cells, index: Index, design_effect: float) -> Iterator[Re
             )
 
 
-def _years(problem: Problem, cells: Cells) -> tuple[int, ...]:
-    codes = np.flatnonzero([] if problem.years is None else problem.years)
-    return tuple(int(cells.levels[YEAR][code]) for code in codes)
-
-
 def _words(problem: Problem, cells: Cells) -> dict[str, str]:
+    years = np.flatnonzero([] if problem.years is None else problem.years)
     return {
-        "years": listing(_years(problem, cells)),
+        "years": listing([cells.levels[YEAR][year] for year in years]),
         "part": problem.part or "",
         "factors": listing(problem.factors),
         "levels": listing(problem.levels),

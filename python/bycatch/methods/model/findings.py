@@ -373,7 +373,6 @@ def of_prediction(analysis: Analysis, prediction: Prediction, groups: Rows) -> I
                 if is_allowed_for
                 else "The intervals do not allow for change. Use `year_effect: partly_pooled`."
             ),
-            years=analysis.years[years].tolist(),
         )
     fitted = {name for each in (*design.fixed, *design.random, *design.fields) for name in each.term.factors}
     if apart := [name for name in getattr(analysis.keys, "subtotals", []) if name not in fitted]:

@@ -50,7 +50,6 @@ def _extrapolated(analysis: Analysis, hauls: str, years: list[int]) -> Finding:
         "with wider intervals. A change of gear or rules in those years would not show: check that there "
         "was none.",
         analysis=analysis.name,
-        years=tuple(years),
     )
 
 
