@@ -167,7 +167,7 @@ union all by name
 select
     'warning' as severity,
     'factor_not_in_grid' as "check",
-    (select min(headers.file) from headers) as file,
+    (select min(grid.file) from headers as grid) as file,
     filters.factor as "column",
     filters.analysis,
     format(

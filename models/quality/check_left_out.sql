@@ -15,7 +15,7 @@ totals as (
         sum(if(status = 'incomplete', row_count, 0)) as left_out,
         coalesce(sum(if(status = 'incomplete', effort, 0)) / nullif(sum(effort), 0), 0) as share_of_effort,
         bool_or(effort is null) as lacks_effort,
-        list_distinct(flatten(list(missing_fields))) as fields
+        list_distinct(flatten(list(missing_fields) filter (where status = 'incomplete'))) as fields
     from cells
     where status != 'filtered' and {{ is_first_copy() }}
     group by all

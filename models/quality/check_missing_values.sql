@@ -89,6 +89,8 @@ select
     end
     -- Only hauls and lengths are a sample, of which a part can stand for the whole.
     || case
+        when input = 'fleet' and (field = 'position' or starts_with(field, 'covariate_'))
+            then ' If it is unknown, `incomplete_rows: exclude` keeps the row and gives it the rate of like effort.'
         when input = 'fleet'
             then ' Do not delete or exclude the row: its effort would be lost, and the totals too low.'
         when input = 'catch' and field = 'amount'

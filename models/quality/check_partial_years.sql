@@ -1,10 +1,12 @@
-with years as (
+with fields as ({{ columns_of_fields() }}),
+
+years as (
     select
         partial_years.*,
         fields.file,
         fields.header
     from {{ ref('partial_years') }} as partial_years
-    inner join ({{ columns_of_fields() }}) as fields on partial_years.input = fields.input and fields.field = 'year'
+    inner join fields on partial_years.input = fields.input and fields.field = 'year'
 )
 
 select

@@ -81,7 +81,7 @@ select
     format(
         '{:,} id(s), such as this row''s, are shared by two vessels. Each was taken as one tow or trip of a pair, '
         || 'whose effort counts once. If each vessel numbers its own trips, add the vessel''s column to `fleet.id`.',
-        count(distinct (first_file, first_row))
+        count(distinct hash(first_file, first_row))
     ) as message
 from later_rows
 where partner_id is not null

@@ -36,8 +36,8 @@ select
         when starts_with(field, 'covariate_') and problem != 'infinite'
             then format(
                 '{} has no logarithm. Correct it, or leave it blank if unknown. If all of this table''s values are '
-                || 'negative, as depths may be, give the covariate `scale: {{ '{{{}: -1}}' }}`. Otherwise, if it is right, '
-                || 'remove `log: true`.', value, input
+                || 'negative, as depths may be, give the covariate `scale: {{ '{{{}: -1}}' }}`. Otherwise, if it '
+                || 'is right, remove `log: true`.', value, input
             )
         when problem = 'negative' then format('{} is negative. Correct it, or leave it blank if unknown.', value)
         when problem = 'infinite' then format('{} is infinite or too large. Give a finite number.', value)

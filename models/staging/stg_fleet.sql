@@ -7,7 +7,16 @@
 {% set has_vessels = study_has('fleet_has_vessels') == 'true' %}
 {% set has_partners = has_later_rows('fleet') and has_vessels %}
 
-with cleaned as (
+with partners as (  -- noqa: ST03
+    select distinct
+        first_file,
+        first_row,
+        partner_id
+    from {{ ref('stg_later_rows') }}
+    where partner_id is not null
+),
+
+cleaned as (
     select
         fleet.file,
         fleet.row,
@@ -25,14 +34,7 @@ with cleaned as (
     {{ 'left join ' ~ observed_years ~ ' as observed on true' if is_undated }}
     {{ only_first_rows('fleet') }}
     {% if has_partners %}
-        left join (
-            select distinct
-                first_file,
-                first_row,
-                partner_id
-            from {{ ref('stg_later_rows') }}
-            where partner_id is not null
-        ) as partners on fleet.file = partners.first_file and fleet.row = partners.first_row
+        left join partners on fleet.file = partners.first_file and fleet.row = partners.first_row  -- noqa: ST11
     {% endif %}
     {{ join_names('fleet', renamed) }}
 )

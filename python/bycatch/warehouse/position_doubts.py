@@ -73,7 +73,7 @@ def _fractions(session: DuckDBPyConnection, position: Position, landed: Landed) 
             "position_form",
             "These are whole degrees, and were used as they stand. If they are the corners of squares, add "
             "`square: SIDE` and `corner` to the position. If they are rounded or are centres, add "
-            "`corner: centre`.",
+            "`square: SIDE` and `corner: centre`, with a side of 1 for rounding.",
         )
 
 

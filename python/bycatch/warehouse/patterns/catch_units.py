@@ -91,7 +91,7 @@ def listed_twice_findings(session: DuckDBPyConnection, study: Study) -> Iterator
         where pairs >= greatest({FEWEST_PAIRS}, lists / 20) and (
             -- Of two weights, one alone is whole at most half of the time. This is three SEs more.
             unlike - pairs / 2 >= 1.5 * sqrt(pairs)
-            or (pairs >= 0.9 * lists and spread < own_spread / 2 and ratio > 2 * spread + 1e-9)
+            or (pairs >= 0.9 * lists and spread < 0.4 * own_spread and ratio > 2 * spread + 1e-9)
         )
         order by species
     """).fetchall()

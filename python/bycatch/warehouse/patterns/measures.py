@@ -150,10 +150,12 @@ def _take_out_codes(session: DuckDBPyConnection, measure: Measure, table: Table)
             f"{written} is far from the other values, or far commoner than those near it, and is used as it "
             f"stands on this row{' and others' * (count > 1)}. "
         )
-        if table.name == "hauls":
+        # A model gives a logbook row with no covariate the rate of like effort.
+        if table.name == "hauls" or (table.name, measure.kind) == ("fleet", "covariate"):
             message += (
-                f"If it means 'not measured', add `missing: {{hauls: [{written}]}}` to the {measure.kind} "
-                f"{measure.name}, and set `incomplete_rows: exclude`. If it is mistyped, correct it."
+                f"If it means 'not measured', add `missing: {{{table.name}: [{written}]}}` to the "
+                f"{measure.kind} {measure.name}, and set `incomplete_rows: exclude`. If it is mistyped, "
+                "correct it."
             )
         else:
             message += (

@@ -8,11 +8,15 @@ from bycatch.findings import Finding
 from bycatch.study.schema import Study
 
 # In one year, a pair has so many twin rows, plus so many times those of either with a chance partner.
-FEWEST_TWINS, OVER_CHANCE = 6, 3
+FEWEST_TWINS, OVER_CHANCE = 6, 2
 # The share of a vessel's rows that have a twin. Less will do where twins share positions that seldom recur.
 LEAST_SHARE, LEAST_SHARE_PLACED = 0.6, 0.1
-# Vessels that fish the same days for the same hours need not be a pair.
-FEWEST_KINDS = 4
+# Vessels that fish the same days for the same hours need not be a pair, so twins must vary by this entropy.
+LEAST_BITS = 1.8
+# Rows that more vessels share than this say nothing of any two.
+MOST_ALIKE = 8
+# A larger table is judged on some of its dates and efforts, with about so many rows.
+MOST_ROWS = 1_000_000
 
 _REMEDIES = {
     "fleet": (
@@ -44,8 +48,9 @@ def pair_findings(session: DuckDBPyConnection, study: Study) -> Iterator[Finding
             check, remedy = _REMEDIES[name]
             other = f"row {other_row}" + (f" of {other_file}" if other_file != file else "")
             message = (
-                f"{count:,} rows repeat the {'date' if source.date else 'year'} and effort of a row of one "
-                f"other vessel, as this does {other}, and as both boats of a pair trawl would. {remedy}"
+                f"At least {count:,} rows repeat the {'date' if source.date else 'year'} and effort of a "
+                f"row of one other vessel, as this does {other}, and as both boats of a pair trawl would. "
+                f"{remedy}"
             )
             yield Finding("warning", check, message, file, row, source.vessel, years=tuple(years))
 
@@ -58,15 +63,23 @@ def _twins(name: str, places: list[str]) -> str:
                 hash({", ".join(places) or "null"}) as place
             from raw.{name} anti join (from staging.stg_later_rows where input = '{name}') using (file, "row")
             where vessel is not null and effort > 0 and year between 1 and 2199
+                and hash(year, date, effort) % (select count(*) // {MOST_ROWS} + 1 from raw.{name}) = 0
         ),
         sizes as (select year, vessel, count(*) as size from logged group by all),
+        alike as (
+            select year, date, effort, place, vessel, count(*) as size, min((file, "row")) as first
+            from logged group by year, date, effort, place, vessel
+            qualify count(*) over (partition by year, date, effort, place) between 2 and {MOST_ALIKE}
+        ),
         twins as (
-            select year, date, effort, place, min(vessel) as one, max(vessel) as other
-            from logged group by year, date, effort, place having count(*) = 2 and one != other
+            select a.year, a.effort, a.place, a.size, a.vessel as one, b.vessel as other,
+                list_sort([a.first, b.first]) as rows
+            from alike as a join alike as b on a.date is not distinct from b.date and a.vessel < b.vessel
+                and a.year = b.year and a.effort = b.effort and a.place = b.place and a.size = b.size
         ),
         counted as (
-            select year, one, other, count(*) as twins, count(distinct place) as places,
-                count(distinct (effort, place)) as kinds
+            select year, one, other, sum(size) as twins, count(distinct place) as places,
+                entropy(hash(effort, place)) as bits
             from twins group by all
         ),
         sides as (
@@ -76,16 +89,10 @@ def _twins(name: str, places: list[str]) -> str:
             from (select *, unnest([one, other]) as vessel from counted) join sizes using (year, vessel)
         ),
         pairs as (
-            select year, one, other from sides group by year, one, other, twins, places, kinds
-            having twins >= {FEWEST_TWINS} + {OVER_CHANCE} * max(by_chance) and kinds >= {FEWEST_KINDS}
+            select year, one, other from sides group by year, one, other, twins, places, bits
+            having twins >= {FEWEST_TWINS} + {OVER_CHANCE} * max(by_chance) and bits >= {LEAST_BITS}
                 and max(share) >= if(places > twins / 2, {LEAST_SHARE_PLACED}, {LEAST_SHARE})
-        ),
-        tows as (
-            select twins.year, list((file, "row") order by file, "row") as rows
-            from twins semi join pairs using (year, one, other)
-            join logged on twins.year = logged.year and twins.date is not distinct from logged.date
-                and twins.effort = logged.effort and twins.place = logged.place
-            group by twins.year, twins.date, twins.effort, twins.place
         )
-        select count(*), list_sort(list(distinct year::integer)), min(rows) from tows
+        select sum(size), list_sort(list(distinct year::integer)), min(rows)
+        from twins semi join pairs using (year, one, other)
     """
