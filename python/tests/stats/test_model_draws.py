@@ -7,7 +7,7 @@ from model_support import Fishery
 from scipy import sparse, stats
 
 from bycatch.stats.draws import summarise
-from bycatch.stats.model.clustering import draw_parts
+from bycatch.stats.model.clustering import design_effect, draw_parts
 from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows, Targets
 from bycatch.stats.model.design import Design
 from bycatch.stats.model.fit import fit_model
@@ -87,3 +87,14 @@ def test_the_estimate_and_draws_of_a_species_that_keeps_to_one_patch_agree_with_
     lower, median, upper = np.quantile(drawn, [0.025, 0.5, 0.975])
     assert median == pytest.approx(catch.sum(), rel=0.25)
     assert lower < prediction.catch.sum() < upper
+
+
+def test_effects_that_differ_within_trips_take_none_of_the_trips_degrees_of_freedom():
+    """Each of 30 trips fishes all of 60 grounds, so only the intercept is fitted between trips."""
+    random, (trip, ground) = np.random.default_rng(4), np.divmod(np.arange(1800), 60)
+    catch = random.poisson(random.lognormal(1, 1, 60)[ground])
+    hauls = pd.DataFrame({"year": 0, "trip": trip, "ground": ground, "effort": 1, "catch": catch})
+    model = Fishery(hauls, None, ["ground"]).fit("poisson", Formula("none", random=(("ground",),)))
+    effect = design_effect(model, model.parts[0])
+    assert effect.degrees_of_freedom == pytest.approx(29, abs=0.3)
+    assert 0.5 < effect.ratio < 1.6

@@ -19,6 +19,7 @@ DRAWS = 2_000
 FIELD_DRAWS = DRAWS // 2
 # Below this, a variance's own distribution has no mean.
 FEWEST_DEGREES = 3
+TRACE_DRAWS = 200
 # The usual ten events for a parameter.
 FEWEST_TRIPS = 10
 
@@ -36,8 +37,7 @@ def design_effect(model: Model, part: Part, *, is_for_index: bool = False) -> De
     """
     point, hauls = part.fit.point, model.hauls
     weights, score = point.problem.weights, point.curve.first
-    effective = point.spreads.effective_sizes
-    fitted = point.problem.coefficients + effective.sum()
+    fitted = point.problem.coefficients + point.spreads.effective_sizes.sum()
     if hauls.trip is None and model.design.fields:
         ratio = _with_leverage(point, is_for_index=is_for_index)
         return DesignEffect(ratio, max(weights.sum() - fitted, FEWEST_DEGREES))
@@ -46,7 +46,7 @@ def design_effect(model: Model, part: Part, *, is_for_index: bool = False) -> De
     else:
         trip = hauls.trip[part.rows]
         squares, units = (sum_by(trip, weights * score) ** 2).sum(), len(np.unique(trip))
-        fitted = min(fitted, _levels_between_trips(model, part) + effective.sum())
+        fitted = min(fitted, _levels_between_trips(model, part))
     degrees = max(units - fitted, FEWEST_DEGREES)
     return DesignEffect(float(squares / point.information.sum() * max(units / degrees, 1)), degrees)
 
@@ -69,14 +69,23 @@ def _with_leverage(point: Point, *, is_for_index: bool) -> float:
 
 
 def _levels_between_trips(model: Model, part: Part) -> float:
-    """The fixed coefficients, each counted by the share of its information that lies between trips."""
+    """The sum of the trips' leverages: how many of their degrees of freedom the fit takes.
+
+    A field or smooth spends most of its own on differences within trips, and these do not count. The latent
+    values' share is a trace, found from draws (Hutchinson 1990).
+    """
     assert model.hauls.trip is not None
     point, trip = part.fit.point, model.hauls.trip[part.rows]
-    information, fixed = np.abs(point.information), point.problem.fixed
+    information, latent = np.abs(point.information), point.problem.latent
     totals = sum_by(trip, information)
-    between = summing(trip, information / np.sqrt(totals[trip]), len(totals)) @ fixed
-    whole = (fixed.T @ fixed.multiply(information[:, None])).toarray() + point.problem.penalty
-    return float((inverse(whole) * (between.T @ between).toarray()).sum())
+    by_trip = summing(trip, information / np.sqrt(totals[trip]), len(totals))
+    by_value = sparse.hstack(
+        [by_trip @ latent.sparse, sparse.csr_array(by_trip @ latent.dense)], format="csr"
+    )
+    by_beta = by_trip @ point.problem.fixed + by_value @ (point.scales[:, None] * point.mode_by_beta)
+    errors = point.curvature.correlate(np.random.default_rng(0).standard_normal((latent.size, TRACE_DRAWS)))
+    of_latent = ((by_value @ (point.scales[:, None] * errors)) ** 2).sum() / TRACE_DRAWS
+    return float((inverse(point.beta_information) * (by_beta.T @ by_beta)).sum() + of_latent)
 
 
 def draw_parts(
