@@ -144,6 +144,8 @@ sums as (
     {% endfor %}
 ),
 
+closures as ({{ closure_factors() }}),
+
 -- The logbook's effort in each cell, season and year, which is the least that a closure curve can step by.
 closable as (
     select
@@ -153,7 +155,7 @@ closable as (
         list_distinct(flatten(list(coalesce(atoms.rate_vessels, atoms.vessels)))) as vessels
     from {{ ref('map_atoms') }} as atoms
     inner join {{ ref('int_analysis_cells') }} as cells using (input, cell_id, year)
-    inner join ({{ closure_factors() }}) as closures using (analysis)
+    inner join closures using (analysis)
     where input = 'fleet' and cells.status = 'used' and atoms.map_north is not null
     group by cells.analysis, year, atoms.map_north, atoms.map_east, atoms.levels[closures.position]
 ),

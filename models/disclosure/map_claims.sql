@@ -104,7 +104,7 @@ tables as (
     union all
     select list(atoms.atom_id) as atom_ids
     from summed_atoms
-    inner join {{ ref('disclosure_atoms') }} as table_atoms using (atom_id)
+    inner join {{ ref('disclosure_atoms') }} using (atom_id)
     inner join atoms using (cell_id, unknown_series)
     group by summed_atoms.sum_id
 ),
@@ -257,13 +257,12 @@ stacked as (
 )
 
 select
-    -- Each year's maps come before those of all years, and closures last. The largest go first, so the least is lost.
+    -- Each year's maps come before those of all years and the closures. The largest go first, so the least is lost.
     row_number() over (
         order by
             case
                 when kind = 'table' then 0
                 when kind like '%whole' then 1
-                when kind like 'closure%' then 4
                 when year is null then 3
                 else 2
             end,

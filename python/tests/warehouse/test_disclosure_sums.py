@@ -48,3 +48,10 @@ def test_a_sum_is_refused_exactly_when_it_would_isolate_too_few_vessels(seed, mi
         if is_safe:
             sums.add(atoms)
             shown.append(atoms)
+
+
+def test_a_sum_that_would_slow_every_later_test_is_refused(monkeypatch):
+    sums = system(["abc"] * 8, known=[range(8)])
+    monkeypatch.setattr(module, "MOST_CHANGES", 3)
+    # The total spent the first atom's change, so every other change moves that atom.
+    assert [sums.is_safe({atom}) for atom in (0, 1)] == [False, True]

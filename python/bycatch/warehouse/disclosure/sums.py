@@ -12,6 +12,9 @@ from typing import NamedTuple
 PRIME = 2**61 - 1
 # A sum is refused if this many groups have been tried and others remain.
 MOST_GROUPS = 5_000
+# So is one that bears on this many changes besides its own atoms', since it would slow every later test.
+# Only the smallest cells of a large map do.
+MOST_CHANGES = 1_000
 # Among a change's atoms, this key holds how far it moves the sum that is being judged.
 SUM = -1
 
@@ -62,6 +65,10 @@ class Sums:
         if not self.is_enough(atoms):
             return False
         effects = self._effects(atoms)
+        if len(effects) > len(atoms) + MOST_CHANGES:
+            return False
+        # Short changes make the search for groups narrow.
+        effects = dict(sorted(effects.items(), key=lambda each: len(self._changes[each[0]])))
         if not effects or any(not any(self._is_thin[a] for a in self._changes[name]) for name in effects):
             return True
         return not any(self._exposes_a_group(effects, quorum) for quorum in self._quorums)

@@ -11,7 +11,7 @@ from bycatch.warehouse.disclosure.sums import Quorum, Sums
 
 # Each atom's map cell, numbered from the smallest. Atoms with no position come first.
 CELL_PLACES = """
-    with sized as (
+    sized as (
         select distinct atom_id, input, map_north, map_east,
             count(map_north) over (partition by input, map_north, map_east) as size
         from atoms
@@ -55,7 +55,9 @@ def judge_maps(
     asked = claims.order("claim_id").project("claim_id, kind, atom_ids, shows_rate, is_barred").fetchall()
     tables = sorted((sorted(ids) for _, kind, ids, *_ in asked if kind == "table"), key=len)
     asked = asked[len(tables) :]
-    places = [place for (place,) in atoms.query("atoms", CELL_PLACES).fetchall()]
+    places = [
+        place for (place,) in session.sql(f"with atoms as ({atoms.sql_query()}), {CELL_PLACES}").fetchall()
+    ]
     systems = []
     for quorums in _quorums(atoms, min_vessels):
         systems.append(Sums(quorums, places))
