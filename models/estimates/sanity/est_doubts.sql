@@ -23,19 +23,48 @@ logbooks as (
 
 cells as (select * from {{ ref('int_analysis_cells') }} where status != 'filtered'),
 
+-- A row with no year may belong to any, and one with no effort counts as a row.
 left_out as (
     select
         analysis,
         year,
-        if(input = 'hauls', 'hauls_left_out', 'effort_left_out') as "check"
+        if(input = 'hauls', 'hauls_left_out', 'effort_left_out') as "check",
+        sum(if(status = 'incomplete', row_count, 0))
+        / if(year is null, sum(sum(row_count)) over whole, sum(row_count)) as share_of_rows,
+        sum(if(status = 'incomplete', effort, 0))
+        / nullif(if(year is null, sum(sum(effort)) over whole, sum(effort)), 0) as share_of_effort
     from cells
-    where year is not null
     group by analysis, year, input
-    having
-        greatest(
-            sum(if(status = 'incomplete', row_count, 0)) / sum(row_count),
-            sum(if(status = 'incomplete', effort, 0)) / nullif(sum(effort), 0)
-        ) > 0.25
+    window whole as (partition by analysis, input)
+    -- Lost effort lowers a total by as much, and lost hauls need not.
+    qualify greatest(share_of_rows, share_of_effort) > if(input = 'hauls', 0.25, 0.05)
+),
+
+lost_rows as (
+    select
+        analysis,
+        year,
+        sum(if(status = 'incomplete', row_count, 0)) as lost,
+        sum(row_count) as hauls
+    from cells
+    where input = 'hauls'
+    group by all
+),
+
+-- A series also loses the hauls whose catch of it is unknown. What lost hauls caught shows if they are like the rest.
+lost_catch as (
+    select
+        analysis,
+        series_cells.series_id,
+        year,
+        (any_value(lost_rows.lost) + sum(if(cells.status = 'used', series_cells.unknown_hauls, 0)))
+        / any_value(lost_rows.hauls) as share_of_hauls,
+        sum(if(cells.status = 'used', series_cells.catch, 0)) / nullif(sum(series_cells.catch), 0)
+        / nullif(1 - any_value(lost_rows.lost / lost_rows.hauls), 0) as change_of_rate
+    from {{ ref('int_series_cells') }} as series_cells
+    inner join cells on series_cells.cell_id = cells.cell_id
+    inner join lost_rows using (analysis, year)
+    group by all
 ),
 
 partial_years as (
@@ -72,13 +101,23 @@ of_fitted as (
     where analyses.uses_fleet or not exists (select 1 from logbooks where logbooks.file = warnings.file)
     union
     select
+        checked.analysis,
+        checked.species,
+        checked.disposition,
+        checked.year,
+        left_out."check"
+    from checked
+    inner join left_out on checked.analysis = left_out.analysis and coalesce(checked.year = left_out.year, true)
+    union
+    select
         analysis,
         checked.species,
         checked.disposition,
         year,
-        left_out."check"
+        'hauls_left_out' as "check"
     from checked
-    inner join left_out using (analysis, year)
+    inner join lost_catch using (analysis, series_id, year)
+    where lost_catch.share_of_hauls > 0.25 or abs(lost_catch.change_of_rate - 1) > 0.15
     union
     select
         analysis,

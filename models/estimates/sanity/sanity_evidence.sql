@@ -6,7 +6,8 @@ with observed as (
         sum(hauls) as hauls,
         sum(sum(hauls)) over series as series_hauls,
         sum(sum(catch)) over series / nullif(sum(sum(effort)) over series, 0) as mean_rate,
-        max(max(most_catch)) over series * series_hauls / nullif(sum(sum(effort)) over series, 0) as record_rate
+        max(max(most_catch)) over series as record_catch,
+        record_catch * series_hauls / nullif(sum(sum(effort)) over series, 0) as record_rate
     from {{ ref('int_cells') }}
     group by analysis, series_id, year
     window series as (partition by analysis, series_id)
@@ -37,8 +38,7 @@ select
     coalesce(observed.hauls, 0) as hauls,
     series.* exclude (analysis, series_id),
     own.* exclude (analysis, series_id, year, largest_haul),
-    gaps.share_unobserved,
-    gaps.share_never_observed,
+    gaps.* exclude (analysis, series_id, year),
     clustering.design_effect,
     largest.file,
     largest.row,

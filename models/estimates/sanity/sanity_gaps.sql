@@ -30,6 +30,7 @@ fleet_gaps as (
         analysis,
         fleet.year,
         stratum_id,
+        fleet.fleet_effort,
         bool_or(not coalesce(list_contains(observed.years, fleet.year), false)) as lacks_year,
         bool_or(observed.years is null) as lacks_all_years
     from {{ ref('int_fleet_strata') }} as fleet
@@ -38,7 +39,33 @@ fleet_gaps as (
     group by all
 ),
 
-fitted as ({{ unchecked_results('bycatch', 'stratum') }}),
+returned as ({{ unchecked_results('bycatch', 'stratum') }}),
+
+usual_rates as (
+    select
+        analysis,
+        series_id,
+        stratum_id,
+        sum(catch) / nullif(sum(effort), 0) as rate
+    from {{ ref('int_cells') }}
+    group by all
+),
+
+-- A rate borrowed from a poor neighbour would hide how much is at stake, so all years' rates weigh the strata too.
+fitted as (
+    select
+        analysis,
+        series_id,
+        year,
+        returned.estimate,
+        fleet_gaps.lacks_year,
+        fleet_gaps.lacks_all_years,
+        coalesce(usual_rates.rate * fleet_gaps.fleet_effort, returned.estimate) as usual
+    from returned
+    inner join fleet_gaps using (analysis, year, stratum_id)
+    left join usual_rates using (analysis, series_id, stratum_id)
+    where returned.estimate is not null
+),
 
 index_years as (
     select
@@ -83,10 +110,10 @@ select
     analysis,
     series_id,
     year,
-    sum(if(fleet_gaps.lacks_year, fitted.estimate, 0)) / nullif(sum(fitted.estimate), 0) as share_unobserved,
-    sum(if(fleet_gaps.lacks_all_years, fitted.estimate, 0)) / nullif(sum(fitted.estimate), 0) as share_never_observed
+    sum(if(lacks_year, estimate, 0)) / nullif(sum(estimate), 0) as share_unobserved,
+    sum(if(lacks_year, usual, 0)) / nullif(sum(usual), 0) as usual_share_unobserved,
+    sum(if(lacks_all_years, estimate, 0)) / nullif(sum(estimate), 0) as share_never_observed
 from fitted
-inner join fleet_gaps using (analysis, year, stratum_id)
 group by all
 union all by name
 select

@@ -13,5 +13,6 @@ models:
       - {name: p_value, description: "The chance of so large a difference between the two, where they are far apart."}
       - {name: share_largest_haul, description: "The share of the year's raised catch that is from one haul."}
       - {name: share_unobserved, description: The share of the figure from levels that have no haul in the year.}
+      - {name: usual_share_unobserved, description: Their share if every stratum had its mean rate over all years.}
       - {name: share_never_observed, description: The share from levels that have no haul in any year.}
       - {name: incoherence, description: "Why the figure is not published, if it is not."}

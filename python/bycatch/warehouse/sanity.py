@@ -6,20 +6,24 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.stats import sanity
 from bycatch.warehouse.results import stack
-from bycatch.warehouse.sanity_findings import FINDINGS, RECORD
+from bycatch.warehouse.sanity_findings import FINDINGS, RECORD, of_unobserved
 
 SERIES = ["analysis", "species", "disposition"]
 COLUMNS = {
     **dict.fromkeys((*SERIES, "incoherence"), "varchar"),
     **dict.fromkeys(("series_id", "year"), "integer"),
     **dict.fromkeys(("estimate", "own_estimate", "p_value", "share_largest_haul"), "double"),
-    **dict.fromkeys(("share_unobserved", "share_never_observed"), "double"),
+    **dict.fromkeys(("share_unobserved", "usual_share_unobserved", "share_never_observed"), "double"),
     "doubts": "varchar[]",
 }
 # How many times a figure must differ from its hauls' own. Covariates and positions are meant to move it.
 FAR, FAR_WITH_COVARIATES = 1.5, 2
 # The shares of a figure that may come from levels without hauls that year, and from levels without any.
 MOST_UNOBSERVED, MOST_NEVER_OBSERVED = 0.5, 0.25
+# How far the first may be from the share that those levels usually have.
+MOST_UNUSUAL = 0.2
+# A lognormal interval of this CV spans a factor of over a thousand.
+MOST_CV = 5
 
 
 def check_figures(session: DuckDBPyConnection, evidence: DuckDBPyRelation) -> DuckDBPyRelation:
@@ -31,12 +35,9 @@ def check_figures(session: DuckDBPyConnection, evidence: DuckDBPyRelation) -> Du
         figures = _measured(figures)
     failed = _failed(figures)
     findings = [
-        say(rows)
-        for check, say in FINDINGS.items()
-        for _, rows in figures[failed[check]].groupby(
-            "analysis" if check == "rests_on_unobserved" else SERIES
-        )
+        say(rows) for check, say in FINDINGS.items() for _, rows in figures[failed[check]].groupby(SERIES)
     ]
+    findings += of_unobserved(figures, failed.rests_on_unobserved)
     figures["doubts"] = [",".join(failed.columns[row]) for row in failed.to_numpy()]
     stacked = stack(session, COLUMNS | {"doubts": "varchar"}, {"figure": figures[list(COLUMNS)]}, findings)
     return stacked.project("* replace (string_split(nullif(doubts, ''), ',') as doubts)")
@@ -106,7 +107,14 @@ def _failed(figures: pd.DataFrame) -> pd.DataFrame:
         # A design-based method has a check of its own, which knows the pools that the haul is in.
         "dominant_haul": figures.is_model & figures.has_dominant_haul,
         "rests_on_unobserved": (figures.share_unobserved > MOST_UNOBSERVED)
-        | (figures.share_never_observed > MOST_NEVER_OBSERVED),
+        | (figures.share_never_observed > MOST_NEVER_OBSERVED)
+        | (figures.usual_share_unobserved > MOST_UNOBSERVED)
+        | ((figures.usual_share_unobserved - figures.share_unobserved).abs() > MOST_UNUSUAL),
         "implausible_bound": (figures.ci_upper > figures.ceiling) & is_published,
+        # Where next to nothing is left unobserved, a large CV is one of a trifle.
+        "only_a_bound": (figures.se > MOST_CV * figures.estimate)
+        & (figures.estimate > 0)
+        & (figures.is_index | (figures.ci_upper > figures.record_catch))
+        & is_published,
     }
     return pd.DataFrame({"incoherent_figure": ~is_published, **failed})

@@ -1,5 +1,6 @@
-"""What to tell the user about figures that fail a check. Each function takes those rows of one series."""
+"""What to tell the user about figures that fail a check."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -72,23 +73,31 @@ def _dominance(rows: pd.DataFrame) -> Finding:
     )
 
 
-def _unobserved(rows: pd.DataFrame) -> Finding:
-    """Of a whole analysis, since its series lack the same hauls."""
-    unseen, worst = rows.year[rows.hauls == 0], rows.loc[rows.share_unobserved.idxmax()]
-    in_part = rows[rows.hauls > 0]
-    parts = [f"no haul is used from {year_ranges(unseen)}"] if len(unseen) else []
-    if len(in_part):
-        parts.append(
-            f"up to {in_part.share_unobserved.max():.0%} of a figure for {year_ranges(in_part.year)} is from "
-            "levels that have no haul in that year"
+def of_unobserved(figures: pd.DataFrame, is_failed: pd.Series) -> Iterator[Finding]:
+    """One for an analysis, since its series mostly lack the same hauls."""
+    for analysis, rows in figures[is_failed].groupby("analysis"):
+        unseen, in_part = rows[rows.hauls == 0], rows[rows.hauls > 0]
+        parts = []
+        for years, species in (
+            unseen.groupby("species").year.agg(year_ranges).reset_index().groupby("year").species
+        ):
+            is_all = len(species) == figures.species[figures.analysis == analysis].nunique()
+            parts.append(
+                f"no haul is used from {years}" + ("" if is_all else f" for {listing(list(species), 4)}")
+            )
+        if len(in_part):
+            share = in_part[["share_unobserved", "usual_share_unobserved"]].max(axis=None)
+            parts.append(
+                f"levels with up to {share:.0%} of the catch have no haul in {year_ranges(in_part.year)}"
+            )
+        yield Finding(
+            "warning",
+            "rests_on_unobserved",
+            f"In {analysis}, {listing(parts, 5, '; ')}. Those rates come from other years or levels, so a "
+            "change there would not show. Where levels differ much, take a level's rate from its other "
+            "years, and not from other levels. `figure_checks` has each figure's share.",
+            analysis=str(analysis),
         )
-    return Finding(
-        "warning",
-        "rests_on_unobserved",
-        f"In {worst.analysis}, {', and '.join(parts)}. Those rates come from other years or levels, so a "
-        "change there would not show. Say so with the figures. `figure_checks` has each one's share.",
-        analysis=worst.analysis,
-    )
 
 
 def _implausible_bound(rows: pd.DataFrame) -> Finding:
@@ -101,10 +110,22 @@ def _implausible_bound(rows: pd.DataFrame) -> Finding:
     )
 
 
+def _only_a_bound(rows: pd.DataFrame) -> Finding:
+    worst = rows.loc[(rows.se / rows.estimate).idxmax()]
+    return _warning(
+        "only_a_bound",
+        rows,
+        f"has a CV of up to {worst.se / worst.estimate:,.0f}. The hauls allow anything from "
+        f"{worst.ci_lower:,.3g} to {worst.ci_upper:,.3g} in {worst.year}, so quote the interval alone, or "
+        "analyse a species group.",
+    )
+
+
+# Each takes the failing rows of one series.
 FINDINGS = {
     "incoherent_figure": _incoherent,
     "disagrees_with_data": _disagreement,
     "dominant_haul": _dominance,
-    "rests_on_unobserved": _unobserved,
     "implausible_bound": _implausible_bound,
+    "only_a_bound": _only_a_bound,
 }

@@ -48,6 +48,12 @@ TRAPS = {
         lambda rows: steady(rows) * np.where((rows.year == 2004) & (rows.area == "west"), 8, 1),
         lambda hauls: hauls[(hauls.year != 2004) | (hauls.area != "west")],
     ),
+    "rich area missed once": (
+        lambda rows: rows.area.map({"east": 0.4, "west": 8}),
+        lambda hauls: hauls[(hauls.year != 2004) | (hauls.area != "west")],
+    ),
+    # A fifth of one year's logbook rows have no effort.
+    "effort left out": (lambda rows: 10 * steady(rows), None),
     "hauls left out": (
         lambda rows: steady(rows) * np.where(rows.year == 2004, 4, 1),
         lambda hauls: hauls.assign(area=hauls.area.mask((hauls.year == 2004) & (hauls.n > 2))),
@@ -59,12 +65,17 @@ TIED = {
     "no year effect": {"method": "model", "year_effect": "none", "strata": ["area"]},
     "straight line": {"method": "model_index", "year_effect": "linear", "terms": ["area"]},
 }
-WAYS = {
-    name: {"method": name, "strata" if method.keys.kind == "bycatch" else "terms": ["area"]}
-    | ({"constant": 0.1} if name == "lognormal_index" else {})
-    for name, method in METHODS.items()
-    if method.keys.kind != "derived"
-} | TIED
+BORROWING = {"method": "ratio", "strata": ["area"], "borrow": {"min_hauls": 3, "steps": ["area"]}}
+WAYS = (
+    {
+        name: {"method": name, "strata" if method.keys.kind == "bycatch" else "terms": ["area"]}
+        | ({"constant": 0.1} if name == "lognormal_index" else {})
+        for name, method in METHODS.items()
+        if method.keys.kind != "derived"
+    }
+    | TIED
+    | {"borrowing": BORROWING}
+)
 
 
 def cells():
@@ -94,7 +105,9 @@ def built(tmp_path_factory):
             if (way, trap) != ("bayesian", "tiny catches")
         },
     }
-    fleet = pd.concat(cells().assign(trap=trap, effort=FLEET_EFFORT) for trap in TRAPS)
+    fleet = pd.concat(cells().assign(trap=trap, effort=FLEET_EFFORT / 5) for trap in TRAPS for _ in range(5))
+    is_blank = (fleet.trap == "effort left out") & (fleet.year == 2004) & ~fleet.duplicated()
+    fleet["effort"] = fleet.effort.mask(is_blank.to_numpy())
     folder = tmp_path_factory.mktemp("traps")
     return build(write_study(folder / "study", study, hauls=pd.concat(observed), fleet=fleet), folder / "out")
 
