@@ -7,6 +7,7 @@ from model_support import Fishery
 from scipy import sparse, stats
 
 from bycatch.stats.draws import summarise
+from bycatch.stats.model.absence import absence_by_year, chance_absent
 from bycatch.stats.model.clustering import design_effect, draw_parts
 from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows, Targets
 from bycatch.stats.model.design import Design
@@ -98,3 +99,40 @@ def test_effects_that_differ_within_trips_take_none_of_the_trips_degrees_of_free
     effect = design_effect(model, model.parts[0])
     assert effect.degrees_of_freedom == pytest.approx(29, abs=0.3)
     assert 0.5 < effect.ratio < 1.6
+
+
+def test_the_chance_of_absence_is_that_worked_by_hand():
+    """Two years of one trip, of which one had catch. The likelihood is ψp(1 − ψp).
+
+    Its mean is 1/6 if ψ is 1, and 5/36 if ψ is uniform. Of the latter, ψp(1 − ψ) gives 3/36.
+    """
+    assert chance_absent(np.ones(2), np.array([1, 0])) == pytest.approx([0, 3 / 11], abs=1e-5)
+
+
+def test_a_year_without_hauls_is_not_taken_for_an_absence_where_every_other_has_catch():
+    """After n such years, Laplace's rule gives 1/(n + 2). The odds that years differ are 1 to n + 1."""
+    trips = np.append(np.full(10, 30), 0)
+    assert chance_absent(trips, trips / 2)[-1] == pytest.approx(1 / 12**2, rel=1e-3)
+
+
+def test_the_hauls_of_a_trip_are_one_visit():
+    year = np.array([0, 0, 0, 1, 1])
+    hauls = Hauls(Rows({YEAR: year}, {}), np.ones(5), np.array([2.0, 0, 7, 0, 0]), np.ones(5), year)
+    assert absence_by_year(hauls, 2) == pytest.approx([0, 3 / 11], abs=1e-5)
+
+
+@pytest.mark.parametrize("family", ["negative_binomial", "tweedie"])
+def test_a_sporadic_species_may_be_absent_in_the_years_whose_hauls_caught_none(family, monkeypatch):
+    """Schools are met in 4 years of 12, and the fleet's true catch in the others is 0."""
+    random, year = np.random.default_rng(5), np.arange(12).repeat(100)
+    is_about = np.arange(12) % 3 == 0
+    catch = (is_about[year] & (np.arange(1200) % 100 < 3)) * random.lognormal(5, 1, 1200).round()
+    fleet = pd.DataFrame({"year": range(12), "effort": 20_000.0})
+    fishery = Fishery(pd.DataFrame({"year": year, "effort": 1, "catch": catch}), fleet)
+    model = fishery.fit(family, Formula("none"))
+    found = unobserved(model, fishery.targets)
+    assert list(found.ci_lower > 0) == list(is_about)
+    monkeypatch.setattr("bycatch.stats.model.totals.with_absence", lambda draws, _: draws)
+    always_present = unobserved(model, fishery.targets)
+    assert (always_present.ci_lower > 0).all()
+    pd.testing.assert_frame_equal(found[["estimate", "ci_upper"]], always_present[["estimate", "ci_upper"]])

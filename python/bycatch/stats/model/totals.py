@@ -9,7 +9,9 @@ from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
 from bycatch.stats.draws import Drawn, sd_of_mixture, summarise
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.latent.posterior import Draws
+from bycatch.stats.model.absence import absence_by_year, with_absence
 from bycatch.stats.model.clustering import DRAWS, draw_parts
+from bycatch.stats.model.data import YEAR
 from bycatch.stats.model.noise import (
     fleet_cv,
     lognormal_errors,
@@ -93,6 +95,11 @@ def bycatch(prediction: Prediction, cells: Cells, sums: sparse.csr_array, seed: 
     unobserved = [
         realised(mean, variance, hauls.are_counts, np.random.default_rng([seed, place + 1]))
         for place, (mean, variance) in enumerate(zip(*summed[:2], strict=True))
+    ]
+    absent = absence_by_year(hauls, prediction.model.design.sizes[YEAR])[cells.year]
+    unobserved = [
+        with_absence(drawn, absent[own].min(initial=1))
+        for drawn, own in zip(unobserved, np.split(sums.indices, sums.indptr[1:-1]), strict=True)
     ]
     estimate = observed + unseen
     totals = Drawn((sums @ observed)[:, None] + unobserved, sums @ estimate, sd_of_mixture(*summed[2:]))
