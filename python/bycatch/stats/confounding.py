@@ -29,6 +29,8 @@ BY_CHANCE = 0.001
 MAIN_SHARE = 2 / 3
 # A level is foreign to a set of years that has under this share of its hauls.
 FOREIGN_SHARE = 0.1
+# With fewer levels than this a year, a change in their kind is easily overlooked.
+FEW_LEVELS = 10
 
 Kind = Literal["factor", "covariate", "place"]
 
@@ -120,6 +122,15 @@ def divide(
     for number, own in enumerate(sorted(apart, key=lambda own: (-len(own), own.min()))):
         sets[own] = number
     return Division(sets, np.array([counts[sets == number].sum(axis=0) for number in range(len(apart))]))
+
+
+def is_never_repeated(year: Integers, level: Integers, hauls: Floats) -> bool:
+    """Whether each year has a few levels of its own, so that only an assumption links the years."""
+    years, levels = np.unique([year, level], axis=1)
+    is_shared = np.bincount(levels)[level] > 1
+    by_year = np.unique(years, return_counts=True)[1]
+    is_few = len(by_year) > 1 and np.median(by_year) < FEW_LEVELS
+    return bool(is_few and hauls @ is_shared < FOREIGN_SHARE * hauls.sum())
 
 
 def _weight(first: Floats, second: Floats) -> Floats:

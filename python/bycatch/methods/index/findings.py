@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bycatch.display.confounded import SPLIT_INDEX, confounded
+from bycatch.display.confounded import SPLIT_INDEX, confounded, differs_within
 from bycatch.findings import Finding, Severity
 from bycatch.phrases import listing, series_name
 from bycatch.stats.confounding import divide
 from bycatch.stats.index.cells import YEAR, Cells
 from bycatch.stats.index.diagnostics import overdispersion
+from bycatch.stats.index.dropped import doubt_of_dropping
 from bycatch.stats.index.parts import MOST_LEVELS
 from bycatch.stats.index.scaling import thin_levels
 from bycatch.stats.index.standardise import Index, Problem, Status
@@ -181,6 +182,9 @@ def _confounded(cells: Cells, index: Index) -> Iterator[Remark]:
             found.setdefault((tuple(division.sets), tuple(years[division.in_doubt].tolist())), []).append(
                 factor
             )
+        elif doubt := doubt_of_dropping(cells, index, factor):
+            words = differs_within(factor, years, doubt)
+            yield Remark("warning", "confounded", factor, words, tuple(years[doubt.years].tolist()))
     for (sets, in_doubt), factors in found.items():
         words = confounded(factors, years, sets, in_doubt, is_index=True)
         yield Remark("warning", "confounded", listing(factors), words, in_doubt)

@@ -4,15 +4,19 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
-from bycatch.display.confounded import confounded
+from bycatch.display.confounded import confounded, differs_within, never_repeated
 from bycatch.methods.model.findings import Said
 from bycatch.methods.model.inputs import Analysis
 from bycatch.stats.arrays import Integers, Mask, sum_by
-from bycatch.stats.confounding import Division, Kind, band_count, band_edges, divide
+from bycatch.stats.confounding import Division, Kind, band_count, band_edges, divide, is_never_repeated
 from bycatch.stats.model.data import SITE, TRIP, YEAR, Hauls, Rows, Targets
+from bycatch.stats.model.diagnostics import fitted_catch
+from bycatch.stats.model.fit import Model
 from bycatch.stats.space.sites import Sites
+from bycatch.stats.within import Shift, compare, poisson_shift
 
 # A year's total is in doubt if over this share of its effort lies where only other sets of years have hauls.
 MUCH_FOREIGN = 0.1
@@ -98,9 +102,43 @@ def _totals_in_doubt(variable: Variable, division: Division, fleet: Targets) -> 
     return foreign > MUCH_FOREIGN * sum_by(year, fleet.effort, count)
 
 
-def of_design(analysis: Analysis, hauls: Hauls) -> Iterator[Said]:
+def shift_within(model: Model, level: Integers) -> Shift:
+    """The offset leaves out the effects of trips, which would take up a part of the shift."""
+    hauls, fitted = model.hauls, fitted_catch(model, without=TRIP)
+    year, errors = hauls.rows.codes[YEAR], hauls.catch - fitted
+    years = model.design.sizes[YEAR]
+    if hauls.trip is None:
+        catch, fitted, squares = (hauls.count * each for each in (hauls.catch, fitted, errors**2))
+        return poisson_shift(year, level, catch, fitted, squares, years)
+    (year, level, _), leg = np.unique([year, level, hauls.trip], axis=1, return_inverse=True)
+    catch, fitted = (sum_by(leg, hauls.count * each) for each in (hauls.catch, fitted))
+    return poisson_shift(year, level, catch, fitted, (catch - fitted) ** 2, years)
+
+
+def _of_unfitted(analysis: Analysis, model: Model, variable: Variable, index: pd.DataFrame) -> Iterator[Said]:
+    """Tests an index against a variable that has no fixed term in its model."""
+    hauls, formula = model.hauls, model.design.formula
+    fixed = [set(term.factors + term.covariates) for term in formula.fixed]
+    if variable.kind == "place" or set(variable.name.split(":")) in fixed or variable.name in formula.smooths:
+        return
+    level, year = variable.levels_of(hauls.rows), hauls.rows.codes[YEAR]
+    assert level is not None
+    if variable.kind == "factor" and is_never_repeated(year, level, hauls.count):
+        is_trip = hauls.trip is not None and len(np.unique([level, hauls.trip], axis=1).T) == len(set(level))
+        if not is_trip:
+            yield Said("warning", "confounded", never_repeated(variable.name), years=index.year.tolist())
+    elif formula.year_effect == "factor":
+        own = index.set_index("year").reindex(analysis.years)
+        estimate, se, positives = own[["estimate", "scaled_log_se", "positive_hauls"]].to_numpy(float).T
+        if doubt := compare(estimate, np.diag(se**2), positives, shift_within(model, level)):
+            words = differs_within(variable.name, analysis.years, doubt)
+            yield Said("warning", "confounded", words, years=analysis.years[doubt.years].tolist())
+
+
+def of_design(analysis: Analysis, model: Model, index: pd.DataFrame | None) -> Iterator[Said]:
     if analysis.keys.year_effect == "none":
         return
+    hauls = model.hauls
     is_index, found = (
         analysis.keys.kind == "index",
         dict[tuple[tuple[int, ...], tuple[int, ...]], list[str]](),
@@ -113,6 +151,8 @@ def of_design(analysis: Analysis, hauls: Hauls) -> Iterator[Said]:
                 found.setdefault((tuple(division.sets), tuple(analysis.years[in_doubt])), []).append(
                     variable.name
                 )
+        elif index is not None:
+            yield from _of_unfitted(analysis, model, variable, index)
     for (sets, years), names in found.items():
         words = confounded(names, analysis.years, sets, years, is_index=is_index)
         yield Said("warning", "confounded", words, years=years)

@@ -10,11 +10,11 @@ from bycatch.findings import Finding, Severity
 from bycatch.methods.model.inputs import Analysis, Series
 from bycatch.methods.model.keys import COUNT_FAMILIES
 from bycatch.phrases import listing, plural, series_name, year_ranges
-from bycatch.stats.arrays import Mask, sum_by
+from bycatch.stats.arrays import Floats, Mask, sum_by
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.latent.optimise import ZERO_SD
 from bycatch.stats.model.data import YEAR, Hauls, Rows
-from bycatch.stats.model.design import FieldsUnfit, TooLarge
+from bycatch.stats.model.design import FieldsUnfit, Scale, TooLarge
 from bycatch.stats.model.diagnostics import Check, misfit_levels
 from bycatch.stats.model.fit import Model
 from bycatch.stats.model.prediction import Prediction
@@ -26,6 +26,8 @@ CATCHES_A_COEFFICIENT = 10
 LEAST_P, LEAST_DIFFERENCE = 0.01, 0.1
 # The share of a year's estimate past which extrapolation is a warning and not a note.
 MUCH_EXTRAPOLATED = 0.05
+# A share of the effort counts too, if it is over this many of the covariate's SDs outside the hauls' range.
+WELL_OUTSIDE = 0.25
 LARGE_DESIGN_EFFECT = 1.5
 # The Kolmogorov distance of the residuals that counts: it is that of a normal whose SD is a fifth off.
 LEAST_DISTANCE = 0.05
@@ -384,22 +386,44 @@ def of_prediction(analysis: Analysis, prediction: Prediction, groups: Rows) -> I
         )
 
 
+def _effort_far_outside(analysis: Analysis, name: str, scale: Scale) -> Floats:
+    """Each year's share of the effort, or of the grid's area, that is well outside the hauls' range."""
+    count = len(analysis.years)
+
+    def is_far(values: Floats) -> Mask:
+        return np.abs(values - np.clip(values, scale.least, scale.greatest)) > WELL_OUTSIDE * scale.sd
+
+    if analysis.grid:
+        rows, area = analysis.grid
+        return np.full(count, area @ is_far(rows.values[name]) / area.sum())
+    assert analysis.fleet
+    fleet = analysis.fleet.targets
+    year = fleet.groups.codes[YEAR][fleet.group]
+    far = sum_by(year, fleet.effort * is_far(fleet.values[name]), count)
+    return np.nan_to_num(far / sum_by(year, fleet.effort, count))
+
+
 def of_extrapolation(analysis: Analysis, prediction: Prediction, groups: Rows) -> Iterator[Said]:
-    rows = "grid cells" if analysis.grid else "logbook rows"
-    year, known = groups.codes[YEAR], prediction.is_estimable
+    """Effort counts as well as catch, since rows wrongly given a low rate add little to an estimate."""
+    rows, effort = ("grid cells", "area") if analysis.grid else ("logbook rows", "effort")
+    year, known, count = groups.codes[YEAR], prediction.is_estimable, len(analysis.years)
     for name, catch in prediction.extrapolated_by.items():
-        shares = np.nan_to_num(sum_by(year, catch * known) / sum_by(year, prediction.catch * known))
-        if shares.any():
-            rule, edges = analysis.study.covariate_rules[name], prediction.model.design.scales[name][:2]
-            least, greatest = np.exp(edges) if rule.log else edges
+        scale, totals = prediction.model.design.scales[name], sum_by(year, prediction.catch * known, count)
+        of_catch = np.nan_to_num(sum_by(year, catch * known, count) / totals)
+        of_effort = _effort_far_outside(analysis, name, scale) * (totals > 0)
+        if (shares := np.maximum(of_catch, of_effort)).any():
+            rule = analysis.study.covariate_rules[name]
+            least, greatest = np.exp(scale[:2]) if rule.log else scale[:2]
             yield Said(
                 "warning" if shares.max() > MUCH_EXTRAPOLATED else "note",
                 "extrapolation",
-                f"up to {100 * shares.max():.3g}% of a year's estimate, in "
+                f"up to {100 * shares.max():.3g}% of a year's "
+                f"{effort if of_effort.max() > of_catch.max() else 'estimate'}, in "
                 f"{analysis.years[shares.argmax()]}, is from {rows} whose {name} is outside the "
                 f"hauls' {least:.6g} to {greatest:.6g}. They are given the rate at the nearer end, and the "
-                "intervals do not allow for a different one. Check that both files use one unit. "
-                "`model_years` has each year's share.",
+                "intervals do not allow for a different one. Check that both files use one unit, and list "
+                "any code for 'not measured' under the covariate's `missing`. `model_years` has each year's "
+                "share of the estimate.",
                 rule.source or name,
                 analysis.years[np.flatnonzero(shares > MUCH_EXTRAPOLATED)].tolist(),
             )

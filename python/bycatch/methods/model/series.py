@@ -81,7 +81,8 @@ def _fit(
                 found, notes = target.results(model, coarser, SEED)
                 results, checks = described.results(analysis, model, found, SEED)
                 notes += of_rivals(analysis, model, choice.rivals, _targets(analysis, target), results)
-            said += [*of_design(analysis, hauls), *findings.of_model(analysis, model, checks), *notes]
+            said += of_design(analysis, model, results.get("index"))
+            said += [*findings.of_model(analysis, model, checks), *notes]
         except NoFit as failure:
             said.append(findings.not_fitted(analysis, failure))
         except np.linalg.LinAlgError:

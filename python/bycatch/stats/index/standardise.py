@@ -94,6 +94,7 @@ class Index:
     problems: list[Problem]
     selections: dict[PartName, Selection]
     fits: dict[PartName, Fit]
+    constant: float | None = None
 
     @property
     def status(self) -> list[Status]:
@@ -155,7 +156,7 @@ def standardise(cells: Cells, plan: Plan, legs: Legs | None = None) -> Index:
     lone = tuple(factor for factor in cells.levels if factor != YEAR and len(cells.levels[factor]) == 1)
     if lone:
         problems.append(Problem(Status.SINGLE_LEVEL, factors=lone))
-    return Index(yearly, [*yearly.problems, *problems], selections, fits)
+    return Index(yearly, [*yearly.problems, *problems], selections, fits, plan.constant)
 
 
 def combine(cells: Cells, fits: dict[PartName, Fit], constant: float | None) -> Yearly:

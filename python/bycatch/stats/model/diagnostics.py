@@ -8,6 +8,7 @@ from scipy import special
 
 from bycatch.stats.arrays import Floats, Mask, sum_by
 from bycatch.stats.model.clustering import design_effect
+from bycatch.stats.model.data import YEAR
 from bycatch.stats.model.fit import Model
 from bycatch.stats.model.formula import Names
 
@@ -27,27 +28,38 @@ class Check(NamedTuple):
     p_value: float
 
 
-def fitted_catch(model: Model) -> Floats:
-    """Each row's mean catch a haul, given the effects of its own trip and levels."""
+def fitted_catch(model: Model, without: str | None = None) -> Floats:
+    """Each row's mean catch a haul, given the effects of its own trip and levels, but for one random term."""
     design, mean = model.design, model.rate_unit * model.hauls.effort
+    is_used = np.ones(design.latent.size)
+    for each in design.random:
+        is_used[each.span] = without not in each.term.factors
     for point in model.points:
-        eta = design.haul_fixed @ point.beta + design.haul_latent @ (point.scales * point.mode)
+        eta = design.haul_fixed @ point.beta + design.haul_latent @ (is_used * point.scales * point.mode)
         mean = mean * point.family.mean(eta)
     return mean
 
 
-def misfit_levels(model: Model) -> Iterator[tuple[Names, Mask]]:
+def misfit_levels(model: Model, *, is_strict: bool = False) -> Iterator[tuple[Names, Mask]]:
     """Each fixed factor with levels whose fitted catch is far from their own, and those levels' rows.
 
     The SE comes from the level's own trips, and is at least the Poisson's in hauls with catch. The model's
     would hide the fault, since its dispersion is the cause.
+
+    A large catch hides in its own SE too. So `is_strict`, for a choice in which a false alarm costs little,
+    takes the Poisson's alone, and looks at the years even if they are not fixed.
     """
     if model.family not in LOOSE_MEANS:
         return
     hauls, fitted = model.hauls, fitted_catch(model)
     errors, usual = hauls.catch - fitted, np.median(hauls.catch[hauls.catch > 0])
-    for term in (each.term for each in model.design.fixed if each.term.factors and not each.term.covariates):
-        level = np.unique(hauls.rows.key(term.factors, model.design.sizes), return_inverse=True)[1]
+    terms = [
+        each.term.factors for each in model.design.fixed if each.term.factors and not each.term.covariates
+    ]
+    if is_strict and model.design.formula.year_effect != "none" and (YEAR,) not in terms:
+        terms.append((YEAR,))
+    for factors in terms:
+        level = np.unique(hauls.rows.key(factors, model.design.sizes), return_inverse=True)[1]
         own, expected = (sum_by(level, hauls.count * each) for each in (hauls.catch, fitted))
         if hauls.trip is None:
             squares = sum_by(level, hauls.count * errors**2)
@@ -55,9 +67,11 @@ def misfit_levels(model: Model) -> Iterator[tuple[Names, Mask]]:
             legs, leg = np.unique(hauls.trip * len(own) + level, return_inverse=True)
             squares = sum_by(legs % len(own), sum_by(leg, hauls.count * errors) ** 2)
         is_off = np.maximum(own, expected) > MISFIT_RATIO * np.minimum(own, expected)
-        is_off &= (own - expected) ** 2 > MISFIT_SES**2 * np.maximum(squares, usual * expected)
+        is_off &= (own - expected) ** 2 > MISFIT_SES**2 * np.maximum(
+            0 if is_strict else squares, usual * expected
+        )
         if is_off.any():
-            yield term.factors, is_off[level]
+            yield factors, is_off[level]
 
 
 def _chances(model: Model) -> tuple[Floats, Floats, Floats]:

@@ -135,13 +135,19 @@ def refit(model: Model, count: Floats) -> list[Point]:
     return points
 
 
-def cross_validate(model: Model, blocks: Integers | None = None) -> Deviances:
+def cross_validate(model: Model, blocks: Integers | None = None, *, drops_largest: bool = False) -> Deviances:
     """The Poisson deviance of hauls left out of the fit: 2(y ln(y/μ) − y + μ).
 
     It needs only the predicted mean, so it compares counts with weights and one part with two, and the true
-    mean is its minimum (Gneiting 2011).
+    mean is its minimum (Gneiting 2011). `drops_largest` leaves the largest catch and its trip out of
+    every fit and score.
     """
     hauls, by_fold, by_row = model.hauls, [], np.zeros(len(model.hauls.count))
+    if drops_largest:
+        largest = hauls.catch.argmax()
+        is_dropped = np.arange(len(by_row)) == largest
+        dropped = is_dropped if hauls.trip is None else hauls.count * (hauls.trip == hauls.trip[largest])
+        hauls = replace(hauls, count=hauls.count - dropped)
     for left_out in held_out(hauls, blocks):
         kept, test = hauls.count - left_out, left_out > 0
         points = refit(model, kept)
@@ -153,7 +159,7 @@ def cross_validate(model: Model, blocks: Integers | None = None) -> Deviances:
     if not np.isfinite(by_fold).all():
         raise NoFit("its predictions of hauls left out are not finite")
     if (unit := hauls.trip if blocks is None else blocks) is None:
-        return Deviances(np.array(by_fold), by_row / hauls.count, hauls.count)
+        return Deviances(np.array(by_fold), by_row / np.maximum(hauls.count, 1), hauls.count)
     by_unit = sum_by(np.unique(unit, return_inverse=True)[1], by_row)
     return Deviances(np.array(by_fold), by_unit, np.ones(len(by_unit)))
 
@@ -190,6 +196,10 @@ def failed_trial(family: str, formula: Formula, error: NoFit | np.linalg.LinAlgE
     return Trial(family, formula, failure.with_traceback(None))
 
 
+def _blocks(search: Search) -> Integers | None:
+    return blocks_of(search.hauls, search.mesh.sites) if search.mesh else None
+
+
 def _try(search: Search, family: str, formula: Formula) -> Candidate | Trial:
     """A trial by itself is a failure."""
     try:
@@ -197,9 +207,7 @@ def _try(search: Search, family: str, formula: Formula) -> Candidate | Trial:
         deviances, has_rivals = None, search.candidates or search.families[1:] or search.doubts_fields
         if search.criterion == "cross_validation" and has_rivals:
             with np.errstate(all="ignore"):
-                deviances = cross_validate(
-                    model, blocks_of(search.hauls, search.mesh.sites) if search.mesh else None
-                )
+                deviances = cross_validate(model, _blocks(search))
     except (NoFit, np.linalg.LinAlgError) as error:
         return failed_trial(family, formula, error)
     score = deviances.by_fold.sum() / search.hauls.count.sum() if deviances else np.nan
@@ -217,12 +225,28 @@ def _ranked(leaders: list[Candidate], new: Candidate, criterion: str) -> list[Ca
     return [each for at, each in enumerate(ranked) if families[:at].count(families[at]) < MOST_KEPT]
 
 
+def _leads_without_largest(search: Search, first: Candidate, second: Candidate) -> bool:
+    """One large catch is in four of the five fits, so its harm to a family looks like steady evidence."""
+    if not first.deviances:
+        return True
+    try:
+        with np.errstate(all="ignore"):
+            first, second = (
+                each._replace(deviances=cross_validate(each.model, _blocks(search), drops_largest=True))
+                for each in (first, second)
+            )
+    except (NoFit, np.linalg.LinAlgError):
+        return False
+    return lead(first, second, search.criterion) > CLEAR[search.criterion]
+
+
 def _preferred(search: Search, leaders: list[Candidate]) -> Candidate:
     """The best, unless it is of another family than the safer one and has not earned its place."""
     best = leaders[0]
     safer = next((each for each in leaders if each.trial.family == search.safer_family), best)
     is_clear = lead(best, safer, search.criterion) > CLEAR[search.criterion]
-    return best if is_clear and not any(misfit_levels(best.model)) else safer
+    is_sound = is_clear and not any(misfit_levels(best.model, is_strict=True))
+    return best if is_sound and _leads_without_largest(search, best, safer) else safer
 
 
 def choose(search: Search, run: Callable[..., Iterable[Candidate | Trial]] = map) -> Choice:
@@ -263,6 +287,6 @@ def choose(search: Search, run: Callable[..., Iterable[Candidate | Trial]] = map
         for each in leaders
         if each is not chosen
         and lead(chosen, each, search.criterion) < NEAR[search.criterion]
-        and not any(misfit_levels(each.model))
+        and not any(misfit_levels(each.model, is_strict=each.trial.family != chosen.trial.family))
     ]
     return Choice(list(trials.values()), chosen.trial, chosen.model, bool(subsets), rivals)

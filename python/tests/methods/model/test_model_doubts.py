@@ -24,6 +24,10 @@ ANALYSES = {
     "named": INDEX | NB1 | {"species": ["burst"]},
     "true NB1": INDEX | NB1 | {"species": ["even"]},
     "shape": INDEX | {"family": "delta_gamma", "species": ["mixed"]},
+    "creep": INDEX | {"random": ["boat"], "species": ["crept"]},
+    "creep fitted": INDEX | {"terms": ["boat"], "species": ["crept"]},
+    "charters": INDEX | {"random": ["charter"]},
+    "coded": TOTAL | {"terms": ["light"], "species": ["warm"]},
     "twins": TOTAL | {"candidates": ["heat", "salt"], "species": ["warm"], "choose_by": "aic"},
 }
 YEARS = range(2011, 2017)
@@ -50,14 +54,22 @@ def built(tmp_path_factory):
         mixed=random.choice([1, 50], 480) * random.gamma(20, 1, 480).round(1),
         warm=random.poisson(np.exp(heat)),
     )
+    boat = hauls.year - 2011 + hauls.index % 2
+    hauls = hauls.assign(
+        boat=boat,
+        charter=2 * hauls.year + hauls.index % 2,
+        crept=random.negative_binomial(2, 2 / (2 + 5 * np.exp(0.2 * boat))),
+        light=heat,
+    )
     fleet = pd.DataFrame({"year": np.repeat(YEARS, 2), "region": ["north", "south"] * 6, "hauls": 2000})
     fleet = fleet.assign(net=np.where(fleet.year < 2014, "old", "new"), heat=1.0, salt=-1.0)
+    fleet["light"] = [1.5, -9] * 6
     study = {
         "hauls": {"file": "hauls.csv", "year": "year"},
-        "catch": {"columns": {name: name for name in ("steady", "burst", "even", "mixed", "warm")}},
+        "catch": {"columns": {name: name for name in ("steady", "burst", "even", "mixed", "warm", "crept")}},
         "fleet": {"file": "fleet.csv", "year": "year", "effort": "hauls"},
-        "factors": ["net", "region", "side"],
-        "covariates": dict.fromkeys(["depth", "heat", "salt"]),
+        "factors": ["net", "region", "side", "boat", "charter"],
+        "covariates": dict.fromkeys(["depth", "heat", "salt", "light"]),
         "analyses": ANALYSES,
     }
     return build(write_study(folder / "study", study, hauls=hauls, fleet=fleet), folder / "output")
@@ -74,11 +86,19 @@ def test_confounded_names_the_variable_and_the_years_and_spares_sound_analyses(b
         "paper": f"net: the years {halves}",
         "by year": f"region: the years {turns}",
         "fleet elsewhere": f"region: the years {turns}",
+        "creep": "partly confounded with boat",
+        "charters": "each year has a few levels of charter",
         "smooth": f"depth: the years {turns}",
     }
     found = messages(built, "confounded")
     assert found.keys() == expected.keys()
     assert all(words in found[name] for name, words in expected.items())
+
+
+def test_half_of_the_effort_at_a_code_is_extrapolation_though_it_adds_little_catch(built):
+    (found,) = (row for row in built.findings("extrapolation") if row["analysis"] == "coded")
+    assert found["severity"] == "warning"
+    assert "50% of a year's effort" in found["message"]
 
 
 def test_auto_keeps_one_large_count_out_of_the_other_years(built):
