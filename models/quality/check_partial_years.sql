@@ -17,12 +17,16 @@ select
     year::varchar as value,
     [year] as years,
     format(
-        'In {} {}, and {:.0f}% of {} is outside those dates. ', year, reason, 100 * missing_share,
+        'In {} {}, and {:.0f}% of {} is on the dates that are lacking. ', year, reason, 100 * missing_share,
         case compared_with
             when 'hauls' then 'that year''s observed effort'
+            when 'level' then 'that year''s observed effort there'
             when 'fleet' then 'that year''s effort in the logbook'
-            else 'a usual year''s effort'
+            else if(likely_year_start is null, 'a usual year''s effort', 'the other year''s effort')
         end
+    ) || coalesce(
+        'All of the table''s dates fall within about twelve months. If they are meant as one year, set `year_starts: '
+        || likely_year_start || '`. Otherwise both years are partial. ', ''
     ) || if(
         input = 'fleet',
         'The year''s total is only for the dates that the logbook has. Add the missing rows, or do not use it as a '

@@ -27,6 +27,12 @@ disagreements as (
     where
         {{ name_key('value') }} is distinct from {{ name_key('first_value') }}
         and not (field = 'vessel' and partner_id is not null)
+        -- Each boat of a pair times the tow itself.
+        and not coalesce(
+            field = 'effort' and partner_id is not null
+            and try_cast(value as double) / try_cast(first_value as double) between 1 / 1.5 and 1.5,
+            false
+        )
     order by value
 ),
 
@@ -80,7 +86,8 @@ select
     arg_min("row", (file, "row")) as "row",
     format(
         '{:,} id(s), such as this row''s, are shared by two vessels. Each was taken as one tow or trip of a pair, '
-        || 'whose effort counts once. If each vessel numbers its own trips, add the vessel''s column to `fleet.id`.',
+        || 'whose effort counts once, as its first row gives it. '
+        || 'If each vessel numbers its own trips, add the vessel''s column to `fleet.id`.',
         count(distinct hash(first_file, first_row))
     ) as message
 from later_rows

@@ -57,7 +57,7 @@ models:
     description: One row for each bad value, or a blank in the catch, with whether any analysis uses its row.
   - name: partial_years
     config: {materialized: table, meta: {grain: [input, year]}}
-    description: One row for each year of the `fleet` or the `hauls` whose dates cover only part of the season, with a short `reason`.
+    description: One row for each year of the `fleet` or the `hauls` whose dates, or one level's, cover only part of the season, with a short `reason`.
   - name: input_patterns
     config: {materialized: table, meta: {grain: [result]}}
     description: Findings of codes and mixed units among measurements and catch, of pair trawls, and of the grid's areas and place.

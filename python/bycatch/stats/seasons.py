@@ -1,4 +1,4 @@
-"""Whether a year's records stop before the fishery's usual end, or start after its usual start."""
+"""Whether a year's records stop earlier than usual, start later, or have a hole."""
 
 import math
 from collections.abc import Sequence
@@ -52,6 +52,8 @@ class Evidence(NamedTuple):
     share: float
     # Of so early an end, if its trips were drawn as the other seasons' are.
     chance: float
+    # Whether a season of the usual length may be taken to have moved.
+    may_move: bool = True
 
 
 class Shortfall(NamedTuple):
@@ -70,12 +72,48 @@ def early_end(
     if usual - end < max(needed.days, needed.sds * MAD_TO_SD * np.median(abs(ends - usual))):
         return None
     # A season that is early and of the usual length has moved, and lacks nothing.
-    if np.median([other.length for other in others]) - season.length < (usual - end) / 2:
+    shortening = np.median([other.length for other in others]) - season.length
+    if needed.may_move and shortening < (usual - end) / 2:
         return None
     share = float(np.median([1 - other.share_by(np.array(end)) for other in others]))
     later = sum(other.trips[other.days > end].sum() for other in others)
     chance = chance_of_none(season.trips.sum(), sum(other.trips.sum() for other in others), later)
     return Shortfall(season.end, share) if share >= needed.share and chance < needed.chance else None
+
+
+class Hole(NamedTuple):
+    # The season's days on each side of it, and the share of the other seasons' effort and their trips in it.
+    after: float
+    before: float
+    share: float
+    trips: float
+
+
+def largest_hole(
+    season: Season, others: Sequence[Season], needed: Evidence, slack: tuple[float, float] = (0, 0)
+) -> Hole | None:
+    """The idle spell, but for stray dates, in which most other seasons are busiest. Its chance is not judged.
+
+    The dates that bound it may stand for `slack` more days of it, at its start and at its end.
+    """
+    done = np.cumsum(season.effort)
+    resumed = np.searchsorted(done, done + STRAYS * done[-1], side="right")
+    after, before = season.days[resumed < len(done)], season.days[resumed[resumed < len(done)]]
+    starts, stops = after + slack[0], before - 1 - slack[1]
+    if not (stops - starts >= needed.days).any():
+        return None
+
+    def share(margin: NDArray[np.float64] | float) -> NDArray[np.float64]:
+        shares = [other.share_by(stops - margin) - other.share_by(starts + margin) for other in others]
+        return np.asarray(np.quantile(shares, 0.25, axis=0))
+
+    # Trips that are dated by their landing leave hauls at the edge of a closure, but not in its middle.
+    shares = share(0) * (stops - starts >= needed.days) * (share((stops - starts) / 3) > 0)
+    best = int(np.argmax(shares))
+    if shares[best] < needed.share:
+        return None
+    trips = sum(each.trips[(each.days > starts[best]) & (each.days <= stops[best])].sum() for each in others)
+    return Hole(after[best], before[best], float(shares[best]), trips)
 
 
 def chance_of_none(own: float, others: float, last: float) -> float:
@@ -87,17 +125,23 @@ def chance_of_none(own: float, others: float, last: float) -> float:
     return math.exp(log_orders(others) - log_orders(own + others))
 
 
-def with_likely_trips(seasons: Sequence[Season], step: float) -> list[Season]:
+def with_likely_trips(
+    seasons: Sequence[Season], step: float, suspect: tuple[Season, Hole] | None = None
+) -> list[Season]:
     """Lowers each season's `trips` to what its idle spells suggest, since a trip spans many dates.
 
     If trips start at random, an idle spell lasts one over their rate, however long each trip is. Time is
     measured in the other seasons' effort, so that a break that every year has is no sign of few trips.
+    Nor is the `suspect` hole, which is to be judged by the result.
     """
     scales = {}
     for place, season in enumerate(seasons):
         days = season.days[(season.days >= -season.backwards.end) & (season.days <= season.end)]
         starts, stops = days[:-1] + step + PAUSE, days[1:] - 1
-        starts, stops = starts[stops > starts], stops[stops > starts]
+        is_idle = stops > starts
+        if suspect and suspect[0] is season:
+            is_idle &= (days[:-1] < suspect[1].after) | (days[1:] > suspect[1].before)
+        starts, stops = starts[is_idle], stops[is_idle]
         if len(starts):
             others = [*seasons[:place], *seasons[place + 1 :]]
             # The calendar counts as one season more, for studies with few.

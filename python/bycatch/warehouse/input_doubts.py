@@ -35,7 +35,7 @@ def doubts(
     elif isinstance(source, LongCatch) and not source.amount:
         yield _row_an_animal(table)
     elif isinstance(source, LongCatch):
-        yield from unit_column_findings(session, source, table)
+        yield from unit_column_findings(session, study, source, table)
     if isinstance(source, DatedSource) and (source.year or source.years_run_across):
         yield from _kind_of_year(study, source, table, read)
     if isinstance(source, DatedSource | Grid) and source.position:
@@ -49,7 +49,7 @@ def doubts(
 def _logbook(fleet: Fleet, table: Table, landed: Landed) -> Logbook:
     fields, rows = landed.mapping.fields, sum(file.rows for file in landed.files)
     # Two vessels may log one tow.
-    used = [column.header for column in landed.mapping.columns if column.header not in ("", fleet.vessel)]
+    used = [header for header in landed.mapping.named_headers if header != fleet.vessel]
     return Logbook(
         table, landed.table, fields["fingerprint"], fields["effort"], rows, used, fleet.year, fleet.date
     )

@@ -17,7 +17,7 @@ from bycatch.study.tables import DatedSource, Fleet, LongCatch, WideCatch
 from bycatch.warehouse.effort_beside_catch import join_effort
 from bycatch.warehouse.effort_table import header_findings, without_totals
 from bycatch.warehouse.input_doubts import doubts
-from bycatch.warehouse.input_mapping import Landed, map_input, spread_rows, wanted_headers
+from bycatch.warehouse.input_mapping import PAIR_HINTS, Landed, map_input, spread_rows, wanted_headers
 from bycatch.warehouse.results import stack
 from bycatch.warehouse.second_effort import second_effort_findings
 from bycatch.warehouse.study_tables import land_rows
@@ -46,6 +46,7 @@ FIELDS = {
         "date": "date",
         "effort_column": TEXT,
         "vessel": TEXT,
+        **{name + end: TEXT for name in PAIR_HINTS for end in ("", "_header")},
     },
     "multiplier": dict.fromkeys(("year", "multiplier", "multiplier_se"), NUMBER),
     "sizes": {**dict.fromkeys(("haul_id", "species", "sex"), TEXT), "length": NUMBER},
@@ -92,7 +93,9 @@ def land_inputs(
         except UnusableInput as unusable:
             findings += unusable.findings
         else:
-            read = loaded.findings
+            # A fault in a column that is read only as a hint is none of the study's.
+            hints = {column.header for column in mapping.columns} - {"", *mapping.named_headers}
+            read = [each for each in loaded.findings if each.column not in hints]
             if isinstance(source, Fleet) and source.across:
                 headers = [column.header for column in mapping.columns]
                 read = [*without_totals(read), *header_findings(source, table, headers)]

@@ -1,9 +1,11 @@
 """Maps a user's columns to the fixed fields of each input."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from bycatch.inputs import Column, InputFile, Table
+from bycatch.inputs.formats.headers import matching_columns
 from bycatch.inputs.types import Notation
 from bycatch.sql import literal
 from bycatch.study.base import fold
@@ -17,6 +19,13 @@ from bycatch.warehouse.effort_table import effort_headers, header_fault, header_
 from bycatch.warehouse.position_mapping import coordinates
 
 ID_SEPARATOR = " / "
+_BOAT, _CODE = r"(vessel|boat|ship)", r"(id|name|code|no|nr|num|number)?"
+# Headers that the study does not name, but which may show that two rows are one tow of a pair trawl.
+PAIR_HINTS = {
+    "likely_vessel": rf"{_BOAT}{_CODE}|cfr|callsign|ircs",
+    "likely_partner": rf"(partner|pair|paired){_BOAT}?{_CODE}|(other|second){_BOAT}{_CODE}|{_BOAT}2",
+    "likely_tow": rf"(tow|haul|operation){_CODE}",
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,12 @@ class Mapping:
     lent: dict[str, str] = field(default_factory=dict)
     # In a table of years by strata, the loaded column of effort under each header.
     spread: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def named_headers(self) -> list[str]:
+        """Those that the study itself reads, without `PAIR_HINTS`."""
+        hints = {self.fields.get(name) for name in PAIR_HINTS}
+        return [column.header for column in self.columns if column.header and column.name not in hints]
 
     def read(self, header: str, kind: str, **options: object) -> str:
         name = f"column_{len(self.columns) + 1}"
@@ -97,6 +112,8 @@ def map_input(study: Study, source: Source, table: Table | None, *, lists_hauls:
             _map_position(mapping, source.position)
         if table:
             _map_covariates(mapping, study, source, table)
+    if isinstance(source, Fleet) and table and not source.id and not source.across:
+        _map_pair_hints(mapping, source, table)
     if isinstance(source, Hauls):
         _map_hauls(mapping, study, source)
     elif isinstance(source, Fleet):
@@ -220,6 +237,20 @@ def _map_fleet(mapping: Mapping, fleet: Fleet) -> None:
         mapping.fields["fingerprint"] = mapping.read("", "fingerprint")
     if mapping.spread:
         _map_spread(mapping)
+
+
+def _map_pair_hints(mapping: Mapping, fleet: Fleet, table: Table) -> None:
+    for name, pattern in PAIR_HINTS.items():
+        has_vessel = bool(fleet.vessel) or "likely_vessel" in mapping.fields
+        if has_vessel == (name == "likely_vessel"):
+            continue
+        for header in table.headers:
+            if re.fullmatch(pattern, re.sub(r"[\W_]", "", fold(header))) and all(
+                len(matching_columns(file.cells.header.names, header)) == 1 for file in table.files
+            ):
+                mapping.fields[name] = mapping.read(header, "text")
+                mapping.fields[f"{name}_header"] = literal(header)
+                break
 
 
 def spread_rows(mapping: Mapping, relation: str) -> str:

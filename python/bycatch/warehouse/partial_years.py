@@ -3,6 +3,7 @@
 import calendar
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -10,103 +11,224 @@ from typing import Any, NamedTuple
 import numpy as np
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from bycatch.stats.seasons import Evidence, Season, Shortfall, early_end, with_likely_trips
+from bycatch.stats.seasons import (
+    Evidence,
+    Hole,
+    Season,
+    chance_of_none,
+    early_end,
+    largest_hole,
+    with_likely_trips,
+)
 from bycatch.study.schema import Study
+from bycatch.warehouse.fishing_days import Day, Level, fishing_days
 from bycatch.warehouse.results import rows_query
 
-COLUMNS = "input varchar, year integer, reason varchar, missing_share double, compared_with varchar"
+COLUMNS = (
+    "input varchar, year integer, reason varchar, missing_share double, compared_with varchar, "
+    "likely_year_start integer"
+)
 # Effort that the logbook lacks is lost from a total. Hauls that are lacking only bias its rate.
 LEAST_SHARE = {"fleet": 0.1, "hauls": 0.2}
+LEAST_HOLE = {"fleet": 0.15, "hauls": 0.25}
+# Hauls in a hole of the logbook show that there was fishing, so a smaller one will do.
+LEAST_HOLE_WITH_HAULS = 0.05
+CHANCE = 0.005
 SUBJECTS = {
-    "fleet": ("the logbook", "starts", "stops"),
-    "hauls": ("the hauls", "start", "stop"),
+    "fleet": ("the logbook", "starts", "stops", "has"),
+    "hauls": ("the hauls", "start", "stop", "have"),
 }
 MONTH, YEAR = 31, 366
 
 
-class Day(NamedTuple):
-    year: int
-    date: date
-    effort: float
-    rows: int
-    # The trips that began on it, where the table names trips.
-    trips: int
+class Gap(NamedTuple):
+    words: str
+    share: float
+
+
+class Calendar:
+    """The seasons of a table, or of one level in it, in which a date stands for `step` days."""
+
+    def __init__(self, name: str, days: Sequence[Day], step: int, year_starts: int) -> None:
+        self.name, self.step, self.year_starts = name, step, year_starts
+        self.first, self.last = days[0].date, days[-1].date
+        self.names_trips = any(day.trips for day in days)
+        # A month or a week may be dated by its end.
+        self.lead = 0 if all(day.date.day == 1 for day in days) else step - 1
+        years = defaultdict(list)
+        for day in days:
+            years[day.year].append(day)
+        usual_effort = np.median([sum(day.effort for day in each) for each in years.values()])
+        self.written = {
+            year: Season(
+                np.array([(day.date - date(year, year_starts, 1)).days for day in each], float),
+                np.array([day.effort for day in each]),
+                np.array([self._most_trips(day) for day in each], float),
+            )
+            for year, each in years.items()
+            # A whole year's effort on one date is a total, which says nothing of the season.
+            if len(each) > 1 or each[0].effort < usual_effort / 2
+        }
+        self.seasons = self._with_trips()
+
+    def _most_trips(self, day: Day) -> int:
+        """Unless they are named, at most one a day. A row of the logbook may sum many."""
+        if self.names_trips:
+            return day.trips
+        return self.step if self.name == "fleet" else min(day.rows, self.step)
+
+    def _with_trips(self, suspect: tuple[Season, Hole] | None = None) -> dict[int, Season]:
+        if self.names_trips or not self.written:
+            return self.written
+        seasons = with_likely_trips(list(self.written.values()), self.step, suspect)
+        return dict(zip(self.written, seasons, strict=True))
+
+    def limit_trips(self, whole: "Calendar") -> None:
+        """A level's one long trip has no idle spell to tell it from many, so its effort must say how many."""
+        for year in self.seasons.keys() & whole.seasons.keys() if not self.names_trips else ():
+            own, all_levels = self.seasons[year], whole.seasons[year]
+            likely = all_levels.trips.sum() * own.effort.sum() / all_levels.effort.sum()
+            self.seasons[year] = replace(own, trips=own.trips * min(1, likely / own.trips.sum()))
+
+    def _month(self, year: int, day: float) -> str:
+        return calendar.month_name[(date(year, self.year_starts, 1) + timedelta(day)).month]
+
+    def may_have_moved(self, year: int) -> bool:
+        """Not if the table starts or stops in fishing that runs over New Year, or is two seasons apart."""
+        seasons = self.seasons
+        if len(seasons) == 2:
+            one, other = seasons.values()
+            overlap = min(one.end, other.end) + min(one.backwards.end, other.backwards.end)
+            if overlap < MONTH / 2 and min(one.length, other.length) > 2 * MONTH:
+                return False
+        return not any(
+            year in (min(seasons), max(seasons))
+            and YEAR - seasons[earlier].end - seasons[earlier + 1].backwards.end <= MONTH + self.step
+            for earlier in (year - 1, year)
+            if {earlier, earlier + 1} <= seasons.keys()
+        )
+
+    def short_ends(
+        self, year: int, others: Sequence[Season], first: Evidence, last: Evidence, slack: float
+    ) -> list[Gap]:
+        season, (_, starts, stops, _) = self.seasons[year], SUBJECTS[self.name]
+        start = early_end(season.backwards, [each.backwards for each in others], first, slack)
+        end = early_end(season, others, last, slack)
+        return [
+            Gap(f"{verb} in {self._month(year, sign * each.day)}", each.share)
+            for verb, sign, each in ((starts, -1, start), (stops, 1, end))
+            if each
+        ]
+
+    def holes(self, year: int, others: Sequence[Season], needed: Evidence, lead: float) -> list[Gap]:
+        season = self.written[year]
+        hole = largest_hole(season, others, needed, (self.step - 1, lead))
+        if not hole:
+            return []
+        own = self._with_trips((season, hole))[year].trips.sum()
+        chance = chance_of_none(own, sum(each.trips.sum() for each in others), hole.trips)
+        # The hole might have been anywhere in the year.
+        if chance * YEAR / needed.days >= needed.chance:
+            return []
+        first, last = self._month(year, hole.after + self.step + 3), self._month(year, hole.before - 4)
+        months = f"in {first}" if first == last else f"from {first} to {last}"
+        return [Gap(f"{SUBJECTS[self.name][3]} a gap {months}", hole.share)]
 
 
 def partial_years(session: DuckDBPyConnection, study: Study | None) -> DuckDBPyRelation:
-    sources = {"hauls": study.hauls, "fleet": study.fleet} if study else {}
-    tables = {name: _days(session, name) for name, source in sources.items() if source and source.date}
-    return session.sql(rows_query(COLUMNS, list(judge(tables, study.year_starts if study else 1))))
+    levels = fishing_days(session, study) if study else {}
+    found = judge(levels.pop(None, {}), study.year_starts if study else 1, levels)
+    return session.sql(rows_query(COLUMNS, list(found)))
 
 
-def _days(session: DuckDBPyConnection, name: str) -> list[Day]:
-    rows = f"""
-        (select * replace (year::integer as year) from raw.{name}
-        where year between 1901 and 2099 and isfinite(date) and effort between 0 and 1e18)
-    """
-    days = f"select year, date, sum(effort) as effort, count(*) as size from {rows} group by all"
-    trips = "select null::integer as year, null::date as date"
-    if name == "hauls":
-        trips = f"select year, min(date) as date from {rows} where trip is not null group by year, trip"
-    found = session.execute(f"""
-        select year, date, effort, size, coalesce(trips, 0)
-        from ({days}) left join (select *, count(*) as trips from ({trips}) group by all) using (year, date)
-        where effort > 0 order by year, date
-    """).fetchall()
-    return [Day(*row) for row in found]
-
-
-def judge(tables: Mapping[str, Sequence[Day]], year_starts: int) -> Iterator[dict[str, Any]]:
+def judge(
+    tables: Mapping[str, Sequence[Day]],
+    year_starts: int,
+    levels: Mapping[Level, Mapping[str, Sequence[Day]]] | None = None,
+) -> Iterator[dict[str, Any]]:
     """One row for each table and year that is partial. Each table's days are in order."""
-    tables = {name: _as_months(days) for name, days in tables.items() if days}
-    steps = {name: _step(days) for name, days in tables.items()}
-    seasons = {name: _seasons(name, days, steps[name], year_starts) for name, days in tables.items()}
-    for name, years in seasons.items():
-        other = "hauls" if name == "fleet" else "fleet"
-        for year, season in years.items():
-            rest = [each for key, each in years.items() if key != year]
-            rivals: list[tuple[str, list[Season], float]] = [("other years", rest, 0)] if rest else []
+    months = {name: _are_months(days) for name, days in tables.items() if days}
+
+    def read(name: str, days: Sequence[Day]) -> Sequence[Day]:
+        return (
+            [day._replace(date=date(day.date.year, day.date.day, 1)) for day in days]
+            if months[name]
+            else days
+        )
+
+    steps = {name: _step(read(name, tables[name])) for name in months}
+
+    def calendars(days: Mapping[str, Sequence[Day]]) -> dict[str, Calendar]:
+        return {
+            name: Calendar(name, read(name, days[name]), steps[name], year_starts)
+            for name in months
+            if days.get(name)
+        }
+
+    whole = calendars(tables)
+    parts = {level: calendars(days) for level, days in (levels or {}).items() if level and len(days) == 2}
+    for part in parts.values():
+        if "hauls" in part:
+            part["hauls"].limit_trips(whole["hauls"])
+    for name, own in whole.items():
+        other = whole.get("hauls" if name == "fleet" else "fleet")
+        is_one_year = len(own.seasons) == 2 and (own.last - own.first).days < YEAR + 7
+        for year in own.seasons:
+            subject, compared_with, gaps = SUBJECTS[name][0], "other years", _against_years(own, year)
             # Hauls outside the logbook's dates show that it lacks some, but observers may keep to a season.
-            if year in seasons.get(other, {}) and (name == "fleet" or not rest) and steps[other] < YEAR:
-                rivals.append((other, [seasons[other][year]], max(steps.values())))
-            for compared_with, others, slack in rivals:
-                first, last = (_needed(name, year == edge(years), len(years)) for edge in (min, max))
-                start = early_end(season.backwards, [each.backwards for each in others], first, slack)
-                end = early_end(season, others, last, slack)
-                if start or end:
-                    yield {
-                        "input": name,
-                        "year": year,
-                        "reason": _reason(name, date(year, year_starts, 1), start, end),
-                        "missing_share": min(1, sum(each.share for each in (start, end) if each)),
-                        "compared_with": compared_with,
-                    }
-                    break
+            if not gaps and other and (name == "fleet" or len(own.seasons) == 1):
+                compared_with, gaps = other.name, _against_table(own, other, year)
+            for (factor, level), part in parts.items():
+                if not gaps and name == "fleet" and len(part) == 2:
+                    subject, compared_with = f"the logbook of {factor} '{level}'", "level"
+                    gaps = _against_table(part["fleet"], part["hauls"], year, len(parts))
+            if gaps:
+                yield {
+                    "input": name,
+                    "year": year,
+                    "reason": f"{subject} {' and '.join(gap.words for gap in gaps)}",
+                    "missing_share": min(1, sum(gap.share for gap in gaps)),
+                    "compared_with": compared_with,
+                    "likely_year_start": own.first.month if is_one_year else None,
+                }
 
 
-def _needed(name: str, is_outer: bool, years: int) -> Evidence:
-    """A table is usually cut at its first or last date. Its other years' ends are many, so they need more."""
-    if is_outer:
-        return Evidence(days=21, sds=3, share=LEAST_SHARE[name], chance=0.005)
-    return Evidence(days=35, sds=4, share=0.2, chance=0.005 / (2 * years))
+def _against_years(own: Calendar, year: int) -> list[Gap]:
+    rest = [each for key, each in own.seasons.items() if key != year]
+    if not rest:
+        return []
+    first, last = (each._replace(may_move=own.may_have_moved(year)) for each in _needed(own, year))
+    hole = Evidence(days=35, sds=0, share=LEAST_HOLE[own.name], chance=CHANCE / len(own.seasons))
+    return own.short_ends(year, rest, first, last, 0) + own.holes(year, rest, hole, 0)
 
 
-def _reason(name: str, first_day: date, start: Shortfall | None, end: Shortfall | None) -> str:
-    subject, *verbs = SUBJECTS[name]
-    months = [
-        each and (first_day + timedelta(sign * each.day)).month for sign, each in ((-1, start), (1, end))
+def _against_table(own: Calendar, other: Calendar, year: int, levels: int = 0) -> list[Gap]:
+    slack = max(own.step, other.step)
+    if year not in own.seasons or year not in other.seasons or other.step >= YEAR:
+        return []
+    rivals = [other.seasons[year]]
+    first, last = _needed(own, year, levels)
+    gaps = own.short_ends(year, rivals, first, last, slack)
+    if own.name == "fleet" and other.step <= own.step:
+        chance = CHANCE / len(own.seasons) / max(levels, 1)
+        hole = Evidence(days=21, sds=0, share=LEAST_HOLE_WITH_HAULS, chance=chance)
+        gaps += own.holes(year, rivals, hole, own.lead)
+    return gaps
+
+
+def _needed(own: Calendar, year: int, levels: int = 0) -> list[Evidence]:
+    """A table is usually cut at its first or last date. The other ends are many, so they need more."""
+    return [
+        Evidence(days=21, sds=3, share=LEAST_SHARE[own.name], chance=CHANCE)
+        if year == edge(own.seasons) and not levels
+        else Evidence(days=35, sds=4, share=0.2, chance=CHANCE / (2 * len(own.seasons) * max(levels, 1)))
+        for edge in (min, max)
     ]
-    parts = [
-        f"{verb} in {calendar.month_name[month]}" for verb, month in zip(verbs, months, strict=True) if month
-    ]
-    return f"{subject} {' and '.join(parts)}"
 
 
-def _as_months(days: Sequence[Day]) -> Sequence[Day]:
+def _are_months(days: Sequence[Day]) -> bool:
     """Where only the year matters, the reader takes 08/01/2020 for 8 January. Such a column is of months."""
-    if any(day.date.month > 1 or day.date.day > 12 for day in days):
-        return days
-    return [day._replace(date=date(day.date.year, day.date.day, 1)) for day in days]
+    return all(day.date.month == 1 and day.date.day <= 12 for day in days)
 
 
 def _step(days: Sequence[Day]) -> int:
@@ -118,29 +240,3 @@ def _step(days: Sequence[Day]) -> int:
     if is_monthly and least >= 28:
         return min(YEAR, MONTH * round(least / 30.5))
     return least if is_weekly else 1
-
-
-def _seasons(name: str, days: Sequence[Day], step: int, year_starts: int) -> dict[int, Season]:
-    years = defaultdict(list)
-    for day in days:
-        years[day.year].append(day)
-    usual_effort = np.median([sum(day.effort for day in each) for each in years.values()])
-    are_named = any(day.trips for day in days)
-    seasons = {
-        year: Season(
-            np.array([(day.date - date(year, year_starts, 1)).days for day in each], float),
-            np.array([day.effort for day in each]),
-            np.array([day.trips if are_named else _most_trips(name, day, step) for day in each], float),
-        )
-        for year, each in years.items()
-        # A whole year's effort on one date is a total, which says nothing of the season.
-        if len(each) > 1 or each[0].effort < usual_effort / 2
-    }
-    if are_named or not seasons:
-        return seasons
-    return dict(zip(seasons, with_likely_trips(list(seasons.values()), step), strict=True))
-
-
-def _most_trips(name: str, day: Day, step: int) -> int:
-    """At most one a day. A row of the logbook may sum many."""
-    return step if name == "fleet" else min(day.rows, step)

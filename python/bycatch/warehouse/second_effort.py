@@ -42,10 +42,20 @@ def second_effort_findings(
     is_stated = "effort_if_blank_scale" in source.model_fields_set
     severity: Severity = "error" if paired and apart > OTHER_UNIT and not is_stated else "warning"
     compared = (", after its scale," if is_stated else "") + (" in the rows that have both" if paired else "")
+    same_unit = "set it to 1"
+    if source.effort_if_blank_scale == 1:
+        same_unit = (
+            "they measure different things, such as the hooks watched and the hooks hauled. Then keep "
+            "`effort_if_blank` only if it is the effort that those rows' catch or total stands for"
+        )
+        if severity == "error":
+            same_unit += ", and confirm that with `effort_if_blank_scale: 1`"
+        elif not paired:
+            same_unit = "those rows may really differ so much, and nothing need change"
     message = (
         f"`effort` is typically {ratio:.4g} times `effort_if_blank`{compared.rstrip(',')}. "
         "If they are in different units, set `effort_if_blank_scale` to the number that brings this column "
         f"to the unit of `effort`, which seems to be {ratio * source.effort_if_blank_scale:.4g}. If they are "
-        "in the same unit, set it to 1."
+        f"in the same unit, {same_unit}."
     )
     yield Finding(severity, "second_effort_unit", message, place["file"], place["row"], column)

@@ -191,6 +191,7 @@ def test_a_second_effort_fills_only_blanks_and_is_checked_for_its_unit(
     )
     assert [value for (value,) in found] == efforts
     assert [finding[0] for finding in findings if finding[1] == "second_effort_unit"] == doubts
+    assert "set it to 1." not in str(findings)
 
 
 EXCHANGE_STUDY = """

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from bycatch.stats.seasons import chance_of_none
-from bycatch.warehouse.partial_years import Day, judge
+from bycatch.warehouse.fishing_days import Day
+from bycatch.warehouse.partial_years import judge
 
 
 def daily(year, first=(1, 1), last=(12, 31), year_starts=1):
@@ -64,6 +65,47 @@ def test_seasons_that_move_and_yearly_totals_are_whole():
     totals = [Day(2019, date(2019, 1, 1), 365, 1, 0), *daily(2020), *daily(2021)]
     yearly = [Day(year, date(year, 1, 1), 1, 1, 0) for year in (2020, 2021)]
     assert reasons(fleet=moved) == reasons(fleet=totals) == reasons(fleet=yearly, hauls=moved[:306]) == {}
+
+
+def test_fishing_that_runs_over_new_year_has_not_moved():
+    twelve = daily(2020, first=(7, 1)) + daily(2021, last=(6, 30))
+    eighteen = daily(2020, first=(4, 1)) + daily(2021, last=(9, 30))
+    two_whole = daily(2020, first=(7, 1)) + daily(2021) + daily(2022, last=(6, 30))
+    apart = daily(2020, (7, 1), (10, 31)) + daily(2021, (2, 1), (5, 31))
+    assert [row["likely_year_start"] for row in judge({"fleet": twelve}, 1)] == [7, 7]
+    assert [row["likely_year_start"] for row in judge({"fleet": eighteen}, 1)] == [None, None]
+    assert list(reasons(fleet=two_whole)) == [("fleet", 2020), ("fleet", 2022)]
+    assert len(reasons(fleet=apart)) == 2
+
+
+def without_summer(year):
+    return daily(year, last=(3, 31)) + daily(year, first=(10, 1))
+
+
+def test_a_hole_that_other_years_lack_or_that_the_hauls_fill():
+    said = {("fleet", 2021): "the logbook has a gap from April to September"}
+    stray = sorted([*without_summer(2021), *daily(2021, (7, 1), (7, 1))])
+    assert reasons(fleet=daily(2020) + stray + daily(2022)) == said
+    assert reasons(fleet=without_summer(2021), hauls=daily(2021)) == said
+    no_may = [day for day in monthly(2021) if day.date.month != 5]
+    assert reasons(fleet=no_may, hauls=daily(2021)) == {("fleet", 2021): "the logbook has a gap in May"}
+
+
+def test_a_yearly_closure_is_no_hole_even_if_trips_are_dated_by_their_landing():
+    fleet = without_summer(2020) + without_summer(2021)
+    hauls = [day for year in (2020, 2021) for day in daily(year, last=(3, 31)) + daily(year, first=(9, 5))]
+    assert reasons(fleet=fleet, hauls=hauls) == {}
+
+
+def test_a_level_is_partial_only_if_its_hauls_go_on():
+    whole, part = daily(2020), daily(2020, last=(4, 20))
+
+    def said(hauls):
+        levels = {("area", "N"): {"fleet": part, "hauls": hauls}}
+        return [row["reason"] for row in judge({"fleet": whole, "hauls": whole}, 1, levels)]
+
+    assert said(whole) == ["the logbook of area 'N' stops in April"]
+    assert said(part) == []
 
 
 @pytest.mark.parametrize("names_trips", [True, False])

@@ -163,3 +163,71 @@ def test_an_id_that_three_vessels_share_is_no_pair(tmp_path):
     write_study(tmp_path / "study", study, hauls="year,rays\n2020,1\n", fleet=fleet)
     built = run_dbt(tmp_path / "study", tmp_path / "out", "build", "--select", "+input_findings")
     assert [each["row"] for each in built.findings("trip_rows_disagree")] == ["3", "4"]
+
+
+PLAIN = """
+hauls: {file: hauls.csv, id: tow, date: date, effort: swept}
+catch: {file: catch.csv, haul: tow, species: species, amount: amount}
+fleet: {file: fleet.csv, date: date, effort: swept}
+factors: {zone: , season: {from: month, breaks: [6]}}
+analyses: {total: {method: ratio, strata: [zone]}}
+"""
+
+
+def with_partners(fleet):
+    """Boat A has a partner, which times each tow a little differently."""
+    own = fleet[fleet.boat == "A"]
+    second = own.assign(boat="A2", partner="A", swept=own.swept + np.resize([0.1, -0.1, 0.25], len(own)))
+    return pd.concat([fleet.assign(partner=np.where(fleet.boat == "A", "A2", "#N/A")), second])
+
+
+def test_columns_that_the_study_does_not_name(tmp_path):
+    tables = sound_tables()
+    catch, fleet = tables["catch"], tables["fleet"]
+    catch = pd.concat([catch.assign(unit="NMB"), catch[:50].assign(species="skate", unit="KGM")])
+    catch = catch.assign(length_unit=np.resize(["cm", "mm"], 650), gear=np.resize(["MT", "BT"], 650))
+    fleet = fleet[(fleet.zone == "inner") | (fleet.date < "2022-05-01")]
+    fleet = pd.concat([fleet, fleet[fleet.boat == "A"].assign(boat="A2")]).drop(columns="tow")
+    study = PLAIN + "species_groups: {rays: [ray, skate]}"
+    found = said(checked(tmp_path, study, tables | {"catch": catch, "fleet": fleet}))
+    assert [column for check, _, column, _ in found if check == "mixed_catch_units"] == ["unit"]
+    units = found["mixed_catch_units", "catch.csv", "unit", ""]["message"]
+    partial = found["partial_year", "fleet.csv", "date", ""]["message"]
+    pairs = found["repeated_fleet_effort", "fleet.csv", "boat", ""]["message"]
+    assert "members of rays are in different units (ray in number, skate in kilograms)" in units
+    assert "In 2022 the logbook of zone 'outer' stops in April" in partial
+    assert "`vessel: boat`" in pairs
+
+
+def test_a_logbook_with_only_months_and_a_unit_that_is_not_known(tmp_path):
+    tables, study = sound_tables(), yaml.safe_load(PLAIN)
+    study["fleet"] = {"file": "fleet.csv", "year": "year", "effort": "swept"}
+    fleet = tables["fleet"][tables["fleet"].date < "2022-07-01"]
+    fleet = fleet.assign(year=fleet.date.dt.year, month=fleet.date.dt.month)[
+        ["year", "month", "zone", "swept"]
+    ]
+    catch = (
+        tables["catch"].rename(columns={"unit": "UNIT_CODE"}).assign(UNIT_CODE=np.repeat(["NMB", "BX"], 300))
+    )
+    found = said(checked(tmp_path, study, tables | {"catch": catch, "fleet": fleet}))
+    assert "In 2022 the logbook stops in June" in found["partial_year", "fleet.csv", "year", ""]["message"]
+    assert "('bx', number)" in found["mixed_catch_units", "catch.csv", "UNIT_CODE", ""]["message"]
+
+
+@pytest.mark.parametrize(("shown", "hidden"), [("tow", "partner"), ("partner", "tow")])
+def test_a_pair_whose_efforts_differ(tmp_path, shown, hidden):
+    tables = sound_tables()
+    fleet = with_partners(tables["fleet"]).drop(columns=hidden)
+    [finding] = said(checked(tmp_path, PLAIN, tables | {"fleet": fleet})).values()
+    assert f"At least {sum(fleet.boat == 'A2')} rows" in finding["message"]
+    assert f"'{shown}'" in finding["message"]
+
+
+def test_such_a_pair_counts_once_by_its_id(tmp_path):
+    tables, study = sound_tables(), yaml.safe_load(PLAIN)
+    study["fleet"] |= {"id": "tow", "vessel": "boat"}
+    built = checked(tmp_path, study, tables | {"fleet": with_partners(tables["fleet"])})
+    assert said(built) == {}
+    with duckdb.connect(built.output / ".build" / "warehouse.duckdb", read_only=True) as warehouse:
+        [(effort,)] = warehouse.sql("select sum(effort) from staging.stg_fleet").fetchall()
+    assert effort == pytest.approx(tables["fleet"].swept.sum())

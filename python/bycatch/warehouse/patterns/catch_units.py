@@ -1,7 +1,7 @@
 """Finds catch that is listed both as a number and as a weight, in one column."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from duckdb import DuckDBPyConnection
 
@@ -11,18 +11,28 @@ from bycatch.study.base import as_list, fold
 from bycatch.study.schema import Study
 from bycatch.study.tables import LongCatch
 
+# With the codes of UN/CEFACT (NMB, NAR, C62, H87, KGM, GRM, LBR, TNE) and FAO (Q_no_1, Q_tlw).
 _UNITS = {
-    "number": r"n|no|nos|nr|num|numbers?|counts?|ind|individuals?|animals|pcs|pieces|each|abundance",
-    "kilograms": r"kgs?|kilos?|kilogram(me)?s?|weight|wt|biomass",
-    "grams": r"gram(me)?s?",
-    "pounds": r"lbs?|pounds?",
-    "tonnes": r"mt|tonnes?|tons?",
+    "number": r"n|no|nos|nr|num|numbers?|counts?|ind|individuals?|animals|pcs|pieces|each|abundance"
+    r"|nmb|nar|c62|h87|ea|pce|q_no_1",
+    "kilograms": r"kg[sm]?|kilos?|kilogram(me)?s?|weight|wt|biomass",
+    "grams": r"g|grm|gram(me)?s?",
+    "pounds": r"lb[sr]?|pounds?",
+    "tonnes": r"t|mt|tne|q_tlw|tonnes?|tons?",
 }
 _COUNT_HEADER = re.compile(rf"(?<![a-z])({_UNITS['number']})(?![a-z])", re.IGNORECASE)
+# These are also the codes of gears, fates and people.
+_AMBIGUOUS = {"g", "t", "mt", "lb", "wt"}
+_LENGTH = re.compile(r"[cm]m|(centi|milli)met(re|er)s?|in|inch(es)?")
+_BESIDE_UNIT = r"(catch|amount|quantity|qty|value|count|weight|wt|of|measure(ment)?|code|cd|name|type|desc)*"
+_UNIT_HEADER = re.compile(rf"{_BESIDE_UNIT}(units?|uom|unidad|unite){_BESIDE_UNIT}")
+# A column with more values that are no known unit is of something else.
+MOST_UNKNOWN = 4
 # A larger table is judged on the hauls that have about so many of its rows.
 MOST_ROWS = 200_000
 FEWEST_PAIRS = 10
 MOST_NAMED = 5
+CONVERT = "They are added up as they stand. Convert the amounts to one unit in the file."
 REMEDY = (
     "They are added up as they stand. Keep the rows of one unit in the file, and delete the others. Where "
     "a haul has a species only in the other unit, convert that row, since a haul with no row caught "
@@ -34,34 +44,64 @@ def _unit(text: str) -> str | None:
     return next((unit for unit, words in _UNITS.items() if re.fullmatch(words, fold(text).rstrip("."))), None)
 
 
-def unit_column_findings(session: DuckDBPyConnection, catch: LongCatch, table: Table) -> Iterator[Finding]:
+def _names_unit(header: str, amount: str) -> bool:
+    """As UNIT_CODE and CatchUnits do, but not length_unit or management_unit."""
+    rest = re.sub(r"[^a-z]", "", fold(header).replace(fold(amount), "") if len(amount) > 2 else fold(header))
+    return bool(_UNIT_HEADER.fullmatch(rest))
+
+
+def _has_weight(texts: Iterable[str]) -> bool:
+    return any(_unit(text) not in (None, "number") and fold(text) not in _AMBIGUOUS for text in texts)
+
+
+def unit_column_findings(
+    session: DuckDBPyConnection, study: Study, catch: LongCatch, table: Table
+) -> Iterator[Finding]:
     """A column that the study does not read may say which unit each row is in."""
     amounts = as_list(catch.amount)
     used = {fold(each) for each in (*catch.haul, catch.species, catch.disposition or "", *amounts)}
     cells, sample = table.first_cells, table.sample()
+    # The unit of a weight in another column is nothing to a count.
+    is_count = _COUNT_HEADER.search(amounts[0])
     for place, header in enumerate(cells.header.names):
-        written = {row[place].strip() for row in sample if place < len(row)} - {""}
-        if fold(header) in used or not written or not all(map(_unit, written)):
+        written = {fold(row[place]) for row in sample if place < len(row)} - {""}
+        is_named = _names_unit(header, amounts[0])
+        is_known = written and all(map(_unit, written))
+        if fold(header) in used or not (is_known or is_named or _has_weight(written)):
             continue
         found = session.execute(
-            f"select min(t0), list(distinct t1) from ({table.texts([catch.species, header])}) "
+            f"select min(t0), list(distinct lower(t1)) from ({table.texts([catch.species, header])}) "
             "where t0 is not null and t1 is not null group by lower(t0) order by all"
         ).fetchall()
-        mixed = {species: set(filter(None, map(_unit, units))) for species, units in found}
-        # The unit of a weight in another column is nothing to a count.
-        is_count = _COUNT_HEADER.search(amounts[0])
-        mixed = {
-            key: units
-            for key, units in mixed.items()
-            if len(units) > 1 and ("number" in units or not is_count)
-        }
+        texts = {text for _, each in found for text in each}
+        unknown = {text for text in texts if not _unit(text)}
+        is_of_weights = is_count and re.search(r"weight|wt|wgt", fold(header))
+        is_of_units = is_named or _has_weight(texts)
+        if is_of_weights or len(unknown) > MOST_UNKNOWN or not is_of_units:
+            texts -= unknown if is_of_units else unknown | {"g", "t"}
+        names = {text: _unit(text) or f"'{text}'" for text in texts if not _LENGTH.fullmatch(text)}
+        units = {species: {names[text] for text in each if text in names} for species, each in found}
+        weights = _UNITS.keys() - {"number"} if is_count else set()
+        mixed = {key: each for key, each in units.items() if len(each) > 1 and each - weights}
+        where = cells.file, cells.header.row, header
         if mixed:
             message = (
                 f"By this column, the amounts of {', '.join(list(mixed)[:MOST_NAMED])}"
                 f"{' and others' * (len(mixed) > MOST_NAMED)} are in more than one unit "
                 f"({', '.join(sorted(set().union(*mixed.values())))}). {REMEDY}"
             )
-            yield Finding("warning", "mixed_catch_units", message, cells.file, cells.header.row, header)
+            yield Finding("warning", "mixed_catch_units", message, *where)
+            continue
+        for group, members in study.species_groups.items():
+            own = {key: each for key, each in units.items() if each and fold(key) in map(fold, members)}
+            kinds = set().union(*own.values())
+            if len(kinds) > 1 and kinds - weights:
+                examples = {min(each): key for key, each in own.items()}
+                message = (
+                    f"By this column, the members of {group} are in different units "
+                    f"({', '.join(f'{key} in {unit}' for unit, key in examples.items())}). {CONVERT}"
+                )
+                yield Finding("warning", "mixed_catch_units", message, *where, species=group)
 
 
 def listed_twice_findings(session: DuckDBPyConnection, study: Study) -> Iterator[Finding]:

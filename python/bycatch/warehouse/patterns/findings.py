@@ -7,13 +7,14 @@ from bycatch.study.schema import Study
 from bycatch.warehouse.patterns.catch_units import listed_twice_findings
 from bycatch.warehouse.patterns.measures import measure_findings
 from bycatch.warehouse.patterns.pair_tows import pair_findings
+from bycatch.warehouse.patterns.whole_amounts import whole_amount_findings
 from bycatch.warehouse.results import stack
 
 
 def pattern_findings(session: DuckDBPyConnection, study: Study | None) -> DuckDBPyRelation:
     findings: list[Finding] = []
     if study:
-        for check in (measure_findings, pair_findings, listed_twice_findings):
+        for check in (measure_findings, pair_findings, listed_twice_findings, whole_amount_findings):
             findings += check(session, study)
     if study and study.grid:
         # Any other study need not wait for scipy to load.

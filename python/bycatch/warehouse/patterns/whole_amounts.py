@@ -1,0 +1,114 @@
+"""Finds catch that is in whole numbers in some years, fates or members of a group, and weighed in others."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from duckdb import DuckDBPyConnection
+
+from bycatch.findings import Finding
+from bycatch.study.base import fold
+from bycatch.study.schema import Study
+from bycatch.warehouse.patterns.catch_units import CONVERT, MOST_NAMED
+
+# The share of whole numbers among counts, and among weights, which may be to the half kilogram.
+COUNTS, WEIGHTS = 0.98, 0.6
+FEWEST_IN_PART, FEWEST_ROWS = 5, 15
+# How far the two means must be apart. Large weights are often rounded, so smaller decimals need more.
+LARGER, SMALLER = 2.5, 5
+LEAST_SES = 4
+
+
+class Amounts(NamedTuple):
+    """Sums over positive amounts, as written."""
+
+    rows: float
+    whole: float
+    total: float
+    logs: float
+    squared_logs: float
+
+
+class Part(NamedTuple):
+    species: str
+    disposition: str
+    year: int
+    amounts: Amounts
+
+
+def whole_amount_findings(session: DuckDBPyConnection, study: Study) -> Iterator[Finding]:
+    if getattr(study.catch, "records", None):
+        return
+    found = session.execute("""
+        select species, disposition, year, min(catch.file), count(*),
+            count(*) filter (abs(written - round(written)) < 1e-9),
+            sum(written), sum(ln(written)), sum(ln(written) ** 2)
+        from (select *, amount / raised_by as written from staging.stg_catch) as catch
+        join staging.stg_hauls using (haul_number)
+        where written between 1e-18 and 1e18 and species is not null and disposition is not null
+            and year is not null
+        group by all order by all
+    """).fetchall()
+    parts = [Part(species, fate, year, Amounts(*sums)) for species, fate, year, _, *sums in found]
+    for name, message in judge(parts, study.species_groups):
+        column = study.amount_columns[0] if len(study.amount_columns) == 1 else None
+        yield Finding("warning", "mixed_catch_units", message, found[0][3], None, column, species=name)
+
+
+def judge(parts: Sequence[Part], groups: dict[str, list[str]]) -> Iterator[tuple[str, str]]:
+    """Each species or group that seems to be in two units, with a message."""
+    by_species = defaultdict(list)
+    for part in parts:
+        by_species[fold(part.species)].append(part)
+    said = {}
+    for key, own in by_species.items():
+        fates = sorted({part.disposition for part in own})
+        splits = [_split([part for part in own if part.disposition == fate], "year") for fate in fates]
+        if words := next(filter(None, [*splits, _split(own, "disposition")]), None):
+            said[key] = _message(own[0].species, words)
+            yield own[0].species, said[key]
+    for group, members in groups.items():
+        keys = list(dict.fromkeys(map(fold, members)))
+        words = _split([part for key in keys for part in by_species[key]], "species")
+        if message := next(filter(None, map(said.get, keys)), words and _message(group, words)):
+            yield group, message
+
+
+def _message(name: str, words: str) -> str:
+    return (
+        f"The amounts of {name} are {words}, as if some were numbers and others weights. {CONVERT} If they "
+        "are in one unit, as counts raised from a subsample are, change nothing."
+    )
+
+
+def _summed(amounts: Sequence[Amounts]) -> Amounts:
+    return Amounts(*(sum(each[place] for each in amounts) for place in range(len(Amounts._fields))))
+
+
+def _split(parts: Sequence[Part], by: str) -> str | None:
+    listed = defaultdict(list)
+    for part in parts:
+        listed[str(getattr(part, by))].append(part.amounts)
+    sums = {key: each for key in listed if (each := _summed(listed[key])).rows >= FEWEST_IN_PART}
+    whole = {key: each for key, each in sums.items() if each.whole >= COUNTS * each.rows}
+    decimal = {key: each for key, each in sums.items() if each.whole <= WEIGHTS * each.rows}
+    counts, weights = sides = [_summed(list(each.values())) for each in (whole, decimal)]
+    if min(counts.rows, weights.rows) < FEWEST_ROWS:
+        return None
+    ratio = (weights.total / weights.rows) / (counts.total / counts.rows)
+    # What is kept, or common, is often weighed more coarsely than the rest.
+    if ratio < LARGER and (by != "year" or ratio > 1 / SMALLER):
+        return None
+    variance = sum(
+        (each.squared_logs / each.rows - (each.logs / each.rows) ** 2) / each.rows for each in sides
+    )
+    if abs(weights.logs / weights.rows - counts.logs / counts.rows) < LEAST_SES * math.sqrt(max(variance, 0)):
+        return None
+    first, second = (
+        ", ".join(list(each)[:MOST_NAMED]) + " and others" * (len(each) > MOST_NAMED)
+        for each in (whole, decimal)
+    )
+    return (
+        f"whole numbers for {first}, but decimals about {float(f'{ratio:.2g}'):g} times as large for {second}"
+    )

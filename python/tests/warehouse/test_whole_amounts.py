@@ -1,0 +1,32 @@
+"""Counts and weights with no column of units, among simulated amounts."""
+
+import numpy as np
+
+from bycatch.warehouse.patterns.whole_amounts import Amounts, Part, judge
+
+RANDOM = np.random.default_rng(1)
+COUNTS = 1 + RANDOM.poisson(0.6, 60)
+WEIGHTS = (COUNTS * RANDOM.gamma(9, 1.3, 60)).round(1)
+
+
+def part(values, species="ray", disposition="dead", year=2020):
+    logs = np.log(values)
+    sums = Amounts(len(values), sum(values % 1 == 0), values.sum(), logs.sum(), (logs**2).sum())
+    return Part(species, disposition, year, sums)
+
+
+def test_a_change_of_unit_between_years_reaches_the_group():
+    said = dict(judge([part(COUNTS), part(WEIGHTS, year=2021)], {"rays": ["Ray"], "other": ["cod"]}))
+    assert list(said) == ["ray", "rays"]
+    ratio = WEIGHTS.mean() / COUNTS.mean()
+    assert f"whole numbers for 2020, but decimals about {ratio:.0f} times as large for 2021" in said["ray"]
+
+
+def test_dispositions_and_members_in_different_units():
+    assert list(dict(judge([part(COUNTS), part(WEIGHTS, disposition="live")], {}))) == ["ray"]
+    assert list(dict(judge([part(COUNTS), part(WEIGHTS, "skate")], {"rays": ["ray", "skate"]}))) == ["rays"]
+
+
+def test_finer_scales_and_small_discards_are_in_one_unit():
+    assert not list(judge([part(np.ceil(WEIGHTS)), part(WEIGHTS, year=2021)], {}))
+    assert not list(judge([part(np.ceil(50 * WEIGHTS), disposition="kept"), part(WEIGHTS)], {}))
