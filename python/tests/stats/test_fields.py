@@ -14,12 +14,13 @@ from bycatch.stats.latent.prior import Priors
 from bycatch.stats.model import resolution
 from bycatch.stats.model.closure import closure_curve
 from bycatch.stats.model.clustering import draw_parts
+from bycatch.stats.model.coarse_positions import piles_of, rounding_of
 from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows, Targets
 from bycatch.stats.model.design import Design, FieldsUnfit
 from bycatch.stats.model.fit import fit_model
 from bycatch.stats.model.formula import Formula
 from bycatch.stats.model.parameters import parameters
-from bycatch.stats.model.places import centre_of_gravity, far_distance, is_far, rounding_of, share_far
+from bycatch.stats.model.places import centre_of_gravity, far_distance, is_far, share_far
 from bycatch.stats.model.prediction import all_drawn_sums, predict
 from bycatch.stats.model.resolution import choose_with_fields
 from bycatch.stats.model.selection import Search, blocks_of, held_out
@@ -381,3 +382,36 @@ def test_a_logbook_on_a_coarse_lattice_is_told_from_an_exact_one():
     distance, change = rounding_of(model, survey.groups.take(slice(4)), survey.sites)
     assert distance == pytest.approx(50 / np.sqrt(2 * np.pi), rel=0.1)
     assert change == pytest.approx(1 / 2.6 - 1, abs=0.1)
+
+
+def test_each_year_is_judged_for_coarse_positions_and_for_piles():
+    """The logbook is exact in year 0, at centres in year 1, and has 30% of its effort at a port in year 2.
+
+    The rate is 9 on a fifth of the grounds and 1 elsewhere, so its mean is 2.6. The port has 1.
+    """
+    random, centres = np.random.default_rng(0), lattice(2, 50) + 25
+    points = np.vstack([centres, random.uniform(0, 100, (1200, 2))])
+    catch = random.poisson(1 + 8 * (np.abs(points[4:604, 1] - 50) < 10))
+    survey = Survey(points, np.arange(4, 604), catch, np.arange(600) % 3)
+    model = fit_model("poisson", survey.design(STEADY, 6, 50), survey.hauls)
+    exact = np.arange(4, 1204)
+    place, year = np.r_[exact, :4, exact, 0], np.repeat([0, 1, 2], [1200, 4, 1201])
+    groups, effort = Rows({YEAR: year, SITE: survey.site[place]}, {}), np.r_[np.ones(2404), 1200 * 3 / 7]
+    targets = Targets(groups, np.arange(len(year)), {}, effort)
+    rounded = [rounding_of(model, groups, survey.sites, each) for each in (None, 0, 1, 2)]
+    assert [each is not None for each in rounded] == [False, False, True, False]
+    assert rounded[2].change == pytest.approx(1 / 2.6 - 1, abs=0.1)
+    predicted = predict(model, targets).catch
+    assert piles_of(model, targets, predicted, survey.sites, 0) is None
+    share, change = piles_of(model, targets, predicted, survey.sites, 2)
+    assert share == pytest.approx(0.3)
+    assert change == pytest.approx(0.3 / 2.6 + 0.7 - 1, abs=0.04)
+
+
+def test_a_station_that_observers_visit_too_is_no_pile():
+    random = np.random.default_rng(1)
+    place = np.r_[np.zeros(100, int), 1:201]
+    survey = Survey(random.uniform(0, 100, (600, 2)), place, random.poisson(2, 300))
+    model = fit_model("poisson", survey.design(STEADY, 15, 50), survey.hauls)
+    targets = replace(survey.targets, effort=np.r_[300, np.ones(599)])
+    assert piles_of(model, targets, predict(model, targets).catch, survey.sites, 0) is None

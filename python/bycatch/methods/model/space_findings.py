@@ -9,9 +9,10 @@ from bycatch.methods.model.findings import MUCH_EXTRAPOLATED, Said
 from bycatch.methods.model.inputs import Analysis
 from bycatch.phrases import year_ranges
 from bycatch.stats.arrays import sum_by
+from bycatch.stats.model.coarse_positions import Piles, Rounding, piles_of, rounding_of
 from bycatch.stats.model.data import YEAR
 from bycatch.stats.model.fit import Model
-from bycatch.stats.model.places import far_distance, rounding_of
+from bycatch.stats.model.places import far_distance
 from bycatch.stats.model.prediction import Prediction
 from bycatch.stats.model.resolution import field_range
 
@@ -19,7 +20,7 @@ from bycatch.stats.model.resolution import field_range
 LEAST_MOVE, LEAST_MOVE_IN_SES = 0.05, 0.5
 
 
-def _years_moved(years: pd.DataFrame, moved: pd.Series | float) -> list[int]:
+def _years_moved(years: pd.DataFrame, moved: pd.Series) -> list[int]:
     """Those whose estimate a change by this share matters to."""
     least = np.maximum(LEAST_MOVE, LEAST_MOVE_IN_SES * years.se / years.estimate)
     return list(years.year[np.abs(moved) > least])
@@ -74,8 +75,7 @@ def of_squares(analysis: Analysis, prediction: Prediction, years: pd.DataFrame) 
     if not mesh:
         return
     if not (spread := analysis.spread):
-        if rounding := rounding_of(prediction.model, targets.groups, mesh.sites):
-            yield _of_rounding(analysis, *rounding, years)
+        yield from _of_coarse_positions(analysis, prediction, years[years.estimate > 0])
         return
     even = sum_by(targets.group, targets.effort * spread.rows.even_share.to_numpy()) / prediction.effort
     catch, year = prediction.catch * prediction.is_estimable, targets.groups.codes[YEAR]
@@ -101,20 +101,51 @@ def of_squares(analysis: Analysis, prediction: Prediction, years: pd.DataFrame) 
         yield Said("note", "averaged_over_squares", words)
 
 
-def _of_rounding(analysis: Analysis, distance: float, change: float, years: pd.DataFrame) -> Said:
-    remedy = (
-        "If they stand for squares, add `square: SIDE` and `corner` to the fleet's position, with `corner: "
-        "centre` for centres. For areas of another shape, split"
-        if analysis.study.positions["fleet"].is_degrees
-        else "If each stands for an area, split"
-    )
-    doubted = _years_moved(years, change)
-    return Said(
-        "warning" if doubted else "note",
-        "coarse_positions",
-        f"the logbook's positions are coarser than the hauls', which are typically {distance:,.3g} km from "
-        f"the nearest. They were taken as exact. Moving the hauls to them changes the hauls' predicted catch "
-        f"by {100 * change:+.3g}%, and the totals may be as far off. {remedy} each row's effort among points "
-        "across its area.",
-        years=doubted,
-    )
+def _of_coarse_positions(analysis: Analysis, prediction: Prediction, years: pd.DataFrame) -> Iterator[Said]:
+    model, mesh = prediction.model, prediction.model.design.mesh
+    assert analysis.fleet and mesh
+    targets, catch = analysis.fleet.targets, prediction.catch * prediction.is_estimable
+    everywhere = rounding_of(model, targets.groups, mesh.sites)
+    rounded: dict[int, Rounding] = {}
+    piled: dict[int, Piles] = {}
+    for year in years.year:
+        code = int(year - analysis.years[0])
+        if not catch[targets.groups.codes[YEAR] == code].any():
+            continue
+        if rounding := everywhere or rounding_of(model, targets.groups, mesh.sites, code):
+            rounded[year] = rounding
+        elif piles := piles_of(model, targets, catch, mesh.sites, code):
+            piled[year] = piles
+    split = "split each such row's effort among points across its area"
+    if rounded:
+        distance, change = max(rounded.values(), key=lambda each: abs(each.change))
+        remedy = f"If each stands for an area, {split}."
+        # `square` would spread the exact positions of the other years too.
+        if everywhere and analysis.study.positions["fleet"].is_degrees:
+            remedy = (
+                "If they stand for squares, add `square: SIDE` and `corner` to the fleet's position, with "
+                f"`corner: centre` for centres. For areas of another shape, {split}."
+            )
+        words = (
+            f"the logbook's positions{'' if everywhere else f' of {year_ranges(list(rounded))}'} are coarser "
+            f"than the hauls', which are typically {distance:,.3g} km from the nearest. They were taken as "
+            f"exact. Moving the hauls to them changes the hauls' predicted catch by up to "
+            f"{100 * change:+.3g}%, and the totals may be as far off. {remedy}"
+        )
+        yield _coarse(words, years, {year: each.change for year, each in rounded.items()})
+    if piled:
+        share, change = max(piled.values(), key=lambda each: abs(each.change))
+        words = (
+            f"in {year_ranges(list(piled))}, much of the logbook's effort is piled on exact positions where "
+            f"few hauls were observed. They were taken as exact. In the worst year they have {share:.0%} of "
+            f"the effort, and move the prediction by {100 * change:+.3g}% from what it would be if that "
+            f"effort lay as the rest does. If they are the centres of areas, {split}. If they are ports or "
+            "stand for 'not known', blank them and set `incomplete_rows: exclude`, which spreads their "
+            "effort as that of like rows."
+        )
+        yield _coarse(words, years, {year: each.change for year, each in piled.items()})
+
+
+def _coarse(words: str, years: pd.DataFrame, changes: dict[int, float]) -> Said:
+    doubted = _years_moved(years, years.year.map(changes))
+    return Said("warning" if doubted else "note", "coarse_positions", words, years=doubted)

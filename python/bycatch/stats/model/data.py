@@ -69,6 +69,6 @@ class Targets:
     values: Mapping[str, Floats]
     effort: Floats
 
-    def rows(self, which: slice) -> Rows:
+    def rows(self, which: Integers | slice) -> Rows:
         values = {name: column[which] for name, column in self.values.items()}
         return Rows(self.groups.take(self.group[which]).codes, values)

@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from bycatch.stats.arrays import Floats, Integers, Mask
 from bycatch.stats.latent.posterior import Draws
-from bycatch.stats.model.data import SITE, Rows, Targets
+from bycatch.stats.model.data import SITE, Rows
 from bycatch.stats.model.fit import Model
 from bycatch.stats.model.index import by_year
-from bycatch.stats.model.prediction import Prediction, all_drawn_sums, drawn_sums, predict, summing
+from bycatch.stats.model.prediction import Prediction, all_drawn_sums, drawn_sums, summing
 from bycatch.stats.model.resolution import field_range
 from bycatch.stats.space.sites import Sites
 
@@ -20,8 +20,6 @@ FEW_DRAWS = 250
 # Far is this share of the hauls' extent. Of the places among n scattered hauls, about one in 10,000 is
 # further from them all than CHANCE_GAP / √n of it.
 FAR_SHARE, CHANCE_GAP, WIDEST_GAP = 0.1, 1.5, 1 / 3
-# Positions that are rounded by less than this share of what is far are as good as exact.
-SLIGHT_ROUNDING = 0.2
 
 
 class Gravity(NamedTuple):
@@ -94,25 +92,3 @@ def share_far(prediction: Prediction, groups: Rows, sites: Sites) -> Floats:
     """Each year's share of the prediction that `is_far`."""
     sums, catch = by_year(groups), prediction.catch * prediction.is_estimable
     return sums @ (catch * is_far(prediction.model, groups, sites)) / (sums @ catch)
-
-
-def rounding_of(model: Model, groups: Rows, sites: Sites) -> tuple[float, float] | None:
-    """How far the hauls lie from the nearest group, and how their predicted catch would change there.
-
-    None unless the groups' positions are coarser than the hauls': a lattice or a few places, which misses
-    most hauls.
-    """
-    hauls, places = model.hauls, np.unique(groups.codes[SITE])
-    lines = max(len(np.unique(each.round(6))) for each in sites.surface.position(sites.points[places]))
-    if lines > len(places) / 2 and len(places) > len(np.unique(hauls.rows.codes[SITE])) / 2:
-        return None
-    distances, nearest = KDTree(sites.points[places]).query(sites.points[hauls.rows.codes[SITE]])
-    usual = float(np.median(distances))
-    if usual < SLIGHT_ROUNDING * far_distance(model, sites):
-        return None
-    # A haul that is much further than most is outside the logbook's grounds, and stays where it is.
-    moved = np.where(distances < 3 * usual, places[nearest], hauls.rows.codes[SITE])
-    rows = Rows({**hauls.rows.codes, SITE: moved}, {})
-    targets = Targets(rows, np.arange(len(rows)), hauls.rows.values, hauls.count * hauls.effort)
-    own = model.calibration * hauls.count @ model.predicted_catch
-    return usual, float(predict(model, targets).catch.sum() / own - 1)
