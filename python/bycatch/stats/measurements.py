@@ -1,7 +1,7 @@
 """Finds codes among measurements, and the change of unit that parts two sets of them."""
 
 import re
-from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,9 @@ Values = NDArray[np.float64]
 _NINES = re.compile(r"-9|-?(99+(\.9+)?|9\.99+|888+(\.8+)?)")
 # Among fewer distinct values, as on a scale of sea states, gaps and piles are usual.
 FEWEST_VALUES = 10
+# Places tell of a measurement if so many pairs of neighbours have this rank correlation.
+FEWEST_PAIRS, LEAST_CORRELATION = 20, 0.5
+MOST_CELSIUS = 50
 
 
 def is_code(value: float) -> bool:
@@ -56,7 +59,7 @@ def _stands_out(code: float, count: int, rest: Values, counts: NDArray[np.intp])
     if code not in (0, -1):
         is_pile = count >= max(5, counts.sum() / 100, 5 * counts[nearest].max())
         return bool(gap > spread / 2 or (is_pile and len(rest) >= FEWEST_VALUES))
-    if len(rest) < FEWEST_VALUES or count > counts.sum():
+    if len(rest) < FEWEST_VALUES:
         return False
     if gap < 0:
         return bool(count >= max(10, 3 * counts.max()))
@@ -72,11 +75,13 @@ class Conversion(NamedTuple):
     scale: float
     offset: float = 0
     units: tuple[str, str] | None = None
+    # If not, it is only the best of those tried, and the values may differ for another reason.
+    is_clear: bool = True
 
     @property
     def inverse(self) -> "Conversion":
         units = self.units and (self.units[1], self.units[0])
-        return Conversion(1 / self.scale, -self.offset / self.scale, units)
+        return Conversion(1 / self.scale, -self.offset / self.scale, units, self.is_clear)
 
 
 _LENGTHS = [
@@ -115,6 +120,12 @@ def _converted(values: Values, by: Conversion) -> Values:
     return (values * by.scale + by.offset)[:: 1 if by.scale > 0 else -1]
 
 
+def _possible(one: Values, other: Values) -> list[Conversion]:
+    """On large values Fahrenheit's 1.8 passes for a fathom's 1.83, but they are no temperatures."""
+    is_heat = min(abs(np.median(one)), abs(np.median(other))) < MOST_CELSIUS
+    return [each for each in CONVERSIONS if is_heat or not each.offset]
+
+
 def _outside(part: Values, whole: Values) -> float:
     return float(np.mean((part < whole[0]) | (part > whole[-1])))
 
@@ -131,21 +142,56 @@ def conversion_between(part: Sample, whole: Sample, tests: int = 1) -> Conversio
     if before < max(0.2, error * np.sqrt(np.log(2 * tests / 0.001) / 2)):
         return None
     outside = _outside(part.values, whole.values)
+    fitting, alike = {}, []
+    for each in _possible(part.values, whole.values):
+        mended = _converted(part.values, each)
+        after, left = distance(mended, whole.values), _outside(mended, whole.values)
+        is_same = after < min(before / 2.5, 0.03 + 1.36 * error) and left <= outside + 0.02
+        # Inside the range only the shape is left to go by, and a favoured sample has thin tails.
+        if outside < 0.01:
+            tails = _outside(mended, np.quantile(whole.values, [0.1, 0.9]))
+            expected = _outside(_converted(whole.values, each.inverse), whole.values) * part.size
+            is_same = is_same and tails > 0.16 and (outside > 0 or expected < 3)
+        if is_same:
+            alike.append(each)
+        if is_same or (outside >= 0.1 and left <= outside / 2 and after < 0.6 * before):
+            fitting[each] = after
+    if not fitting:
+        return None
+    best, *rivals = sorted(fitting, key=fitting.__getitem__)
+    # No choice of hauls puts most of them outside the whole's range.
+    is_close = best in alike or (outside > 0.5 and fitting[best] < 0.25)
+    return best._replace(is_clear=is_close and all(fitting[each] > 1.5 * fitting[best] for each in rivals))
 
-    def fitting() -> Iterator[tuple[float, Conversion]]:
-        for each in CONVERSIONS:
-            mended = _converted(part.values, each)
-            after, left = distance(mended, whole.values), _outside(mended, whole.values)
-            is_same = after < min(before / 2.5, 0.03 + 1.36 * error) and left <= outside + 0.02
-            # Inside the range only the shape is left to go by, and a favoured sample has thin tails.
-            if outside < 0.01:
-                tails = _outside(mended, np.quantile(whole.values, [0.1, 0.9]))
-                expected = _outside(_converted(whole.values, each.inverse), whole.values) * part.size
-                is_same = is_same and tails > 0.16 and (outside > 0 or expected < 3)
-            if is_same or (outside >= 0.1 and left <= outside / 2 and after < 0.6 * before):
-                yield after, each
 
-    return min(fitting(), key=lambda found: found[0], default=(0, None))[1]
+def are_related(own: Values, near: Values) -> bool:
+    """Whether values follow those of their nearest neighbours in another table, in whatever unit."""
+    if len(own) < FEWEST_PAIRS or min(len(np.unique(each)) for each in (own, near)) < FEWEST_VALUES:
+        return False
+    ranks = [np.searchsorted(np.sort(each), each) for each in (own, near)]
+    return bool(abs(np.corrcoef(*ranks)[0, 1]) >= max(LEAST_CORRELATION, 3 / np.sqrt(len(own))))
+
+
+def conversion_of_pairs(own: Values, near: Values) -> Conversion | None:
+    """The change of unit that takes each value to its neighbour's, if most lie well to one side of it.
+
+    Where the hauls were made does not matter to this, as it does to a comparison of distributions.
+    """
+    gaps, spread = near - own, np.ptp(np.quantile(near, [0.25, 0.75]))
+    one_sided, bias = max(np.mean(gaps > 0), np.mean(gaps < 0)), abs(np.median(gaps))
+    if one_sided < max(0.8, 0.5 + 2 / np.sqrt(len(own))):
+        return None
+    left = {each: near - (own * each.scale + each.offset) for each in _possible(own, near)}
+    best = min(left, key=lambda each: np.median(abs(left[each])))
+    error, bias_left = np.median(abs(left[best])), abs(np.median(left[best]))
+    if error < 0.7 * np.median(abs(gaps)) and bias_left < bias / 2:
+        return best._replace(is_clear=bool(bias_left < min(bias / 4, 0.15 * spread)))
+    return best._replace(is_clear=False) if one_sided > 0.95 and bias > spread else None
+
+
+def _is_step(one: Values, other: Values, by: Conversion) -> bool:
+    before = distance(one, other)
+    return before >= 0.2 and distance(_converted(one, by), other) < 0.6 * before
 
 
 def pooled(samples: list[Sample]) -> Sample:
@@ -155,14 +201,28 @@ def pooled(samples: list[Sample]) -> Sample:
 
 
 def odd_parts(parts: list[Sample]) -> dict[int, Conversion]:
-    """The parts of one table, such as its years, that a conversion would bring to the unit of the most."""
+    """The parts of one table, such as its years, that a conversion would bring to the unit of the most.
+
+    They are in order of time. A unit changes at one step, which a drift to deeper water does not.
+    """
     # Something measured once a year differs between years by any ratio.
     judged = [at for at, part in enumerate(parts) if len(np.unique(part.values)) >= FEWEST_VALUES]
     if len(judged) < 2:
         return {}
+    steps = [way for pair in pairwise(judged) for way in (pair, pair[::-1])]
     judged.sort(key=lambda at: float(np.median(parts[at].values)))
     sizes = np.cumsum([parts[at].size for at in judged])
     middle = parts[judged[np.searchsorted(sizes, sizes[-1] / 2)]]
     usual = pooled([parts[at] for at in judged if not conversion_between(parts[at], middle)])
     found = {at: conversion_between(parts[at], usual, len(judged)) for at in judged}
-    return {at: conversion for at, conversion in sorted(found.items()) if conversion}
+    groups: dict[Conversion, list[int]] = {}
+    for at, conversion in sorted(found.items()):
+        if conversion:
+            groups.setdefault(conversion._replace(is_clear=False), []).append(at)
+    odd = {}
+    for conversion, group in groups.items():
+        if any(_is_step(parts[one].values, parts[other].values, conversion) for one, other in steps):
+            clear = conversion._replace(is_clear=True)
+            together = conversion_between(pooled([parts[at] for at in group]), usual)
+            odd |= dict.fromkeys(group, clear if together == clear else conversion)
+    return odd

@@ -71,3 +71,20 @@ def test_only_the_years_in_feet_are_odd():
     random = np.random.default_rng(5)
     years = [sample(SHAPES["even"](random, 150) / (0.3048 if year < 2 else 1)) for year in range(6)]
     assert {year: found.scale for year, found in odd_parts(years).items()} == {0: 0.3048, 1: 0.3048}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_zero_in_most_rows_is_a_code(shape):
+    values = SHAPES[shape](np.random.default_rng(1), 500)
+    assert list(far_values(np.r_[values, np.zeros(750)])) == [0]
+
+
+def test_a_drift_to_deeper_water_is_no_change_of_unit():
+    random = np.random.default_rng(6)
+    assert odd_parts([sample(random.uniform(50, 110, 120) + 25 * year) for year in range(10)]) == {}
+
+
+def test_values_cut_off_at_their_median_are_given_no_unit():
+    hauls = SHAPES["skewed"](np.random.default_rng(7), 3000)
+    found = conversion_between(sample(hauls), sample(hauls[hauls < 55]))
+    assert not (found and found.is_clear)

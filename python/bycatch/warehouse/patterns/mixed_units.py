@@ -1,0 +1,230 @@
+"""A measurement whose unit changes within a table, between two, or in some of their levels or places."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from bycatch.findings import Finding
+from bycatch.stats.arrays import Mask
+from bycatch.stats.measurements import (
+    FEWEST_VALUES,
+    Conversion,
+    conversion_between,
+    conversion_of_pairs,
+    distance,
+    odd_parts,
+)
+from bycatch.study.units import Input
+from bycatch.warehouse.patterns.measured_rows import Doubt, Measure, Table, compare, pairs_of
+
+# Of a factor's levels, those with the most hauls are compared.
+MOST_LEVELS = 50
+# A Kolmogorov–Smirnov distance at which two tables have hardly a value in common.
+APART = 0.95
+# Each coordinate cuts the hauls into strips, for a slip in one part of the grounds.
+_STRIPS = "the grounds'"
+_AXES = {
+    "north": ("far south", "near south", "near north", "far north"),
+    "east": ("far west", "near west", "near east", "far east"),
+}
+_UNCLEAR = (
+    "no one change of unit clearly explains it. Look for another unit, a cap, a code or another meaning"
+)
+
+
+def without_odd_parts(table: Table, other: Table | None) -> tuple[Table, list[Doubt]]:
+    """Each file's rows of each year are a part."""
+    files = {file: at for at, file in enumerate(dict.fromkeys(table.columns["file"]))}
+    part = table.columns["year"] * len(files) + np.array([files[file] for file in table.columns["file"]])
+    keys = np.unique(part)
+    groups: dict[Conversion, Mask] = defaultdict(lambda: np.zeros(len(table), bool))
+    for at, conversion in odd_parts([table[part == key].sample for key in keys]).items():
+        groups[conversion] |= part == keys[at]
+    doubts, kept = [], np.ones(len(table), bool)
+    for conversion, is_odd in groups.items():
+        if other and len(groups) == 1 and not is_odd.all():
+            # The fewer rows may be the ones that agree with the other table.
+            odd, rest = (_gap(table[each], other) for each in (is_odd, ~is_odd))
+            if odd < rest / 2 and _gap(table[~is_odd].converted(conversion.inverse), other) < rest:
+                conversion, is_odd = conversion.inverse, ~is_odd
+        is_shared = False
+        if other:
+            has_years = bool(np.isin(table.columns["year"][is_odd], other.columns["year"]).all())
+            is_shared = bool(_agree(table[is_odd], other, has_years, conversion))
+        kept &= is_shared | ~is_odd
+        if not is_shared or table.name == "hauls":
+            doubts += _of_odd_rows(table[is_odd], conversion, other if is_shared else None)
+    return table[kept], doubts
+
+
+def _gap(rows: Table, other: Table) -> float:
+    return distance(rows.in_years_of(other).sample.values, other.in_years_of(rows).sample.values)
+
+
+def _agree(rows: Table, other: Table, is_alike: bool, conversion: Conversion) -> bool | None:
+    """Whether the other table is nearer to them unconverted. None if neither places nor likeness can tell."""
+    if pairs := pairs_of(rows, other.in_years_of(rows)):
+        own, near = pairs
+        converted = own * conversion.scale + conversion.offset
+        return bool(np.median(abs(own - near)) < np.median(abs(converted - near)))
+    return _gap(rows, other) < _gap(rows.converted(conversion), other) / 2 if is_alike else None
+
+
+def _of_odd_rows(odd: Table, conversion: Conversion, shared_by: Table | None) -> Iterator[Doubt]:
+    for file in dict.fromkeys(odd.columns["file"]):
+        years = ", ".join(
+            str(year) for year in np.unique(odd.columns["year"][odd.columns["file"] == file]) if year
+        )
+        message = f"The values of {years or 'this file'} differ from the table's others"
+        if shared_by:
+            message += (
+                f" by a step, but agree with {shared_by.file}, so the step is taken to be real. If the unit "
+                "changed in both tables, convert those rows in both."
+            )
+            yield Doubt(
+                odd.name,
+                replace(_mismatch(odd, file, message, years or None).finding, severity="note"),
+                False,
+            )
+            continue
+        if conversion.is_clear:
+            message += f" {_as_if(conversion)}. They are used as they stand. If so, {_arithmetic(conversion)}"
+        else:
+            message += f" by a step, and are used as they stand, though {_UNCLEAR}. Correct any such rows"
+        yield _mismatch(
+            odd, file, f"{message} in the file, since `scale` would change every row.", years or None
+        )
+
+
+def between_tables(measure: Measure, hauls: Table, other: Table) -> Iterator[Doubt]:
+    conversion = compare(hauls, other)
+    for name, sections in _divisions(measure, hauls, other):
+        found = {level: _of_section(*tables, len(sections)) for level, tables in sections.items()}
+        odd = {level: each for level, each in found.items() if each}
+        if not odd:
+            continue
+        # A slip of the whole table, or observers who favour deep water, would show in the others too.
+        slip = next(iter(odd.values()))
+        others = [_agree(*section, slip) for level, section in sections.items() if level not in odd]
+        judged = [each for each in others if each is not None]
+        if np.mean(judged) > 0.5 if judged else not conversion:
+            yield _of_odd_sections(hauls, other, name, odd)
+            return
+    medians = (
+        f"The median is {_rounded(other)} here and {_rounded(hauls)} in {hauls.file}, and the values are "
+        "used as they stand. "
+    )
+    if conversion and conversion.is_clear:
+        keys = [_keys(measure, other.name, conversion.inverse), _keys(measure, "hauls", conversion)]
+        if conversion.scale < 0 and np.median(hauls.values) < 0:
+            keys.reverse()
+        remedy = f"give the {measure.kind} {measure.name} {keys[0]}"
+        if measure.kind == "factor":
+            remedy += f" or {keys[1]}, whichever converts to the unit of its `breaks`"
+        message = f"{medians}These differ from the hauls' {_as_if(conversion.inverse)}. If so, {remedy}."
+        yield _mismatch(other, other.file, message)
+    elif conversion or (_gap(hauls, other) >= APART and min(hauls.sample.size, other.sample.size) >= 10):
+        message = (
+            f"{medians}The two differ greatly, though {_UNCLEAR}. If their units differ, give the "
+            f"{measure.kind} {measure.name} `scale: {{{other.name}: NUMBER}}`."
+        )
+        yield _mismatch(other, other.file, message)
+
+
+class Section(NamedTuple):
+    hauls: Table
+    other: Table
+    # Whether the other's rows are of the same level, so that the two should have one distribution.
+    is_alike: bool
+
+
+def _divisions(measure: Measure, hauls: Table, other: Table) -> Iterator[tuple[str, dict[str, Section]]]:
+    """The two tables by each factor's levels, by year, and in strips of the grounds."""
+    for column, name in (measure.factors | {"year": "year"}).items():
+        counts = Counter(hauls.columns[column].tolist()).most_common(MOST_LEVELS)
+        sections = {}
+        for level in sorted(level for level, count in counts if level and count >= FEWEST_VALUES):
+            is_own = other.columns[column] == level
+            rows = other[is_own] if is_own.any() else other
+            sections[str(level)] = Section(hauls[hauls.columns[column] == level], rows, bool(is_own.any()))
+        yield name, sections
+    for axis, names in _AXES.items():
+        if np.isfinite(along := hauls.columns[axis]).any():
+            edges = pairwise(np.nanquantile(along, np.linspace(0, 1, len(names) + 1)))
+            strips = (hauls[(low <= along) & (along <= high)] for low, high in edges)
+            yield (
+                _STRIPS,
+                {name: Section(rows, other, False) for name, rows in zip(names, strips, strict=True)},
+            )
+
+
+def _of_section(hauls: Table, other: Table, is_alike: bool, tests: int) -> Conversion | None:
+    """Among many sections some differ for other reasons, so their distributions must point to one unit."""
+    if pairs := pairs_of(hauls, other):
+        found = conversion_of_pairs(*pairs)
+        return found if found and (is_alike or found.is_clear) else None
+    if not is_alike or len(np.unique(hauls.values)) < FEWEST_VALUES:
+        return None
+    found = conversion_between(hauls.sample, other.sample, tests)
+    is_apart = found and _gap(hauls, other) >= APART
+    return found if found and (found.is_clear or is_apart) else None
+
+
+def _of_odd_sections(hauls: Table, other: Table, name: str, odd: dict[str, Conversion]) -> Doubt:
+    conversion, levels = next(iter(odd.values())), ", ".join(odd)
+    message = f"In {name} {levels}, the values differ from those of {hauls.file}"
+    if name == _STRIPS:
+        message += (
+            " at the same places. Look for another unit there, or for wrong positions, and correct them"
+        )
+    elif conversion.is_clear and len(set(odd.values())) == 1:
+        message += (
+            f" {_as_if(conversion.inverse)}, and are used as they stand. If so, find which table has the "
+            f"other unit, and in which rows. If this one, {_arithmetic(conversion.inverse)}. If the hauls, "
+            f"{_arithmetic(conversion)}. Do it"
+        )
+    else:
+        message += f", and are used as they stand, though {_UNCLEAR}. Correct any such rows"
+    message += " in the file, since `scale` would change every row."
+    # The slip may be the hauls', which every analysis reads.
+    return _mismatch(other, other.file, message, levels)._replace(table="hauls")
+
+
+def _arithmetic(conversion: Conversion) -> str:
+    offset = f" and add {conversion.offset:.6g}" if conversion.offset else ""
+    return f"multiply them by {conversion.scale:.6g}{offset}"
+
+
+def _mismatch(table: Table, file: str, message: str, value: str | None = None) -> Doubt:
+    return Doubt(
+        table.name, Finding("warning", "covariate_mismatch", message, file, None, table.header, value)
+    )
+
+
+def _rounded(table: Table) -> str:
+    """To two figures, since it may be one vessel's."""
+    return f"{float(f'{np.median(table.values):.2g}'):g}"
+
+
+def _as_if(conversion: Conversion) -> str:
+    if conversion.units:
+        return "as {} do from {}".format(*conversion.units) + ", and in sign" * (conversion.scale < 0)
+    return (
+        "in sign"
+        if conversion.scale < 0
+        else f"by a factor of {max(conversion.scale, 1 / conversion.scale):g}"
+    )
+
+
+def _keys(measure: Measure, table: Input, conversion: Conversion) -> str:
+    """What the study must say, with any conversion that it has already."""
+    scale, offset = measure.rule.conversion(table)
+    scale, offset = scale * conversion.scale, offset * conversion.scale + conversion.offset
+    has_offset = offset or table in measure.rule.offset
+    return f"`scale: {{{table}: {scale:.6g}}}`" + (
+        f" and `offset: {{{table}: {offset:.6g}}}`" if has_offset else ""
+    )
