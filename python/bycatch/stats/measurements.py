@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Values = NDArray[np.float64]
+from bycatch.stats.arrays import Floats
 
 _NINES = re.compile(r"-9|-?(99+(\.9+)?|9\.99+|888+(\.8+)?)")
 # Among fewer distinct values, as on a scale of sea states, gaps and piles are usual.
@@ -22,7 +22,7 @@ def is_code(value: float) -> bool:
     return value in (0, -1) or bool(_NINES.fullmatch(f"{value:.10g}"))
 
 
-def far_values(values: Values) -> Values:
+def far_values(values: Floats) -> Floats:
     """The distinct values that lie far from all others, however many rows have them."""
     distinct, counts = np.unique(values, return_counts=True)
     # A code ends at its third decimal, which spares most values the pattern.
@@ -40,7 +40,7 @@ def far_values(values: Values) -> Values:
     return np.sort(far)
 
 
-def _beyond_a_gap(distinct: Values, counts: NDArray[np.intp]) -> Values:
+def _beyond_a_gap(distinct: Floats, counts: NDArray[np.intp]) -> Floats:
     """The few highest values, if a gap wider than the range of all others parts them from those."""
     for first in range(max(FEWEST_VALUES, len(distinct) - max(3, len(distinct) // 50)), len(distinct)):
         low, high, value = distinct[0], distinct[first - 1], distinct[first]
@@ -53,7 +53,7 @@ def _beyond_a_gap(distinct: Values, counts: NDArray[np.intp]) -> Values:
     return np.array([])
 
 
-def _stands_out(code: float, count: int, rest: Values, counts: NDArray[np.intp]) -> bool:
+def _stands_out(code: float, count: int, rest: Floats, counts: NDArray[np.intp]) -> bool:
     gap, spread = max(rest[0] - code, code - rest[-1]), rest[-1] - rest[0]
     nearest = np.argsort(abs(rest - code))[:FEWEST_VALUES]
     if code not in (0, -1):
@@ -104,29 +104,29 @@ CONVERSIONS = [
 
 class Sample(NamedTuple):
     # In order.
-    values: Values
+    values: Floats
     # How many independent values they are worth.
     size: float
 
 
-def distance(one: Values, other: Values) -> float:
+def distance(one: Floats, other: Floats) -> float:
     """The Kolmogorov–Smirnov distance between ordered values, at 200 quantiles of each."""
     at = np.concatenate([each[:: len(each) // 200 + 1] for each in (one, other)])
     shares = [np.searchsorted(each, at, side="right") / len(each) for each in (one, other)]
     return float(abs(shares[0] - shares[1]).max())
 
 
-def _converted(values: Values, by: Conversion) -> Values:
+def _converted(values: Floats, by: Conversion) -> Floats:
     return (values * by.scale + by.offset)[:: 1 if by.scale > 0 else -1]
 
 
-def _possible(one: Values, other: Values) -> list[Conversion]:
+def _possible(one: Floats, other: Floats) -> list[Conversion]:
     """On large values Fahrenheit's 1.8 passes for a fathom's 1.83, but they are no temperatures."""
     is_heat = min(abs(np.median(one)), abs(np.median(other))) < MOST_CELSIUS
     return [each for each in CONVERSIONS if is_heat or not each.offset]
 
 
-def _outside(part: Values, whole: Values) -> float:
+def _outside(part: Floats, whole: Floats) -> float:
     return float(np.mean((part < whole[0]) | (part > whole[-1])))
 
 
@@ -159,20 +159,20 @@ def conversion_between(part: Sample, whole: Sample, tests: int = 1) -> Conversio
     if not fitting:
         return None
     best, *rivals = sorted(fitting, key=fitting.__getitem__)
-    # No choice of hauls puts most of them outside the whole's range.
-    is_close = best in alike or (outside > 0.5 and fitting[best] < 0.25)
+    # Hauls that favour one end come close under a wrong unit, but they do not change the sign.
+    is_close = best in alike or best == Conversion(-1)
     return best._replace(is_clear=is_close and all(fitting[each] > 1.5 * fitting[best] for each in rivals))
 
 
-def are_related(own: Values, near: Values) -> bool:
+def are_related(own: Floats, near: Floats) -> bool:
     """Whether values follow those of their nearest neighbours in another table, in whatever unit."""
     if len(own) < FEWEST_PAIRS or min(len(np.unique(each)) for each in (own, near)) < FEWEST_VALUES:
         return False
     ranks = [np.searchsorted(np.sort(each), each) for each in (own, near)]
-    return bool(abs(np.corrcoef(*ranks)[0, 1]) >= max(LEAST_CORRELATION, 3 / np.sqrt(len(own))))
+    return bool(abs(np.corrcoef(ranks[0], ranks[1])[0, 1]) >= max(LEAST_CORRELATION, 3 / np.sqrt(len(own))))
 
 
-def conversion_of_pairs(own: Values, near: Values) -> Conversion | None:
+def conversion_of_pairs(own: Floats, near: Floats) -> Conversion | None:
     """The change of unit that takes each value to its neighbour's, if most lie well to one side of it.
 
     Where the hauls were made does not matter to this, as it does to a comparison of distributions.
@@ -189,7 +189,7 @@ def conversion_of_pairs(own: Values, near: Values) -> Conversion | None:
     return best._replace(is_clear=False) if one_sided > 0.95 and bias > spread else None
 
 
-def _is_step(one: Values, other: Values, by: Conversion) -> bool:
+def _is_step(one: Floats, other: Floats, by: Conversion) -> bool:
     before = distance(one, other)
     return before >= 0.2 and distance(_converted(one, by), other) < 0.6 * before
 
@@ -219,7 +219,7 @@ def odd_parts(parts: list[Sample]) -> dict[int, Conversion]:
     for at, conversion in sorted(found.items()):
         if conversion:
             groups.setdefault(conversion._replace(is_clear=False), []).append(at)
-    odd = {}
+    odd: dict[int, Conversion] = {}
     for conversion, group in groups.items():
         if any(_is_step(parts[one].values, parts[other].values, conversion) for one, other in steps):
             clear = conversion._replace(is_clear=True)

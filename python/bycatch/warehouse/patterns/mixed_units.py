@@ -44,7 +44,8 @@ def without_odd_parts(table: Table, other: Table | None) -> tuple[Table, list[Do
     groups: dict[Conversion, Mask] = defaultdict(lambda: np.zeros(len(table), bool))
     for at, conversion in odd_parts([table[part == key].sample for key in keys]).items():
         groups[conversion] |= part == keys[at]
-    doubts, kept = [], np.ones(len(table), bool)
+    doubts: list[Doubt] = []
+    kept = np.ones(len(table), bool)
     for conversion, is_odd in groups.items():
         if other and len(groups) == 1 and not is_odd.all():
             # The fewer rows may be the ones that agree with the other table.
@@ -126,6 +127,8 @@ def between_tables(measure: Measure, hauls: Table, other: Table) -> Iterator[Dou
         if measure.kind == "factor":
             remedy += f" or {keys[1]}, whichever converts to the unit of its `breaks`"
         message = f"{medians}These differ from the hauls' {_as_if(conversion.inverse)}. If so, {remedy}."
+        if not pairs_of(hauls, other):
+            message += " Confirm the unit first: observers who favour one end of the range can mimic another."
         yield _mismatch(other, other.file, message)
     elif conversion or (_gap(hauls, other) >= APART and min(hauls.sample.size, other.sample.size) >= 10):
         message = (
