@@ -32,3 +32,8 @@
 {% macro may_be_alike(levels, others) -%}
     not list_contains(list_transform(list_zip({{ levels }}, {{ others }}), lambda pair: pair[1] != pair[2]), true)
 {%- endmacro %}
+
+{# Whether the levels of a model's term bear on a stratum: the two have a level in common, and differ in none. #}
+{% macro bears_on(term, levels) -%}
+    list_bool_and(list_transform(list_zip({{ term }}, {{ levels }}), lambda pair: pair[1] = pair[2]))
+{%- endmacro %}

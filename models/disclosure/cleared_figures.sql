@@ -150,8 +150,10 @@ closures as ({{ closure_factors() }}),
 closable as (
     select
         cells.analysis,
+        year,
+        atoms.map_north,
+        atoms.map_east,
         sum(atoms.effort) as effort,
-        sum(sum(atoms.effort)) over (partition by cells.analysis) as all_effort,
         list_distinct(flatten(list(coalesce(atoms.rate_vessels, atoms.vessels)))) as vessels
     from {{ ref('map_atoms') }} as atoms
     inner join {{ ref('int_analysis_cells') }} as cells using (input, cell_id, year)
@@ -160,20 +162,55 @@ closable as (
     group by cells.analysis, year, atoms.map_north, atoms.map_east, atoms.levels[closures.position]
 ),
 
--- Each vessel's share of the effort in cells with too few others. A NULL vessel has the cells with none known.
+-- Its share of the effort (NULL species), and of each series' bycatch. Only an observed cell's tells of a catch.
+steps as (
+    select
+        * exclude (amount),
+        amount / nullif(sum(amount) over (partition by analysis, species, disposition), 0) as share
+    from (
+        select
+            analysis,
+            vessels,
+            true as is_telling,
+            effort as amount
+        from closable
+        union all by name
+        select
+            analysis,
+            mapped.species,
+            mapped.disposition,
+            closable.vessels,
+            mapped.observed_hauls > 0 as is_telling,
+            mapped.estimate * closable.effort / nullif(mapped.fleet_effort, 0) as amount
+        from closable
+        inner join ({{ with_map_centre(ref('bycatch_map')) }}) as mapped using (analysis, year, map_north, map_east)
+    ) as amounts
+),
+
+-- Each vessel's share in cells with too few others. A NULL vessel has the cells with none known.
 lone_shares as (
     select
-        closable.analysis,
+        steps.analysis,
+        steps.species,
+        steps.disposition,
         lone.vessel,
-        sum(closable.effort / closable.all_effort) as share
-    from closable
-    cross join unnest(if(len(closable.vessels) = 0, [null], closable.vessels)) as lone (vessel)
+        sum(steps.share) as lone_share
+    from steps
+    cross join unnest(if(len(steps.vessels) = 0, [null], steps.vessels)) as lone (vessel)
     cross join {{ source('study', 'settings') }} as settings
-    where len(closable.vessels) < settings.min_vessels
-    group by closable.analysis, lone.vessel, settings.min_vessels
+    where steps.is_telling and len(steps.vessels) < settings.min_vessels
+    group by steps.analysis, steps.species, steps.disposition, lone.vessel, settings.min_vessels
+    window same_sum as (partition by steps.analysis, steps.species, steps.disposition)
     qualify
-        row_number() over (partition by closable.analysis order by lone.vessel is null desc, share desc)
-        < settings.min_vessels + count(*) filter (where lone.vessel is null) over (partition by closable.analysis)
+        row_number() over (same_sum order by lone.vessel is null desc, lone_share desc)
+        < settings.min_vessels + count(*) filter (where lone.vessel is null) over same_sum
+),
+
+telling_curves as (
+    select list_filter([analysis, species, disposition], lambda name: name is not null) as figure
+    from lone_shares
+    group by all
+    having sum(lone_share) >= 0.01
 ),
 
 -- A curve's points are sums of cells that no table names, so they cannot be judged as a map's are. It is rounded to
@@ -189,7 +226,12 @@ curves as (
             and granted.figure = [analysis, species, disposition, estimates.year::varchar] || strata.levels
     where
         estimates.estimate is not null
-        and analysis not in (select lone.analysis from lone_shares as lone group by all having sum(lone.share) >= 0.01)
+        and not exists (
+            select 1 from telling_curves as telling
+            where
+                telling.figure
+                in ([estimates.analysis], [estimates.analysis, estimates.species, estimates.disposition])
+        )
     group by all
     having count(granted.kind) = count(*)
 ),

@@ -19,7 +19,7 @@ models:
     description: >
       One row for each figure made from hauls, for all the series that use the same hauls. `sets` holds each set of atoms
       whose sum it would give away. Claims are settled by `rank`, then by size, then by `claim_id`. One that `needs`
-      another is refused with it.
+      another is refused with it. `blanks` holds each set of its atoms that adds nothing to one of its sums.
   - name: size_claims
     config: {meta: {grain: [kind, figure]}}
     description: One row for each figure made from measured animals, as in `haul_claims`.
@@ -55,6 +55,11 @@ models:
   - name: shown_closure_cells
     config: {meta: {grain: [analysis, species, disposition, rank]}}
     description: The rows of `closure_cells` as they may be shown.
+  - name: thin_terms
+    config: {meta: {grain: [analysis, series_id, term_year, term_levels]}}
+    description: >
+      One row for each combination of levels that a model fits and in which too few vessels were observed, with its atoms.
+      `term_year` is NULL unless the term has the year.
   - name: share_atoms
     config: {meta: {grain: [series_id, share_id]}}
     description: One row for each share of unidentified catch, with the atoms that give it and those that take it.

@@ -8,6 +8,23 @@ hauls as (select * from {{ ref('stg_hauls') }}),
 
 unknown_catch as ({{ unknown_series() }}),
 
+-- The species, alone and with a disposition, of which a haul has only blank amounts.
+blank_catch as (
+    select
+        haul_number,
+        list_sort(list(distinct part)) as blank_catch
+    from (
+        select
+            haul_number,
+            list_filter([species, disposition], lambda name: name is not null) as part
+        from {{ ref('stg_catch') }}
+        where haul_number in (select blank.haul_number from {{ ref('stg_catch') }} as blank where blank.amount is null)
+        group by haul_number, species, rollup (disposition)
+        having count(amount) = 0
+    ) as parts
+    group by haul_number
+),
+
 -- Each animal is in two atoms: one of its cell, for the means, and one of its length class.
 members as (
     select
@@ -28,9 +45,11 @@ members as (
         hauls.year,
         hauls.cell_id,
         coalesce(unknown_catch.unknown_series, []) as unknown_series,
+        blank_catch.blank_catch,
         hauls.vessel_id
     from hauls
     left join unknown_catch using (haul_number)
+    left join blank_catch using (haul_number)
 ),
 
 atoms as (
@@ -43,7 +62,9 @@ atoms as (
 )
 
 select
-    row_number() over (order by made_of, species, year, sex, cell_id, length_from, unknown_series) - 1 as atom_id,
+    row_number() over (
+        order by made_of, species, year, sex, cell_id, length_from, unknown_series, blank_catch
+    ) - 1 as atom_id,
     atoms.* replace ({{ counted_vessels('atoms.vessels') }} as vessels)
 from atoms
 cross join settings

@@ -1,5 +1,7 @@
 {{ config(meta={'only_with': 'confidentiality'}) }}
 
+{% set min_vessels = '(select min_vessels from ' ~ source('study', 'settings') ~ ')' %}
+
 with atoms as (select * from {{ ref('disclosure_atoms') }} where made_of = 'hauls'),
 
 cells as (select * from {{ ref('int_analysis_cells') }}),
@@ -126,6 +128,19 @@ rate_cells as (
     group by all
 ),
 
+observed_efforts as (
+    select
+        analysis,
+        sums.series_id,
+        sums.year,
+        same.stratum_id,
+        sum(sums.effort) as effort
+    from {{ ref('int_cells') }} as sums
+    inner join strata using (analysis, stratum_id)
+    inner join strata as same using (analysis, fleet_levels)
+    group by all
+),
+
 -- A year whose every logbook row was filtered or left out has a NULL stratum.
 fleet as (
     select
@@ -134,13 +149,56 @@ fleet as (
         year,
         stratum_id,
         fleet_strata.fleet_effort > 0 as is_fished,
+        coalesce(observed_efforts.effort >= 0.99 * fleet_strata.fleet_effort, false) as is_fully_observed,
         coalesce(list_sort(flatten(list(rate_cells.atom_ids))), []) as atom_ids
     from (select distinct analysis, year from cells where input = 'fleet') as logged  -- noqa: LT09, ST05
     inner join samples using (analysis)
     left join {{ ref('int_fleet_strata') }} as fleet_strata using (analysis, year)
     left join rate_cells using (analysis, series_id, year, stratum_id)
+    left join observed_efforts using (analysis, series_id, year, stratum_id)
     where year is not null
-    group by analysis, series_id, year, stratum_id, is_fished
+    group by analysis, series_id, year, stratum_id, is_fished, is_fully_observed
+),
+
+thin_terms as (select * from {{ ref('thin_terms') }}),
+
+-- A model's unobserved stratum takes its rate from the hauls of its levels elsewhere. These have too few vessels.
+thin_sources as (
+    select
+        analysis,
+        series_id,
+        fleet.year,
+        fleet.stratum_id,
+        list(thin_terms.atom_ids) as thin_sets,
+        list_unique(flatten(list(thin_terms.vessels))) as vessels
+    from fleet
+    inner join strata using (analysis, stratum_id)
+    inner join thin_terms using (analysis, series_id)
+    where
+        fleet.is_fished and len(fleet.atom_ids) = 0 and coalesce(thin_terms.term_year = fleet.year, true)
+        and {{ bears_on('thin_terms.term_levels', 'strata.levels') }}
+    group by analysis, series_id, fleet.year, rollup (fleet.stratum_id)
+),
+
+-- A total less its other strata leaves all such strata together.
+thin_years as (
+    select * exclude (stratum_id) from thin_sources
+    where stratum_id is null and vessels < {{ min_vessels }}
+),
+
+-- An index's map, or its centre, gives the rate of each level on its grid.
+thin_grids as (
+    select
+        analysis,
+        series_id,
+        years.year,
+        list(distinct thin_terms.atom_ids) as thin_sets
+    from years
+    inner join thin_terms using (analysis, series_id)
+    inner join (select distinct analysis, levels from {{ ref('int_model_grid') }}) as grid  -- noqa: LT09, ST05
+        using (analysis)
+    where coalesce(thin_terms.term_year = years.year, true) and {{ bears_on('thin_terms.term_levels', 'grid.levels') }}
+    group by all
 ),
 
 -- A rate that serves several years, each with its own effort, can be solved for from their totals.
@@ -157,7 +215,9 @@ totals as (
         series_id,
         year,
         coalesce(list(distinct atom_ids) filter (where is_fished and is_shared), []) as shared,
-        coalesce(list_distinct(flatten(list(atom_ids) filter (where is_fished and not is_shared))), []) as own
+        coalesce(list_distinct(flatten(list(atom_ids) filter (where is_fished and not is_shared))), []) as own,
+        flatten(list(atom_ids) filter (where is_fished and is_fully_observed)) as fully_observed,
+        flatten(list(atom_ids) filter (where is_fished and not is_fully_observed)) as raised
     from rates
     group by all
 ),
@@ -173,6 +233,25 @@ plans as (
     inner join samples on series.analysis = samples.analysis and list_contains(samples.series_ids, series.series_id)
 ),
 
+blank_parts as (
+    select distinct
+        year,
+        unnest(list_append(blank_catch, null)) as part
+    from atoms
+),
+
+-- The hauls that add nothing to a species' catch in a year. That of a haul with no id is never known.
+uncounted as (
+    select
+        atoms.year,
+        list(atoms.atom_id) filter (where list_contains(atoms.blank_catch, parts.part) or not base_cells.has_id)
+            as atom_ids
+    from atoms
+    inner join {{ ref('int_base_cells') }} as base_cells using (cell_id)
+    inner join blank_parts as parts on atoms.year = parts.year
+    group by atoms.year, parts.part
+),
+
 claims as (
     select
         analysis,
@@ -182,10 +261,17 @@ claims as (
         unnest([
             -- A model's lower bound may be all of the catch that was seen, even in strata that the logbook lacks.
             totals.shared || [totals.own]
-            || if(analyses.is_model, [list_concat(years.atom_ids, unused.added), unused.partly_known], []),
+            || if(analyses.is_model, [list_concat(years.atom_ids, unused.added), unused.partly_known], [])
+            || coalesce(thin_years.thin_sets, [])
+            -- Without an effect for each year, a model's residuals add up to zero only over all of them.
+            || if((analyses.keys ->> 'year_effect') in ('none', 'linear'), [wholes.atom_ids], []),
             [if(analyses.years = 'annual', years.atom_ids, wholes.atom_ids)]
-        ]) as sets
+        ]) as sets,
+        -- A fully observed stratum adds nothing to the estimate less the observed catch.
+        unnest([[list_filter(totals.fully_observed, lambda atom: not list_contains(totals.raised, atom))], []])
+            as blanks
     from totals
+    left join thin_years using (analysis, series_id, year)
     inner join analyses using (analysis)
     left join years using (analysis, series_id, year)
     left join left_out_years as unused using (analysis, series_id, year)
@@ -218,16 +304,32 @@ claims as (
     where observed.year is not null and analyses.is_index = (observed.stratum_id is null)
     union all by name
     select
-        * exclude (is_fished, atom_ids),
+        analysis,
+        series_id,
+        year,
+        'grid' as kind,
+        list_concat([years.atom_ids], thin_grids.thin_sets) as sets
+    from years
+    inner join analyses using (analysis)
+    left join thin_grids using (analysis, series_id, year)
+    where analyses.uses_grid and year is not null
+    union all by name
+    select
+        analysis,
+        series_id,
+        year,
+        stratum_id,
         'stratum' as kind,
-        [atom_ids] as sets
+        list_concat([fleet.atom_ids], thin_sources.thin_sets) as sets
     from fleet
+    left join thin_sources using (analysis, series_id, year, stratum_id)
     where stratum_id is not null
     union all by name
     select
         year,
         'composition' as kind,
         [list(atom_id)] as sets,
+        (select list(uncounted.atom_ids) from uncounted where uncounted.year = atoms.year) as blanks,
         min(cell_id) as first_cell
     from atoms
     where year is not null
@@ -264,6 +366,7 @@ numbered as (
                 lambda each: each['giving_atoms']
             )
         ) as sets,
+        list_filter(claims.blanks, lambda atom_ids: len(atom_ids) > 0) as blanks,
         -- Estimates matter more than their details, so they are settled first.
         case claims.kind
             when 'year' then 0 when 'counts' then 1 when 'composition' then 1 when 'whole' then 2 when 'plan' then 4
@@ -280,7 +383,7 @@ numbered as (
     -- A model reaches every year and stratum from all of its hauls, so they must be enough.
     where
         claims.kind = 'composition' or not analyses.is_model
-        or wholes.vessels >= (select settings.min_vessels from {{ source('study', 'settings') }} as settings)
+        or wholes.vessels >= {{ min_vessels }}
 )
 
 select

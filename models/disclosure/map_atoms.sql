@@ -13,6 +13,7 @@ placed as (select * from {{ ref('int_map_cells') }} where input = 'fleet'),
 unknown_catch as ({{ unknown_series() }}),
 
 -- Rows with no position are in the totals, so they are part of what a total has beyond its map.
+-- A haul with no effort adds nothing to a sum of effort, so it hides no other.
 members as (
     select
         'hauls' as input,
@@ -20,8 +21,9 @@ members as (
         coalesce(unknown_catch.unknown_series, []) as unknown_series,
         {{ map_cell('hauls') if has_positions }}
         count(*) as hauls,
+        count(*) filter (where hauls.effort > 0) as hauls_with_effort,
         coalesce(sum(hauls.effort), 0) as effort,
-        list(distinct {{ 'hauls.vessel_id' if has_rule else 'null::varchar' }}) as vessels
+        list(distinct if(hauls.effort > 0, {{ 'hauls.vessel_id' if has_rule else 'null::varchar' }}, null)) as vessels
     from {{ ref('stg_hauls') }} as hauls
     left join unknown_catch using (haul_number)
     cross join {{ ref('int_map_frame') }} as frame  -- noqa: AL05
@@ -88,7 +90,7 @@ lone_levels as (
         list_sort(list_distinct(flatten(list(atoms.vessels)))) as observed_vessels
     from atoms
     cross join {{ source('study', 'factors') }} as factors
-    where {{ has_rule }} and atoms.input = 'hauls'
+    where {{ has_rule }} and atoms.input = 'hauls' and atoms.map_north is not null and atoms.effort > 0
     group by factors.position, level, rollup (atoms.year)
     having len(observed_vessels) < (select settings.min_vessels from settings)
 ),

@@ -102,7 +102,7 @@ tables as (
     inner join atoms using (cell_id)
     group by summed_cells.sum_id
     union all
-    select list(atoms.atom_id) as atom_ids
+    select list(distinct atoms.atom_id) as atom_ids
     from summed_atoms
     inner join {{ ref('disclosure_atoms') }} using (atom_id)
     inner join atoms using (cell_id, unknown_series)

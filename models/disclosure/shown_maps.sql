@@ -50,16 +50,6 @@ of_series as (
     where verdicts.kind = 'bycatch'
 ),
 
--- An index less the rest of its map would give the rate of a level in which too few vessels were observed.
-thin_grids as (
-    select distinct grid.analysis
-    from {{ ref('int_model_grid') }} as grid
-    cross join {{ source('study', 'factors') }} as factors
-    semi join {{ ref('int_base_cells') }} as cells
-        on cells.input = 'hauls' and grid.levels[factors.position] = cells.levels[factors.position]
-    where not {{ is_cleared('level', '[factors.factor, grid.levels[factors.position]]') }}
-),
-
 cells as (
     select
         cells.* replace (if(cells.observed_hauls = granted_hauls.hauls, cells.observed_hauls, null) as observed_hauls),
@@ -89,8 +79,7 @@ judged as (
         true as is_shown,
         true as is_summed
     from cells
-    anti join thin_grids using (analysis)
-    where uses_grid and {{ is_cleared('year', series_year) }}
+    where uses_grid and {{ is_cleared('grid', series_year) }}
 ),
 
 bycatch as (

@@ -10,6 +10,7 @@ COUNTS = ["observed_hauls", "positive_hauls", "observed_catch", "observed_effort
 SCALED = ["scaled", "scaled_lower", "scaled_upper", "nominal_scaled"]
 # `cleared_figures` counts on this rounding.
 ROUNDED_CURVE = """* replace (
+    round(effort_closed, 2) as effort_closed,
     round(bycatch_avoided, 2) as bycatch_avoided,
     round(bycatch_avoided_if_moved, 2) as bycatch_avoided_if_moved,
     round(bycatch_avoided_in_sample, 2) as bycatch_avoided_in_sample
@@ -32,7 +33,7 @@ RULES: dict[str, Shown | Excerpt | str] = {
     "build_info": Excerpt("select * replace (null::bigint as row_count) from mart"),
     "bycatch_subtotals": Shown("subtotal"),
     "catch_reconciliation": "its totals would give withheld cells away",
-    "centre_of_gravity": Shown("year"),
+    "centre_of_gravity": Shown("grid"),
     "closure_curve": Shown("curve"),
     "coverage_planning": Shown("plan", ["coverage"]),
     "data_findings": Excerpt(FINDINGS),

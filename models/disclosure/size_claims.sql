@@ -53,7 +53,8 @@ claims as (
 
 select
     claims.*,
-    means.claim_id as needs
+    means.claim_id as needs,
+    null::bigint[][] as blanks
 from claims
 left join claims as means
     on claims.kind in ('total', 'class') and means.kind = 'mean' and claims.figure[:3] || ['all', 'all'] = means.figure

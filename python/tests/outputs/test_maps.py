@@ -145,9 +145,10 @@ def test_a_closures_share_is_that_of_the_logbook_and_none_is_thin():
 
 
 def test_a_fleet_with_few_lone_hauls_keeps_its_closure_curve_to_the_nearest_percent():
-    shown = exported(bay()[0], "closure_curve").query("analysis == 'all_gears'").bycatch_avoided
-    whole = bay()[0].query("from closure_curve where analysis = 'all_gears'").bycatch_avoided
-    assert len(whole) > 5 and shown.tolist() == pytest.approx(whole.round(2).tolist())
+    shown = exported(bay()[0], "closure_curve").query("analysis == 'all_gears'")
+    whole = bay()[0].query("from closure_curve where analysis = 'all_gears'")
+    for column in ("effort_closed", "bycatch_avoided"):
+        assert len(whole) > 5 and shown[column].tolist() == pytest.approx(whole[column].round(2).tolist())
 
 
 def test_the_example_finds_its_true_map_and_total():

@@ -32,6 +32,15 @@ def test_a_refused_figure_cuts_nothing():
     assert settle(["abc", "a", "abc"], figures) == {"total", "later"}
 
 
+def test_atoms_that_add_nothing_to_a_figure_hide_no_vessel_in_it_or_in_its_later_parts():
+    vessels, whole = ["abc", "z", "abc"], (frozenset({0, 1, 2}),)
+    assert not Pieces(vessels, 3).admit(whole, blanks=(frozenset({0, 2}),))
+    pieces = Pieces(vessels, 3)
+    assert pieces.admit(whole, blanks=(frozenset({0}),))
+    assert not pieces.admit((frozenset({2}),))
+    assert pieces.admit((frozenset({0}),))
+
+
 def test_the_oracle_sees_a_subtraction():
     assert can_isolate([{0, 1}, {0}], ["abc", "a"], 3)
     assert not can_isolate([{0, 1}], ["abc", "a"], 3)

@@ -15,7 +15,7 @@ _SERIES = ["analysis", "species", "disposition"]
 # The columns of a mart that identify each kind of figure, in the order of `cleared_figures.figure`.
 # Those of a stratum and a rate go on with the study's factors.
 FIGURES = {
-    **dict.fromkeys(("year", "annual", "counts", "weight", "stratum", "rate"), (*_SERIES, "year")),
+    **dict.fromkeys(("year", "grid", "annual", "counts", "weight", "stratum", "rate"), (*_SERIES, "year")),
     "whole": _SERIES,
     "curve": _SERIES,
     "plan": [*_SERIES, "rate_first_year", "rate_last_year"],

@@ -23,6 +23,8 @@ class Claim:
     rank: int = 0
     # The key of a claim of lower rank, without which this one is refused.
     needs: Hashable = None
+    # Each set of its atoms that adds nothing to one of its sums. Their vessels hide no others there.
+    blanks: tuple[Atoms, ...] = ()
 
 
 class Pieces:
@@ -32,7 +34,8 @@ class Pieces:
         self._min_vessels = min_vessels
         self._piece_of: dict[int, int] = {}
         self._pieces: list[set[int]] = []
-        self._verdicts: dict[tuple[Atoms, ...], bool] = {}
+        self._verdicts: dict[Hashable, bool] = {}
+        self._blanks_of: dict[int, set[Atoms]] = {}
 
     def has_enough(self, atoms: Iterable[int]) -> bool:
         seen: set[str] = set()
@@ -49,19 +52,23 @@ class Pieces:
         )
         granted: set[Hashable] = set()
         for claim in ordered:
-            if (claim.needs is None or claim.needs in granted) and self.admit(claim.sets):
+            if (claim.needs is None or claim.needs in granted) and self.admit(claim.sets, claim.blanks):
                 granted.add(claim.key)
         return granted
 
-    def admit(self, sets: tuple[Atoms, ...]) -> bool:
+    def admit(self, sets: tuple[Atoms, ...], blanks: tuple[Atoms, ...] = ()) -> bool:
         """Cuts the pieces along all of these sets if that is safe, and otherwise along none."""
         # A verdict stands: pieces only get finer, and a part of a thin piece is thin.
-        if sets not in self._verdicts:
+        if (sets, blanks) not in self._verdicts:
             cuts = self._cuts(sets)
-            self._verdicts[sets] = all(self._is_safe(piece, parts) for piece, parts in cuts.items())
-            if self._verdicts[sets]:
+            is_safe = all(self._is_safe(piece, parts, blanks) for piece, parts in cuts.items())
+            self._verdicts[sets, blanks] = is_safe
+            if is_safe:
                 self._cut(cuts)
-        return self._verdicts[sets]
+                for blank in blanks:
+                    for atom in blank:
+                        self._blanks_of.setdefault(atom, set()).add(blank)
+        return self._verdicts[sets, blanks]
 
     def _cuts(self, sets: tuple[Atoms, ...]) -> dict[int | None, list[set[int]]]:
         """The parts that the sets take out of each piece. None stands for the atoms in no figure yet."""
@@ -74,13 +81,15 @@ class Pieces:
             parts[self._piece_of.get(atom)][tuple(numbers)].add(atom)
         return {piece: list(found.values()) for piece, found in parts.items()}
 
-    def _is_safe(self, piece: int | None, parts: list[set[int]]) -> bool:
-        if not all(map(self.has_enough, parts)):
-            return False
-        taken = set().union(*parts)
-        if piece is None or len(taken) == len(self._pieces[piece]):
-            return True
-        return self.has_enough(atom for atom in self._pieces[piece] if atom not in taken)
+    def _is_safe(self, piece: int | None, parts: list[set[int]], blanks: tuple[Atoms, ...]) -> bool:
+        """Whether each part, and the rest of the piece, has enough vessels with and without its blanks."""
+        rest = set() if piece is None else self._pieces[piece].difference(*parts)
+        for part in (*parts, rest):
+            earlier = (self._blanks_of[atom] for atom in self._blanks_of.keys() & part)
+            for blank in {Atoms(), *blanks}.union(*earlier):
+                if not part <= blank and not self.has_enough(atom for atom in part if atom not in blank):
+                    return False
+        return True
 
     def _cut(self, cuts: Mapping[int | None, list[set[int]]]) -> None:
         for piece, parts in cuts.items():

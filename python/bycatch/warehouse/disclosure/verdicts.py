@@ -33,15 +33,15 @@ def judge(
     verdicts = []
     for place, table in enumerate(claims):
         asked = [
-            Claim(key, tuple(map(frozenset, sets)), rank, needs)
-            for key, sets, rank, needs in table.order("claim_id")
-            .project("claim_id, sets, rank, needs")
+            Claim(key, tuple(map(frozenset, sets)), rank, needs, tuple(map(frozenset, blanks or ())))
+            for key, sets, rank, needs, blanks in table.order("claim_id")
+            .project("claim_id, sets, rank, needs, blanks")
             .fetchall()
         ]
         granted = Pieces(vessels, min_vessels).settle(asked, sizes)
         session.register(f"granted_{place}", pd.DataFrame({"id": list(granted)}, dtype="int64"))
         verdicts.append(
-            f"select * exclude (sets, rank, needs), "
+            f"select * exclude (sets, rank, needs, blanks), "
             f"claim_id in (from granted_{place}) as is_granted from ({table.sql_query()})"
         )
     return session.sql(" union all by name ".join(verdicts))
@@ -82,7 +82,8 @@ def _quorums(atoms: DuckDBPyRelation, min_vessels: int | None) -> list[list[Quor
     # The years of an undated logbook have one atom, and may differ in the vessels that were observed.
     rows = (
         atoms.aggregate(
-            f"""atom_id, least(floor(min(hauls) + 1e-9), {FEWEST_MAPPED_HAULS})::integer,
+            f"""atom_id,
+            least(floor(min(coalesce(hauls_with_effort, hauls)) + 1e-9), {FEWEST_MAPPED_HAULS})::integer,
             list_distinct(flatten(list(vessels))), min(rate_vessels)""",
             "atom_id",
         )
