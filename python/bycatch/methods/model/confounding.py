@@ -108,11 +108,11 @@ def shift_within(model: Model, level: Integers) -> Shift:
     year, errors = hauls.rows.codes[YEAR], hauls.catch - fitted
     years = model.design.sizes[YEAR]
     if hauls.trip is None:
-        catch, fitted, squares = (hauls.count * each for each in (hauls.catch, fitted, errors**2))
-        return poisson_shift(year, level, catch, fitted, squares, years)
+        count = hauls.count
+        return poisson_shift(year, level, count * hauls.catch, count * fitted, count * errors**2, years)
     (year, level, _), leg = np.unique([year, level, hauls.trip], axis=1, return_inverse=True)
-    catch, fitted = (sum_by(leg, hauls.count * each) for each in (hauls.catch, fitted))
-    return poisson_shift(year, level, catch, fitted, (catch - fitted) ** 2, years)
+    catch, expected = (sum_by(leg, hauls.count * each) for each in (hauls.catch, fitted))
+    return poisson_shift(year, level, catch, expected, (catch - expected) ** 2, years)
 
 
 def _of_unfitted(analysis: Analysis, model: Model, variable: Variable, index: pd.DataFrame) -> Iterator[Said]:
