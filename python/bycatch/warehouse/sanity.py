@@ -73,8 +73,9 @@ def _measured(figures: pd.DataFrame) -> pd.DataFrame:
 
     figures["ceiling"] = sanity.ceiling(*numbers("exposure", "record_rate", "mean_rate", "series_hauls"))
     faults = pd.Series(sanity.incoherence(*numbers("estimate", "se", "ci_lower", "ci_upper")), dtype=object)
-    # A year with few hauls may honestly be so little known.
-    is_refuted = (figures.ci_upper > figures.ceiling) & (figures.hauls >= sanity.HAULS_FOR_A_RECORD)
+    # A year with few hauls, or a level with none, may honestly be so little known.
+    is_well_seen = (figures.hauls >= sanity.HAULS_FOR_A_RECORD) & (figures.share_unobserved == 0)
+    is_refuted = (figures.ci_upper > figures.ceiling) & is_well_seen
     faults = faults.mask(is_refuted & (faults == ""), f"its upper bound is above {RECORD}")
     # A design-based figure is plain arithmetic, which its user has asked for by name.
     figures["incoherence"] = faults.where((faults != "") & figures.is_model, None)

@@ -80,7 +80,7 @@ def test_a_python_that_is_too_new_is_refused_with_the_remedy(tmp_path, monkeypat
 
 def test_a_build_ends_with_the_headline_and_where_the_files_are(built):
     folder, done = built
-    assert ["=shark", "2010", "3,000"] in [line.split()[:3] for line in done.stdout.splitlines()]
+    assert ["=shark", "2010", "3,000*"] in [line.split()[:3] for line in done.stdout.splitlines()]
     assert "The estimates to quote are from the analysis ‘plain’." in done.stdout
     assert str(folder / "results") in done.stdout
     assert "Reading the files" in done.stderr

@@ -40,7 +40,8 @@ INDEX = [(2000, 1.5, 0.3, "ok"), (2002, 0, None, "no_positive"), (2003, 2.0, 1.0
 
 
 def model(path):
-    template = jinja2.Template((ROOT / "models" / path).read_text("utf-8"))
+    files = [ROOT / "macros" / "doubts.sql", ROOT / "models" / path]
+    template = jinja2.Template("".join(file.read_text("utf-8") for file in files))
     series = "select distinct analysis, analysis as origin, species from annual_bycatch"
     return template.render(ref=str, source=lambda _, table: table, bycatch_series=lambda: series)
 
@@ -62,7 +63,14 @@ def log_se(cv):
 
 class Written:
     def __init__(
-        self, folder, assessment, rows=BYCATCH, catch_unit="sharks", species=("cod",), analyses=None
+        self,
+        folder,
+        assessment,
+        rows=BYCATCH,
+        catch_unit="sharks",
+        species=("cod",),
+        analyses=None,
+        doubts=None,
     ):
         analyses = analyses or {"trawl": {"method": "mean"}}
         study = Study.model_validate(
@@ -100,7 +108,8 @@ class Written:
         with duckdb.connect() as session:
             tables = {"annual_bycatch": bycatch, "abundance_index": index}
             for name, frame in tables.items():
-                session.register(name, frame.assign(withheld=""))
+                doubted = frame.year.map(doubts or {}).astype("string")
+                session.register(name, frame.assign(withheld="", doubts=doubted))
             settings = assessment_rows(study.assessment or Assessment(), catch_unit)
             land_rows(session, "assessment", TABLES["assessment"], settings)
             rates = list(mortality_rows(study, Names(study), lambda _: None))
@@ -367,3 +376,18 @@ def test_accents_open_in_excel_and_leave_the_blocks_unmarked(tmp_path):
     assert written.text("removals.csv").startswith("\ufeffanalysis,")
     assert written.text("stock_synthesis/catch.ss").startswith("#")
     assert written.text("jabba/cpue.csv").startswith("year,")
+
+
+@pytest.mark.parametrize(
+    ("partial_years", "is_exported"), [("keep", True), ("raise", False), ("omit", False)]
+)
+def test_a_partial_year_never_passes_for_a_whole_one(tmp_path, partial_years, is_exported):
+    written = Written(tmp_path, {"partial_years": partial_years}, doubts={2001: "partial_year"})
+    assert (2001 in written.block("catch")) == is_exported
+    assert ("2001: NOT A WHOLE YEAR" if is_exported else "only part of the year") in written.notes
+
+
+def test_a_doubt_is_noted_for_a_catch_and_for_an_index(tmp_path):
+    written = Written(tmp_path, {}, doubts={2000: "confounded", 2001: "disagrees_with_data, dominant_haul"})
+    assert "2001: the figure is in doubt (disagrees with data, dominant haul)" in written.notes
+    assert "2000: the figure is in doubt (confounded)" in written.notes

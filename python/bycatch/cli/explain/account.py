@@ -99,6 +99,8 @@ class Account:
             _say(f"The year was replaced by the geometric mean of {listing(subject.years)}.")
         if row.get("model"):
             _say(f"Its terms are {row['model']}. The year's status is {row['status']}.")
+        if row.get("doubts"):
+            _say(f"It is in doubt: {row['doubts']}. The findings say what to do.")
         if 0 < (share := row.get("effort_share_estimated", 1)) < 1:
             _say(f"It covers {_percent(share)} of the fleet's effort. The rest has no rate, and is left out.")
         if effort := row.get("effort_left_out"):
@@ -208,7 +210,10 @@ class Account:
         [found] = [row["estimate"] for row in rows(self.database, queries.whole(subject))] or [None]
         if None in (found, published) and found == published:
             return
-        if None in (found, published) or not math.isclose(found, published, rel_tol=1e-6):
+        if "incoherent_figure" in (subject.row.get("doubts") or ""):
+            click.echo()
+            _say("The method's figure contradicted itself, so it is not published, whatever the SQL gives.")
+        elif None in (found, published) or not math.isclose(found, published, rel_tol=1e-6):
             click.echo()
             _say(f"WARNING: the SQL below gives {_number(found)}, but the result is {_number(published)}.")
 

@@ -113,7 +113,7 @@ def _with_observed(unobserved: Year, catch: Floats, effort: Floats) -> Year:
     added = shortfall * shares / (shares.sum() or 1)
     lower, upper = max(base + unobserved.lower, seen), max(base + shortfall + unobserved.upper, seen)
     return Year(
-        estimate=max(base + unobserved.estimate, seen),
+        estimate=float(max(base + unobserved.estimate, seen)),
         se=float(standard_error(*np.array([unobserved.se, lower, upper]))),
         lower=lower,
         upper=upper,
