@@ -6,7 +6,7 @@ import numpy as np
 
 from bycatch.phrases import listing, year_ranges
 from bycatch.stats.arrays import Integers
-from bycatch.stats.within import Doubt
+from bycatch.stats.index.within import Doubt
 
 MOST_SETS_NAMED = 4
 SPLIT_INDEX = (

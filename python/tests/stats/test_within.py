@@ -8,7 +8,7 @@ from bycatch.stats.confounding import is_never_repeated
 from bycatch.stats.index.cells import YEAR, Cells
 from bycatch.stats.index.dropped import doubt_of_dropping
 from bycatch.stats.index.standardise import Plan, standardise
-from bycatch.stats.within import compare, poisson_shift
+from bycatch.stats.index.within import compare, poisson_shift
 
 YEARS = np.arange(10)
 # Each haul's year and level.

@@ -12,11 +12,11 @@ from bycatch.methods.model.findings import Said
 from bycatch.methods.model.inputs import Analysis
 from bycatch.stats.arrays import Integers, Mask, sum_by
 from bycatch.stats.confounding import Division, Kind, band_count, band_edges, divide, is_never_repeated
+from bycatch.stats.index.within import Shift, compare, poisson_shift
 from bycatch.stats.model.data import SITE, TRIP, YEAR, Hauls, Rows, Targets
 from bycatch.stats.model.diagnostics import fitted_catch
 from bycatch.stats.model.fit import Model
 from bycatch.stats.space.sites import Sites
-from bycatch.stats.within import Shift, compare, poisson_shift
 
 # A year's total is in doubt if over this share of its effort lies where only other sets of years have hauls.
 MUCH_FOREIGN = 0.1

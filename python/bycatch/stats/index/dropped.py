@@ -8,7 +8,7 @@ from bycatch.stats.index.cells import YEAR, Cells
 from bycatch.stats.index.design import NotConvergedError
 from bycatch.stats.index.parts import Fit, PartName, TooManyLevelsError
 from bycatch.stats.index.standardise import Index, combine
-from bycatch.stats.within import Doubt, Shift, compare
+from bycatch.stats.index.within import Doubt, Shift, compare
 
 
 def _logs(cells: Cells, fits: dict[PartName, Fit], constant: float | None) -> tuple[Floats, Floats, Floats]:
