@@ -7,6 +7,11 @@ years as (
         fields.header
     from {{ ref('partial_years') }} as partial_years
     inner join fields on partial_years.input = fields.input and fields.field = 'year'
+    -- Where the logbook is partial too, that is the graver fault, and the hauls' matters only to an index.
+    qualify
+        partial_years.input = 'fleet'
+        or not bool_or(partial_years.input = 'fleet') over (partition by partial_years.year)
+        or exists (select 1 from {{ source('study', 'analyses') }} as analyses where analyses.kind = 'index')
 )
 
 select

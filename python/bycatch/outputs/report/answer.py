@@ -101,7 +101,8 @@ class Answer:
         )
         mark = "*" if _is_partial(last) or last.get("replaced") or doubts(last) else ""
         mark += " seen" if _is_unseen(last) else ""
-        mean = sum(row["estimate"] for row in known) / len(known)
+        whole = [row for row in known if "partial_year" not in doubts(row)] or known
+        mean = sum(row["estimate"] for row in whole) / len(whole)
         return [
             *names,
             last["year"],

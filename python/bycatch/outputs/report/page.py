@@ -139,7 +139,7 @@ def _answer(results: Results, species: SpeciesSections) -> Section:
             [Paragraph(text if study.analyses else "This study has no analyses.")],
             anchor="results",
         )
-    key = Paragraph(f"The mean is over the years that have an estimate. {GRADING}", "small")
+    key = Paragraph(f"The mean is over the whole years that have an estimate. {GRADING}", "small")
     return Section("Results", [*tables, *_attention(results), *figures, *others, key], anchor="results")
 
 
@@ -163,7 +163,7 @@ def _opening_figure(results: Results, leading: list, is_index: bool) -> Figure:
         panels += [chart | {"title": f"{name} ({rows[0]['analysis']})"} for chart in figure.charts]
     what = "Standardised and nominal CPUE" if is_index else "Annual bycatch"
     return Figure(
-        f"{what}, with 95% intervals. Shaded years have no estimate; open points are partial, or come "
+        f"{what}, with 95% intervals. Shaded years have no estimate; open points are in doubt, or come "
         "from other years.",
         panels,
     )
