@@ -107,7 +107,7 @@ def built(tmp_path_factory):
     }
     fleet = pd.concat(cells().assign(trap=trap, effort=FLEET_EFFORT / 5) for trap in TRAPS for _ in range(5))
     is_blank = (fleet.trap == "effort left out") & (fleet.year == 2004) & ~fleet.duplicated()
-    fleet["effort"] = fleet.effort.mask(is_blank.to_numpy())
+    fleet = fleet.assign(effort=fleet.effort.mask(is_blank.to_numpy()), record=range(len(fleet)))
     folder = tmp_path_factory.mktemp("traps")
     return build(write_study(folder / "study", study, hauls=pd.concat(observed), fleet=fleet), folder / "out")
 
