@@ -92,9 +92,16 @@ of_fitted as (
         checked.year,
         warnings."check"
     from checked
+    inner join {{ ref('int_series') }} as series
+        on checked.analysis = series.analysis and checked.series_id = series.series_id
     inner join warnings
         on
-            coalesce(checked.analysis = warnings.analysis, true) and coalesce(checked.species = warnings.species, true)
+            coalesce(checked.analysis = warnings.analysis, true)
+            -- A fault in the input of a species is in its groups too.
+            and (
+                coalesce(checked.species = warnings.species, true)
+                or (warnings.analysis is null and list_contains(series.members, warnings.species))
+            )
             and coalesce(checked.disposition = warnings.disposition, true)
             and (coalesce(len(warnings.years), 0) = 0 or list_contains(warnings.years, checked.year))
     inner join analyses on checked.analysis = analyses.analysis
