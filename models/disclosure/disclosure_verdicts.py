@@ -1,6 +1,6 @@
 from typing import Any
 
-from bycatch.warehouse.disclosure.verdicts import judge
+from bycatch.disclosure.verdicts import judge
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from bycatch.warehouse.disclosure.verdicts import judge_maps
+from bycatch.disclosure.verdicts import judge_maps
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from bycatch.disclosure.blanking import Excerpt, Shown, show_marts
 from bycatch.methods.registry import METHODS
-from bycatch.warehouse.disclosure.blanking import Excerpt, Shown, show_marts
 
 COUNTS = ["observed_hauls", "positive_hauls", "observed_catch", "observed_effort"]
 # A value over the mean of all years gives that mean, and so the sum of the withheld years.

@@ -1,6 +1,6 @@
 from typing import Any
 
-from bycatch.warehouse.patterns.findings import pattern_findings
+from bycatch.checks.inputs.findings import pattern_findings
 from bycatch.warehouse.results import study_in
 
 

@@ -1,6 +1,6 @@
 from typing import Any
 
-from bycatch.warehouse.partial_years import partial_years
+from bycatch.checks.inputs.partial_years import partial_years
 from bycatch.warehouse.results import study_in
 
 

@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Any
 
-from bycatch.warehouse.input_layer import land_inputs
+from bycatch.inputs.landing.raw_schema import land_inputs
 from bycatch.warehouse.results import study_in
 
 

@@ -1,6 +1,6 @@
 from typing import Any
 
-from bycatch.warehouse.repeated_rows import repeated_rows
+from bycatch.checks.inputs.repeated_rows import repeated_rows
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -13,7 +13,7 @@ from bycatch.cli.shortcuts.kept import KEPT, Kept
 SLOW_TO_IMPORT = (
     "bycatch.publish.plugin",
     "bycatch.publish.documents",
-    "bycatch.warehouse.input_layer",
+    "bycatch.inputs.landing.raw_schema",
     "scipy.optimize",
     "scipy.sparse",
     "scipy.stats",

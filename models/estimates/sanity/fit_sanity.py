@@ -1,6 +1,6 @@
 from typing import Any
 
-from bycatch.warehouse.sanity import check_figures
+from bycatch.checks.figures.sanity import check_figures
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from bycatch.warehouse.chances import fit_chances
+from bycatch.totals.chances import fit_chances
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,9 +1,7 @@
 """The pieces of SQL that the readers share."""
 
-import glob
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -19,11 +17,6 @@ def literal(text: str) -> str:
 
 def literals(texts: Iterable[str]) -> str:
     return ", ".join(map(literal, texts))
-
-
-def exact_path(path: Path) -> str:
-    """Absolute and escaped, so that DuckDB sees no URL, home folder or glob in it."""
-    return literal(glob.escape(str(path.absolute())))
 
 
 def any_of(conditions: Iterable[str]) -> str:

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple
 
+from bycatch.disclosure.blanking import Shown
 from bycatch.display.blocks import Section
 from bycatch.display.results import Results, Row
 from bycatch.methods.literature import Citation
 from bycatch.study.schema import Keys
-from bycatch.warehouse.disclosure.blanking import Shown
 
 
 class Formula(NamedTuple):

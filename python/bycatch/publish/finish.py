@@ -13,8 +13,8 @@ from bycatch.display.results import Described
 from bycatch.inputs import matching_files
 from bycatch.outputs.findings_file import Row, is_users_own, summarise, write_findings
 from bycatch.publish.database import finish_database, start_database
+from bycatch.publish.notices import remove_spare_findings, replace_findings
 from bycatch.publish.remedies import remedy_for
-from bycatch.publish.telling import remove_spare_findings, replace_findings
 from bycatch.publish.workspace import (
     DATABASE,
     FINDINGS,

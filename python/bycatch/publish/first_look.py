@@ -10,7 +10,7 @@ from pathlib import Path
 
 from bycatch.findings import MOST_FINDINGS_A_CHECK, Finding
 from bycatch.outputs.findings_file import COLUMNS, Row
-from bycatch.publish.telling import replace_findings, show_progress, tell_command
+from bycatch.publish.notices import replace_findings, show_progress, tell_command
 from bycatch.publish.workspace import Workspace
 from bycatch.study.load import InvalidStudy, load_study
 
@@ -42,7 +42,7 @@ def _mistakes(location: Path, workspace: Workspace) -> list[Finding]:
     except InvalidStudy as invalid:
         return invalid.findings
     # The readers are slow to import, and a mistake in study.yml need not wait for them.
-    from bycatch.warehouse.input_layer import open_inputs
+    from bycatch.inputs.landing.raw_schema import open_inputs
 
     shutil.rmtree(workspace.opened, ignore_errors=True)
     workspace.opened.mkdir(exist_ok=True)

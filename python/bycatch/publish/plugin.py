@@ -19,9 +19,9 @@ from duckdb import DuckDBPyConnection
 
 from bycatch.publish.finish import Run, finish, input_paths
 from bycatch.publish.invocation import Invocation
+from bycatch.publish.notices import show_progress, tell_command
 from bycatch.publish.remedies import remedy_for
 from bycatch.publish.retrying import CannotRetry, Progress
-from bycatch.publish.telling import show_progress, tell_command
 from bycatch.publish.workspace import DATABASE, Workspace
 from bycatch.sql import literal
 from bycatch.study.load import InvalidStudy, load_study, study_path

@@ -14,9 +14,8 @@ from typing import NamedTuple
 import duckdb
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from bycatch.inputs.sql import exact_path
 from bycatch.phrases import listing
-from bycatch.sql import literal
+from bycatch.sql import exact_path, literal
 from bycatch.study.schema import Study
 from bycatch.warehouse.fit_keys import bytes_digest, data_keys, digest, input_keys, software_key
 from bycatch.warehouse.own_series import OwnSeries

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from bycatch.checks.inputs.grid import unit_area
 from bycatch.stats.lattice import lattice_areas, misplacement
 from bycatch.stats.strays import Places
-from bycatch.warehouse.patterns.grid import unit_area
 
 NORTH, EAST = (each.ravel() * 1.0 for each in np.mgrid[:10, :20])
 

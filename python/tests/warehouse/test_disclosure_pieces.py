@@ -4,7 +4,7 @@ from document_support import can_isolate
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bycatch.warehouse.disclosure.pieces import Claim, Pieces
+from bycatch.disclosure.pieces import Claim, Pieces
 
 
 def settle(vessels, figures, sizes=None, min_vessels=3):

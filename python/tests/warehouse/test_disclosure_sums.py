@@ -5,8 +5,8 @@ from document_support import can_isolate
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bycatch.warehouse.disclosure import sums as module
-from bycatch.warehouse.disclosure.sums import Quorum, Sums
+from bycatch.disclosure import sums as module
+from bycatch.disclosure.sums import Quorum, Sums
 
 
 def system(vessels, min_vessels=3, known=()):

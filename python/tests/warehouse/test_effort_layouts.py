@@ -8,8 +8,8 @@ from grain import models_off_their_grain
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bycatch.inputs.landing.raw_schema import land_inputs
 from bycatch.study.load import InvalidStudy, load_study
-from bycatch.warehouse.input_layer import land_inputs
 
 pytestmark = pytest.mark.slow
 

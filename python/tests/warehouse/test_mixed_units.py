@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from bycatch.checks.inputs.measured_rows import Measure, Table
+from bycatch.checks.inputs.measures import doubts_about
 from bycatch.study.units import Measured
-from bycatch.warehouse.patterns.measured_rows import Measure, Table
-from bycatch.warehouse.patterns.measures import doubts_about
 
 DEPTH = Measure("covariate", "depth", Measured(), 1, ["total"], {"factor_1": "area"})
 FATHOM = 1.8288

@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from bycatch.checks.inputs.fishing_days import Day
+from bycatch.checks.inputs.partial_years import judge
 from bycatch.stats.seasons import chance_of_none
-from bycatch.warehouse.fishing_days import Day
-from bycatch.warehouse.partial_years import judge
 
 
 def daily(year, first=(1, 1), last=(12, 31), year_starts=1):

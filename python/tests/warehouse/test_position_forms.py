@@ -14,9 +14,9 @@ from exchange_files import EXCHANGE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bycatch.inputs.landing.raw_schema import land_inputs
 from bycatch.inputs.values.positions import degrees, ices_centre
 from bycatch.study.load import InvalidStudy, load_study
-from bycatch.warehouse.input_layer import land_inputs
 
 PLAIN = {"latitude": "lat", "longitude": "lon"}
 PARTS = {

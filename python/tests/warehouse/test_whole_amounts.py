@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bycatch.warehouse.patterns.whole_amounts import Amounts, Part, judge
+from bycatch.checks.inputs.whole_amounts import Amounts, Part, judge
 
 RANDOM = np.random.default_rng(1)
 COUNTS = 1 + RANDOM.poisson(0.6, 60)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from bycatch.cli.draft import vocabulary as v
 from bycatch.cli.draft.profiles import ColumnProfile, TableProfile
-from bycatch.warehouse.effort_table import header_year
+from bycatch.inputs.landing.effort_table import header_year
 
 Columns = list[ColumnProfile]
 

@@ -13,7 +13,8 @@ from bycatch.findings import Finding
 from bycatch.inputs.formats import limits
 from bycatch.inputs.formats.cells import TYPED_NUMBER, Cells, Opened, Scan
 from bycatch.inputs.formats.headers import Header
-from bycatch.inputs.sql import exact_path, literal
+from bycatch.inputs.sql import literal
+from bycatch.sql import exact_path
 
 GRID_FILE = "grid.csv"
 

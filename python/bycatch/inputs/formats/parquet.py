@@ -10,8 +10,9 @@ from bycatch.inputs.formats import limits
 from bycatch.inputs.formats.cells import Request, Scan
 from bycatch.inputs.formats.grid import Converted
 from bycatch.inputs.formats.headers import Header, tidy
-from bycatch.inputs.sql import exact_path, literal, scalar
+from bycatch.inputs.sql import literal, scalar
 from bycatch.inputs.types import unusable
+from bycatch.sql import exact_path
 
 NUMBER_TYPES = ("DOUBLE", "DECIMAL", "BIGINT", "UBIGINT")
 _MOMENTS = ("TIMESTAMP WITH TIME ZONE", "TIMESTAMPTZ_NS")

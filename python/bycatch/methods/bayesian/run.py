@@ -20,7 +20,7 @@ from bycatch.stats.bayesian.fit import Fit, Progress, Sampling, fit
 from bycatch.stats.bayesian.model import Model, Priors
 from bycatch.stats.workers import Starmap, Workers
 from bycatch.study.schema import Study
-from bycatch.warehouse.draws import Asked
+from bycatch.totals.draws import Asked
 
 SECONDS_BETWEEN_REPORTS = 3
 

@@ -10,7 +10,7 @@ from bycatch.stats.bayesian.diagnostics import QUANTILES, pool, summarise
 from bycatch.stats.bayesian.fit import Fit
 from bycatch.stats.draws import Drawn
 from bycatch.stats.draws import summarise as summarise_totals
-from bycatch.warehouse.draws import Asked
+from bycatch.totals.draws import Asked
 
 # A refit matters when it moves a median by this factor, and by more than the sampler's own noise could.
 SENSITIVE_RATIO = 1.25

@@ -13,7 +13,7 @@ from bycatch.sql import literal
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.model.data import MAP_CELL, SITE, YEAR, Hauls, Rows, Targets
 from bycatch.study.schema import Study
-from bycatch.warehouse.draws import Asked
+from bycatch.totals.draws import Asked
 
 
 class Series(NamedTuple):

@@ -24,7 +24,7 @@ from bycatch.stats.recommended.inputs import Legs
 from bycatch.stats.recommended.results import Year
 from bycatch.stats.workers import CORES_FOR_FITS, Workers
 from bycatch.study.schema import Study
-from bycatch.warehouse.draws import Asked
+from bycatch.totals.draws import Asked
 from bycatch.warehouse.results import BYCATCH_COLUMNS, stack
 
 SECONDS_BETWEEN_REPORTS = 10

@@ -7,7 +7,7 @@ from bycatch.methods.recommended.inputs import Analysis
 from bycatch.stats.draws import Drawn
 from bycatch.stats.recommended.inputs import Split
 from bycatch.stats.recommended.results import Bycatch, Total
-from bycatch.warehouse.draws import Asked
+from bycatch.totals.draws import Asked
 
 
 def splits(analysis: Analysis, asked: Asked) -> list[Split]:

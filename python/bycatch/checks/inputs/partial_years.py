@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+from bycatch.checks.inputs.fishing_days import Day, Level, fishing_days
 from bycatch.stats.seasons import (
     Evidence,
     Hole,
@@ -21,7 +22,6 @@ from bycatch.stats.seasons import (
     with_likely_trips,
 )
 from bycatch.study.schema import Study
-from bycatch.warehouse.fishing_days import Day, Level, fishing_days
 from bycatch.warehouse.results import rows_query
 
 COLUMNS = (

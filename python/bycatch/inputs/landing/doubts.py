@@ -7,15 +7,15 @@ from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding
 from bycatch.inputs import Table
+from bycatch.inputs.landing.catch_units import unit_column_findings
+from bycatch.inputs.landing.mapping import Landed
+from bycatch.inputs.landing.position_doubts import position_doubts
 from bycatch.inputs.layout.exchange_catch import KILOGRAMS, NUMBER
 from bycatch.inputs.repeated_trips import Logbook, repeated_trips
 from bycatch.study.base import as_list, fold
 from bycatch.study.schema import Study
 from bycatch.study.source import Source
 from bycatch.study.tables import DatedSource, Fleet, Grid, Hauls, LongCatch
-from bycatch.warehouse.input_mapping import Landed
-from bycatch.warehouse.patterns.catch_units import unit_column_findings
-from bycatch.warehouse.position_doubts import position_doubts
 
 AMOUNT_HEADERS = ("count", "number", "amount", "n", "num", "quantity", "qty", "catch", "individuals")
 YEAR_HEADERS = ("year", "yr", "date", "fishing year", "fishing_year")

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+from bycatch.checks.figures.findings import FINDINGS, RECORD, of_unobserved
 from bycatch.stats import sanity
 from bycatch.warehouse.results import stack
-from bycatch.warehouse.sanity_findings import FINDINGS, RECORD, of_unobserved
 
 SERIES = ["analysis", "species", "disposition"]
 COLUMNS = {

@@ -2,12 +2,12 @@
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+from bycatch.checks.inputs.measures import measure_findings
+from bycatch.checks.inputs.pair_tows import pair_findings
+from bycatch.checks.inputs.whole_amounts import whole_amount_findings
 from bycatch.findings import Finding
+from bycatch.inputs.landing.catch_units import listed_twice_findings
 from bycatch.study.schema import Study
-from bycatch.warehouse.patterns.catch_units import listed_twice_findings
-from bycatch.warehouse.patterns.measures import measure_findings
-from bycatch.warehouse.patterns.pair_tows import pair_findings
-from bycatch.warehouse.patterns.whole_amounts import whole_amount_findings
 from bycatch.warehouse.results import stack
 
 
@@ -18,7 +18,7 @@ def pattern_findings(session: DuckDBPyConnection, study: Study | None) -> DuckDB
             findings += check(session, study)
     if study and study.grid:
         # Any other study need not wait for scipy to load.
-        from bycatch.warehouse.patterns.grid import grid_findings
+        from bycatch.checks.inputs.grid import grid_findings
 
         findings += grid_findings(session, study)
     return stack(session, {}, {}, findings)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding
+from bycatch.inputs.landing.catch_units import CONVERT, MOST_NAMED
 from bycatch.study.base import fold
 from bycatch.study.schema import Study
-from bycatch.warehouse.patterns.catch_units import CONVERT, MOST_NAMED
 
 # The share of whole numbers among counts, and among weights, which may be to the half kilogram.
 COUNTS, WEIGHTS = 0.98, 0.6

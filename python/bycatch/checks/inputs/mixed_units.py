@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bycatch.checks.inputs.measured_rows import Doubt, Measure, Table, compare, pairs_of
 from bycatch.findings import Finding
 from bycatch.stats.arrays import Mask
 from bycatch.stats.measurements import (
@@ -19,7 +20,6 @@ from bycatch.stats.measurements import (
     odd_parts,
 )
 from bycatch.study.units import Input
-from bycatch.warehouse.patterns.measured_rows import Doubt, Measure, Table, compare, pairs_of
 
 # Of a factor's levels, those with the most hauls are compared.
 MOST_LEVELS = 50

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding, Severity
+from bycatch.inputs.landing.mapping import Landed
 from bycatch.study.tables import DatedSource
-from bycatch.warehouse.input_mapping import Landed
 
 # How far the two efforts may be from each other in the rows that have both, and far enough to be two units.
 ALIKE, OTHER_UNIT = 1.1, 1.5

@@ -6,6 +6,8 @@ from typing import Literal
 
 from bycatch.inputs import Column, InputFile, Table
 from bycatch.inputs.formats.headers import matching_columns
+from bycatch.inputs.landing.effort_table import effort_headers, header_fault, header_number, header_year
+from bycatch.inputs.landing.position_mapping import coordinates
 from bycatch.inputs.types import Notation
 from bycatch.sql import literal
 from bycatch.study.base import fold
@@ -15,8 +17,6 @@ from bycatch.study.schema import Study
 from bycatch.study.source import Source
 from bycatch.study.tables import DatedSource, Fleet, Grid, Hauls, LongCatch, Multiplier, Sizes, WideCatch
 from bycatch.study.units import Input, Measured
-from bycatch.warehouse.effort_table import effort_headers, header_fault, header_number, header_year
-from bycatch.warehouse.position_mapping import coordinates
 
 ID_SEPARATOR = " / "
 _BOAT, _CODE = r"(vessel|boat|ship)", r"(id|name|code|no|nr|num|number)?"

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+from bycatch.disclosure.pieces import Claim, Pieces
+from bycatch.disclosure.sums import Quorum, Sums
 from bycatch.study.exports import FEWEST_MAPPED_HAULS
-from bycatch.warehouse.disclosure.pieces import Claim, Pieces
-from bycatch.warehouse.disclosure.sums import Quorum, Sums
 
 # Each atom's map cell, numbered from the smallest. Atoms with no position come first.
 CELL_PLACES = """

@@ -6,6 +6,9 @@ from dataclasses import replace
 import numpy as np
 from duckdb import DuckDBPyConnection
 
+from bycatch.checks.inputs.measured_rows import Doubt, Measure, Table
+from bycatch.checks.inputs.mixed_units import between_tables, without_odd_parts
+from bycatch.checks.inputs.used_rows import used_rows, years_of
 from bycatch.findings import Finding
 from bycatch.stats.arrays import Floats
 from bycatch.stats.measurements import (
@@ -13,9 +16,6 @@ from bycatch.stats.measurements import (
     is_code,
 )
 from bycatch.study.schema import Study
-from bycatch.warehouse.patterns.measured_rows import Doubt, Measure, Table
-from bycatch.warehouse.patterns.mixed_units import between_tables, without_odd_parts
-from bycatch.warehouse.patterns.used_rows import used_rows, years_of
 
 # A larger table is judged on about so many of its rows.
 MOST_ROWS = 100_000

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 from duckdb import DuckDBPyConnection
 
+from bycatch.checks.inputs.used_rows import used_rows, years_of
 from bycatch.findings import Finding, Severity
 from bycatch.stats.arrays import Floats
 from bycatch.stats.lattice import lattice_areas, misplacement
 from bycatch.stats.strays import Places
 from bycatch.study.schema import Study
-from bycatch.warehouse.patterns.used_rows import used_rows, years_of
 
 # Each unit of area, how it is written without its "square", and its size in km².
 _AREAS = [

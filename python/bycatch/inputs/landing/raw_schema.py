@@ -8,18 +8,18 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.findings import Finding
 from bycatch.inputs import Table, UnusableInput, open_ahead, open_table
+from bycatch.inputs.landing.doubts import doubts
+from bycatch.inputs.landing.effort_beside_catch import join_effort
+from bycatch.inputs.landing.effort_table import header_findings, without_totals
+from bycatch.inputs.landing.mapping import PAIR_HINTS, Landed, map_input, spread_rows, wanted_headers
+from bycatch.inputs.landing.second_effort import second_effort_findings
 from bycatch.sql import literal
 from bycatch.study.base import fold
 from bycatch.study.load import study_path
 from bycatch.study.names import Names
 from bycatch.study.schema import Study
 from bycatch.study.tables import DatedSource, Fleet, LongCatch, WideCatch
-from bycatch.warehouse.effort_beside_catch import join_effort
-from bycatch.warehouse.effort_table import header_findings, without_totals
-from bycatch.warehouse.input_doubts import doubts
-from bycatch.warehouse.input_mapping import PAIR_HINTS, Landed, map_input, spread_rows, wanted_headers
 from bycatch.warehouse.results import stack
-from bycatch.warehouse.second_effort import second_effort_findings
 from bycatch.warehouse.study_tables import land_rows
 
 TEXT, NUMBER, INTEGER = "varchar", "double", "bigint"
@@ -139,7 +139,7 @@ def _land_odd_positions(session: DuckDBPyConnection, study: Study | None) -> Non
     )
     if study and study.positions:
         # Any other study need not wait for pandas and scipy to load.
-        from bycatch.warehouse.odd_positions import find_odd_positions
+        from bycatch.inputs.landing.odd_positions import find_odd_positions
 
         find_odd_positions(session, study)
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import MOST_FINDINGS_A_CHECK, Finding
+from bycatch.inputs.landing.mapping import ID_SEPARATOR, Landed
 from bycatch.inputs.layout.part import standing_for
-from bycatch.warehouse.input_mapping import ID_SEPARATOR, Landed
 
 
 def _key(landed: Landed) -> str:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding
+from bycatch.inputs.landing.mapping import Landed
 from bycatch.study.positions import Position
-from bycatch.warehouse.input_mapping import Landed
 
 _LOOKS_LIKE = {
     "north": re.compile(r"(?<![a-z])lat|lat(itude)?$", re.IGNORECASE),

@@ -1,0 +1,1 @@
+"""Sums of a method's figures: subtotals, periods, deaths and limits."""

@@ -1,0 +1,54 @@
+"""The worker processes in which a build runs its fits and writes its documents.
+
+The standard library's pools do not suit a dbt model: forking is unsafe beside DuckDB's threads, and spawning
+imports all of dbt again in each child. loky starts fresh interpreters.
+"""
+
+import logging
+import os
+import signal
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from typing import Any
+
+import loky
+
+from bycatch.lifeline import as_parent, exit_with_parent
+
+# Each worker has its own copy of the libraries and of a fit's data.
+WORKERS = min(4, os.cpu_count() or 1)
+SECONDS_BETWEEN_REPORTS = 10
+# A threaded sum's last digits depend on the number of threads, and a chain magnifies them.
+ONE_THREAD = dict.fromkeys(
+    ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+
+
+def pool() -> Executor:
+    return loky.get_reusable_executor(WORKERS, timeout=None, initializer=_start, env=ONE_THREAD | as_parent())
+
+
+def in_workers(function: Callable[..., Any], *arguments: Iterable[Any]) -> Iterator[Any]:
+    """Like `map`. Arguments may be large, so each is taken only when a worker will soon be free for it."""
+    reported = time.monotonic()
+    for count, job in enumerate(_submitted(function, zip(*arguments, strict=False)), start=1):
+        yield job.result()
+        if time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
+            logging.getLogger("bycatch").info("Still fitting: %d of this batch are done.", count)
+            reported = time.monotonic()
+
+
+def _submitted(function: Callable[..., Any], calls: Iterable[tuple]) -> Iterator[Future]:
+    waiting = deque[Future]()
+    for call in calls:
+        waiting.append(pool().submit(function, *call))
+        if len(waiting) >= 2 * WORKERS:
+            yield waiting.popleft()
+    yield from waiting
+
+
+def _start() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    exit_with_parent()
