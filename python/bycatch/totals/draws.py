@@ -1,10 +1,10 @@
 """What a method with joint draws hands to SQL, for its subtotals, periods, deaths and limits."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyRelation
 
-from bycatch.sql import literal
 from bycatch.stats.arrays import Floats
 from bycatch.stats.draws import Drawn, summarise
 from bycatch.study.schema import Study
@@ -12,19 +12,16 @@ from bycatch.study.schema import Study
 LEVEL = ["year", "factor", "level"]
 
 
-class Asked:
-    """The totals that a study asks of one analysis. It is false if there are none.
+class RequestedTotals:
+    """The subtotals and other sums that a study asks of one analysis. It is false if there are none.
 
-    `fleet_parts` is the model `int_fleet_parts`. It is read at once, so threads need no database.
+    `fleet_parts` has a row for each stratum that a level of a factor fished in a year, and may be empty. Its
+    columns are analysis, year, factor, level, stratum_id, share, own_cv, is_subtotal and has_mortality.
     """
 
-    def __init__(self, study: Study, analysis: str, fleet_parts: DuckDBPyRelation) -> None:
-        self._parts = (
-            fleet_parts.filter(f"analysis = {literal(analysis)}")
-            .project('*, dense_rank() over (order by year, factor, level) - 1 as "row"')
-            .order('"row", stratum_id')
-            .df()
-        )
+    def __init__(self, study: Study, analysis: str, fleet_parts: pd.DataFrame) -> None:
+        parts = fleet_parts[fleet_parts["analysis"] == analysis].sort_values([*LEVEL, "stratum_id"])
+        self._parts = parts.assign(row=(~parts.duplicated(LEVEL)).cumsum() - 1)
         firsts = self._parts.drop_duplicates("row").reset_index(drop=True)
         names = firsts["level"].astype(object)
         self.levels = firsts[LEVEL].assign(level=names.where(names.notna(), None))
@@ -62,6 +59,11 @@ class Asked:
         if self._sums_years:
             joint.append(_joint(pd.DataFrame({"year": years}), by_year, one_catch))
         return {"subtotal": subtotals, "joint": pd.concat(joint, ignore_index=True)}
+
+
+class Asked(RequestedTotals):
+    def __init__(self, study: Study, analysis: str, fleet_parts: Any) -> None:
+        super().__init__(study, analysis, fleet_parts.df())
 
 
 def _joint(keys: pd.DataFrame, drawn: Drawn, one_catch: float) -> pd.DataFrame:
