@@ -1,4 +1,7 @@
 models:
+  - name: est_annual
+    config: {meta: {grain: [analysis, species, disposition, year]}}
+    description: The rows of `annual_bycatch`, with `doubts` as a list that is NULL where there are none.
   - name: est_replacements
     config: {meta: {grain: [analysis, species, disposition, year]}}
     description: "One row for each series and a year that `replace_years` can replace: the geometric mean of its source years."
