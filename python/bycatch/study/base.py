@@ -6,8 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+# The keys and list positions that lead to a value, such as ("analyses", "main", "strata", 0).
+KeyPath = tuple[str | int, ...]
 # Where a problem is, the value at fault, and what to say.
-Problem = tuple[tuple[str | int, ...], str | None, str]
+Problem = tuple[KeyPath, str | None, str]
 
 
 class Section(BaseModel):

@@ -1,21 +1,22 @@
-"""Reads `study.yml` into a `Study`, or says everything that is wrong with it."""
+"""Makes a `Study` from `study.yml` or from a dict, or says everything that is wrong with it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from bycatch.findings import Finding, suggest
-from bycatch.study import yaml_text
 from bycatch.study.analysis_base import Analysis
-from bycatch.study.base import Problem
+from bycatch.study.base import KeyPath, Problem
 from bycatch.study.limits import MOST_STUDY_BYTES
 from bycatch.study.references import disagreements
 from bycatch.study.schema import Study
-from bycatch.study.yaml_text import Document, KeyPath
+
+if TYPE_CHECKING:
+    from bycatch.study.yaml_text import Document
 
 STUDY_FILE = "study.yml"
 # What a draft has in place of a choice that the files do not settle.
@@ -42,33 +43,125 @@ _FORMS = {
 
 
 class InvalidStudy(Exception):
+    """A study has mistakes. The message has a line for each.
+
+    Attributes
+    ----------
+    findings : list of Finding
+        One for each mistake. Its `column` is the key at fault, and its `row` is the line in the file.
+
+    Examples
+    --------
+    >>> try:
+    ...     validate_study({"hauls": {"file": "hauls.csv", "year": "year"}})
+    ... except InvalidStudy as invalid:
+    ...     print(invalid)
+    `catch`: it is missing. Add it.
+    """
+
     def __init__(self, findings: list[Finding]) -> None:
         super().__init__("\n".join(finding.message for finding in findings))
         self.findings = findings
 
 
 def study_path(location: Path) -> Path:
-    """The study file, given either its folder or the file itself."""
+    """Find the study file.
+
+    Parameters
+    ----------
+    location : Path
+        The study's folder, or the file itself.
+
+    Returns
+    -------
+    Path
+        `location` if it is a file, and otherwise the `study.yml` in it, which need not exist.
+
+    Examples
+    --------
+    >>> study_path(Path("my_study")).as_posix()
+    'my_study/study.yml'
+    """
     return location if location.is_file() else location / STUDY_FILE
 
 
 def load_study(location: Path) -> Study:
+    """Read and check a study file. The data files that it names are not opened.
+
+    Parameters
+    ----------
+    location : Path
+        The study's folder, or the file itself.
+
+    Returns
+    -------
+    Study
+        The study, with a default for each key that the file leaves out.
+
+    Raises
+    ------
+    InvalidStudy
+        If the file cannot be read or has mistakes. Each finding has its line.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     text = "{hauls: {file: hauls.csv, year: year}, catch: {columns: {cod: n_cod}}}"
+    ...     _ = Path(folder, "study.yml").write_text(text)
+    ...     load_study(Path(folder)).catch.columns
+    {'cod': 'n_cod'}
+    """
     path = study_path(location)
     document = read_document(path)
-    problems: list[Problem] = [
+    repeats: list[Problem] = [
         (keys, None, f"the key is repeated on line {line}. Keep one.")
         for keys, line in document.repeated_keys
     ]
     if still_open := list(_open_choices(document.content, ())):
-        raise InvalidStudy([_finding(path, document, problem) for problem in problems + still_open])
-    try:
-        study = Study.model_validate(document.content)
-        problems += disagreements(study)
-    except ValidationError as invalid:
-        problems += [_explain(error, document.content) for error in _one_a_key(invalid, document.content)]
-    if problems:
-        raise InvalidStudy([_finding(path, document, problem) for problem in dict.fromkeys(problems)])
+        raise _invalid(repeats + still_open, path.name, document.line_of)
+    study, problems = _validate(document.content)
+    if repeats or problems or not study:
+        raise _invalid(repeats + problems, path.name, document.line_of)
     return study
+
+
+def validate_study(content: dict[str, Any]) -> Study:
+    """Check a study that is given as a dict, by the rules and in the words of `load_study`.
+
+    Parameters
+    ----------
+    content : dict
+        The keys of `study.yml`, with their values as text, numbers, lists and dicts.
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    InvalidStudy
+        If it has mistakes. The findings name the key, and no file or line.
+
+    Examples
+    --------
+    >>> hauls = {"file": "hauls.csv", "year": "year"}
+    >>> validate_study({"hauls": hauls, "catch": {"columns": {"cod": "n_cod"}}}).catch_unit
+    'animals'
+    """
+    study, problems = _validate(content)
+    if problems or not study:
+        raise _invalid(problems, None, lambda _keys: None)
+    return study
+
+
+def _validate(content: Any) -> tuple[Study | None, list[Problem]]:
+    """Checks each key by itself and then, if all pass, checks the keys against each other."""
+    try:
+        study = Study.model_validate(content)
+        return study, list(disagreements(study))
+    except ValidationError as invalid:
+        return None, [_explain(error, content) for error in _one_error_per_key(invalid, content)]
 
 
 def _open_choices(content: Any, keys: KeyPath) -> Iterator[Problem]:
@@ -79,7 +172,9 @@ def _open_choices(content: Any, keys: KeyPath) -> Iterator[Problem]:
             yield from _open_choices(value, (*keys, key))
 
 
-def read_document(path: Path) -> Document:
+def read_document(path: Path) -> "Document":
+    from bycatch.study import yaml_text  # A study that is given as a dict needs no YAML parser.
+
     try:
         with path.open("rb") as file:
             return yaml_text.parse(file.read(MOST_STUDY_BYTES + 1))
@@ -90,15 +185,20 @@ def read_document(path: Path) -> Document:
         raise InvalidStudy([Finding("error", "invalid_study", str(error), path.name, error.line)]) from error
 
 
-def _finding(path: Path, document: Document, problem: Problem) -> Finding:
-    keys, value, words = problem
-    name = ".".join(key for key in keys if isinstance(key, str))
-    message = " ".join(f"{f'`{name}`' if name else path.name}: {words}".split())
-    return Finding("error", "invalid_study", message, path.name, document.line_of(keys), name or None, value)
+def _invalid(
+    problems: list[Problem], file: str | None, line_of: Callable[[KeyPath], int | None]
+) -> InvalidStudy:
+    findings = []
+    for keys, value, words in dict.fromkeys(problems):
+        name = ".".join(key for key in keys if isinstance(key, str))
+        subject = f"`{name}`" if name else file or "The study"
+        message = " ".join(f"{subject}: {words}".split())
+        findings.append(Finding("error", "invalid_study", message, file, line_of(keys), name or None, value))
+    return InvalidStudy(findings)
 
 
-def _one_a_key(invalid: ValidationError, content: Any) -> list[ErrorDetails]:
-    """A key that may take several forms gets an error for each. They become one, or yield to one inside."""
+def _one_error_per_key(invalid: ValidationError, content: Any) -> list[ErrorDetails]:
+    """Merges the errors that pydantic gives for each form a key may take, unless an inner key is at fault."""
     by_key: dict[KeyPath, list[ErrorDetails]] = defaultdict(list)
     for error in invalid.errors():
         by_key[_written_keys(error, content)].append(error)
@@ -145,7 +245,7 @@ def _written_keys(error: ErrorDetails, content: Any) -> KeyPath:
     """The error's location without the names that pydantic adds for the branches of a union."""
     keys: list[str | int] = []
     for key in error["loc"]:
-        in_list = isinstance(content, list) and isinstance(key, int) and key < len(content)
+        in_list = isinstance(content, list | tuple) and isinstance(key, int) and key < len(content)
         if in_list or (isinstance(content, dict) and key in content):
             keys.append(key)
             content = content[key]

@@ -5,12 +5,11 @@ from collections.abc import Iterable, Iterator
 
 from bycatch.findings import suggest
 from bycatch.study.analysis_base import AbundanceAnalysis, DerivedAnalysis, HaulAnalysis
-from bycatch.study.base import Problem, fold
+from bycatch.study.base import KeyPath, Problem, fold
 from bycatch.study.schema import Study
 from bycatch.study.tables import WideCatch
 from bycatch.study.totals import totals_problems
 from bycatch.study.unidentified import sharing_problems
-from bycatch.study.yaml_text import KeyPath
 
 # A factor becomes a column of the stratum marts, so it cannot share a name with their other columns.
 RESERVED_NAMES = frozenset(

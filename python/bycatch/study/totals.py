@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from bycatch.findings import suggest
-from bycatch.study.base import Problem, fold
+from bycatch.study.base import KeyPath, Problem, fold
 from bycatch.study.handover import is_index
 from bycatch.study.schema import Study
-from bycatch.study.yaml_text import KeyPath
 
 
 def totals_problems(study: Study) -> Iterator[Problem]:

@@ -7,9 +7,8 @@ from typing import Any
 
 import yaml
 
+from bycatch.study.base import KeyPath
 from bycatch.study.limits import MOST_NESTING, MOST_STUDY_BYTES, MOST_YAML_VALUES
-
-KeyPath = tuple[str | int, ...]
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _BLANKS = ("", "~", "null")

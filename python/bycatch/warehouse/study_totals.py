@@ -5,11 +5,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from bycatch.study.base import KeyPath
 from bycatch.study.load import read_document
 from bycatch.study.mortality import or_any
 from bycatch.study.names import Names
 from bycatch.study.schema import Study
-from bycatch.study.yaml_text import KeyPath
 
 TOTALS_TABLES = {
     "periods": "period varchar, first_year integer, last_year integer, line integer",
