@@ -10,7 +10,7 @@ from bycatch.stats.draws import sd_of_mixture, standard_error, upper_if_rare
 from bycatch.stats.recommended.fit import Fit
 from bycatch.stats.recommended.inputs import Fleet, Legs
 from bycatch.stats.recommended.results import Year
-from bycatch.stats.unobserved import effort_left
+from bycatch.stats.unobserved import draw_effort_left, effort_left
 
 DRAWS = 2048
 TAIL = 0.025
@@ -47,8 +47,12 @@ def predict(fleet: Fleet, fit: Fit, rng: np.random.Generator) -> Iterator[Predic
     leg_effort = (legs.cell_effort_squares.sum(axis=0) + typical**2) / (
         legs.cell_effort.sum(axis=0) + typical
     )
+    effort_cv = fleet.effort_se / np.where(fleet.effort > 0, fleet.effort, np.inf)
     for year, draws in enumerate(fit.variants.draw_by_year(DRAWS // len(fit.variants.mean), rng)):
-        effort = _unobserved_effort(fleet, legs, year, draws.shape, rng).transpose(1, 2, 0)
+        effort = draw_effort_left(
+            fleet.effort[year], legs.cell_effort[year], effort_cv[year], DRAWS, rng, fleet.multiplier_cv[year]
+        )
+        effort = effort.reshape(draws.shape).transpose(1, 2, 0)
         log_rate = draws.transpose(1, 2, 0)
         mean = effort * legs.pooled_rate * np.exp(log_rate)
         variance = mean * fit.dispersion.scale(log_rate, np.minimum(leg_effort, effort))
@@ -68,19 +72,6 @@ def predict(fleet: Fleet, fit: Fit, rng: np.random.Generator) -> Iterator[Predic
 
 def _by_stratum(draws: Floats) -> Floats:
     return draws.reshape(-1, draws.shape[-1]).T
-
-
-def _unobserved_effort(
-    fleet: Fleet, legs: Legs, year: int, shape: tuple[int, ...], rng: np.random.Generator
-) -> Floats:
-    """The fleet's effort less the observed. Its errors are lognormal, which keeps the mean and the sign."""
-    effort = fleet.effort[year, :, None, None]
-    stratum_cv = fleet.effort_se[year, :, None, None] / np.where(effort > 0, effort, np.inf)
-    for cv, size in ((stratum_cv, shape), (fleet.multiplier_cv[year], shape[1:])):
-        if cv.any():
-            log_variance = np.log1p(cv**2)
-            effort = effort * np.exp(np.sqrt(log_variance) * rng.standard_normal(size) - log_variance / 2)
-    return effort_left(effort, legs.cell_effort[year, :, None, None])
 
 
 def summarise(
