@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy import integrate, sparse, special, stats
 
 from bycatch.stats.latent import families, tweedie
-from bycatch.stats.latent.cholesky import Factor, Pattern
-from bycatch.stats.latent.laplace import Point
-from bycatch.stats.latent.problem import Block, Latent, Problem
+from bycatch.stats.latent.cholesky import CholeskyFactor, Pattern
+from bycatch.stats.latent.laplace import LaplacePoint
+from bycatch.stats.latent.problem import EffectBlock, Latent, LatentProblem
 
 seeds = st.integers(0, 2**32 - 1)
 quick = settings(max_examples=8, deadline=None, derandomize=True, database=None)
@@ -39,7 +39,7 @@ def scattered(seed):
 @given(seeds.map(scattered) | st.sampled_from([3, 25]).map(mesh))
 def test_the_sparse_factor_agrees_with_dense_algebra(matrix):
     pattern, dense = Pattern(matrix), matrix.toarray()
-    factor, inverse = Factor(pattern, pattern.values_of(matrix)), np.linalg.inv(dense)
+    factor, inverse = CholeskyFactor(pattern, pattern.values_of(matrix)), np.linalg.inv(dense)
     assert bool(pattern.rounds) == (len(dense) > 9)
     assert factor.log_determinant == pytest.approx(np.linalg.slogdet(dense)[1])
     np.testing.assert_allclose(factor.solve(np.eye(len(dense))), inverse, atol=1e-10)
@@ -54,7 +54,7 @@ def test_a_mesh_of_twenty_thousand_values_stays_sparse():
     assert pattern.fronts.entries < 0.01 * 141**4
     # The eigenvalues of a Kronecker sum are the sums of those of its parts.
     line = 2.1 - 2 * np.cos(np.pi * np.arange(1, 142) / 142)
-    assert Factor(pattern, pattern.values_of(matrix)).log_determinant == pytest.approx(
+    assert CholeskyFactor(pattern, pattern.values_of(matrix)).log_determinant == pytest.approx(
         np.log(line[:, None] + line).sum()
     )
 
@@ -63,13 +63,17 @@ def test_a_matrix_that_is_not_positive_definite_has_no_factor():
     matrix = mesh(25) - 3 * sparse.eye_array(625)
     pattern = Pattern(matrix)
     with pytest.raises(np.linalg.LinAlgError):
-        Factor(pattern, pattern.values_of(matrix))
+        CholeskyFactor(pattern, pattern.values_of(matrix))
 
 
 def problem_of(family, random, rows=500):
     """Trips crossed with a random walk, and a dense block."""
     steps = sparse.eye_array(6) - sparse.eye_array(6, k=-1)
-    blocks = [Block("trip", 200), Block("walk", 6, steps.T @ steps), Block("spline", 3, is_dense=True)]
+    blocks = [
+        EffectBlock("trip", 200),
+        EffectBlock("walk", 6, steps.T @ steps),
+        EffectBlock("spline", 3, is_dense=True),
+    ]
     columns = [np.eye(size)[random.integers(size, size=rows)] for size in (200, 6)]
     design = sparse.csr_array(np.hstack([*columns, random.normal(0, 0.5, (rows, 3))]))
     y = {
@@ -79,7 +83,7 @@ def problem_of(family, random, rows=500):
     }.get(family, random.negative_binomial(1, 0.4, rows))
     fixed = sparse.csr_array(np.column_stack([np.ones(rows), random.normal(size=rows)]))
     weights, offset = random.integers(1, 3, rows), random.normal(0, 0.3, rows)
-    return Problem(
+    return LatentProblem(
         family, y * 1.0, weights * 1.0, offset, fixed, Latent(blocks, design), 0.1 * np.eye(2)
     ), design
 
@@ -92,10 +96,10 @@ def test_the_gradient_agrees_with_finite_differences(family, seed):
     problem, _ = problem_of(family, random)
     at = np.concatenate([random.normal(0, 0.3, 2), random.uniform(-0.8, 0.8, 3), FAMILIES[family]])
     differences = [
-        (Point(problem, at + step).objective - Point(problem, at - step).objective) / 2e-4
+        (LaplacePoint(problem, at + step).objective - LaplacePoint(problem, at - step).objective) / 2e-4
         for step in 1e-4 * np.eye(len(at))
     ]
-    assert Point(problem, at).gradient == pytest.approx(differences, rel=1e-4, abs=1e-3)
+    assert LaplacePoint(problem, at).gradient == pytest.approx(differences, rel=1e-4, abs=1e-3)
 
 
 def test_the_laplace_approximation_is_exact_for_a_normal_response():
@@ -109,7 +113,7 @@ def test_the_laplace_approximation_is_exact_for_a_normal_response():
     exact = stats.multivariate_normal(problem.offset + problem.fixed @ beta, covariance).logpdf(
         np.log(problem.y)
     )
-    found = Point(problem, np.concatenate([beta, sds, [np.log(variance)]])).log_likelihood
+    found = LaplacePoint(problem, np.concatenate([beta, sds, [np.log(variance)]])).log_likelihood
     assert found == pytest.approx(exact - np.log(problem.y).sum())
 
 
@@ -127,7 +131,7 @@ def test_each_family_is_scipys(family, reference):
     y, eta = np.array([0.0, 1, 2, 7, 400]) + 0.3 * (not family.is_discrete), np.array([-3.0, 0, 2, 1, 6])
     own = family(y, np.array(FAMILIES[family]))
     expected = reference(np.exp(eta), own.named().get("dispersion", [None])[0])
-    assert own.curve(eta).value == pytest.approx(
+    assert own.log_density(eta).value == pytest.approx(
         (expected.logpmf if family.is_discrete else expected.logpdf)(y)
     )
     assert own.cdf(y, eta) == pytest.approx(expected.cdf(y))
@@ -162,7 +166,7 @@ def precise_log_density(y, mean, dispersion, power):
 def test_the_tweedie_density_agrees_with_high_precision_values(power, dispersion):
     y, mean = np.array([1e-6, 0.03, 1, 40, 3000]), np.array([0.01, 1, 1, 5, 2500])
     expected = [precise_log_density(*pair, dispersion, power) for pair in zip(y, mean, strict=True)]
-    assert tweedie_at(y, dispersion, power).curve(np.log(mean)).value == pytest.approx(
+    assert tweedie_at(y, dispersion, power).log_density(np.log(mean)).value == pytest.approx(
         expected, rel=1e-9, abs=1e-8
     )
 
@@ -170,7 +174,7 @@ def test_the_tweedie_density_agrees_with_high_precision_values(power, dispersion
 @pytest.mark.parametrize(("dispersion", "power"), [(2, 1.3), (0.5, 1.6), (0.01, 1.5)])
 def test_the_tweedie_distribution_function_is_the_integral_of_its_density(dispersion, power):
     def density(y):
-        return np.exp(tweedie_at(y, dispersion, power).curve(np.log([3.0])).value[0])
+        return np.exp(tweedie_at(y, dispersion, power).log_density(np.log([3.0])).value[0])
 
     expected = density(0.0) + integrate.quad(density, 0, 3.1)[0]
     assert tweedie.cdf(np.array([3.1]), np.array([3.0]), dispersion, power) == pytest.approx(

@@ -44,7 +44,9 @@ def cluster_errors(
     """
     years = len(estimate)
     # The first `years` columns are for the index, and the rest for the scaled index.
-    outputs = np.hstack([np.eye(years), scaling.gradients(estimate, cells.total(YEAR, cells.positives)).T])
+    outputs = np.hstack(
+        [np.eye(years), scaling.centring_matrix(estimate, cells.total(YEAR, cells.positives)).T]
+    )
     errors, weights = np.zeros((2, legs.clusters, 2 * years))
     modelled = np.zeros(2 * years)
     counts = _clusters_a_year(cells, legs.only(legs.responses > 0))

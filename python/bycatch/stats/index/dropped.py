@@ -6,9 +6,9 @@ from bycatch.stats.arrays import Floats
 from bycatch.stats.index import scaling
 from bycatch.stats.index.cells import YEAR, Cells
 from bycatch.stats.index.design import NotConvergedError
+from bycatch.stats.index.hausman import Discrepancy, IndexShift, hausman_test
 from bycatch.stats.index.parts import Fit, PartName, TooManyLevelsError
 from bycatch.stats.index.standardise import Index, combine
-from bycatch.stats.index.within import Doubt, Shift, compare
 
 
 def _logs(cells: Cells, fits: dict[PartName, Fit], constant: float | None) -> tuple[Floats, Floats, Floats]:
@@ -19,7 +19,7 @@ def _logs(cells: Cells, fits: dict[PartName, Fit], constant: float | None) -> tu
     return np.log(estimate), covariance, yearly.scaled_log_se
 
 
-def doubt_of_dropping(cells: Cells, index: Index, factor: str) -> Doubt | None:
+def doubt_of_dropping(cells: Cells, index: Index, factor: str) -> Discrepancy | None:
     """The variance of the shift is the difference of the two variances, as in Hausman's test."""
     if not index.fits or all(factor in each.terms for each in index.selections.values()):
         return None
@@ -36,5 +36,7 @@ def doubt_of_dropping(cells: Cells, index: Index, factor: str) -> Doubt | None:
     if not is_known.any():
         return None
     by_clusters = np.median(index.yearly.scaled_log_se[is_known] / se[is_known]) ** 2
-    shift = Shift(within - own, by_clusters * (within_covariance - covariance))
-    return compare(index.yearly.estimate, by_clusters * covariance, cells.total(YEAR, cells.positives), shift)
+    shift = IndexShift(within - own, by_clusters * (within_covariance - covariance))
+    return hausman_test(
+        index.yearly.estimate, by_clusters * covariance, cells.total(YEAR, cells.positives), shift
+    )

@@ -51,7 +51,7 @@ def log_covariance(
     return covariance
 
 
-def gradients(estimate: Floats, positives: Floats) -> Floats:
+def centring_matrix(estimate: Floats, positives: Floats) -> Floats:
     """A row a year: the slopes, in each year's log index, of its own less the mean of the years' logs.
 
     `positives` are the hauls with catch. The log of a year with under two is hardly known, and would pass its
@@ -71,7 +71,7 @@ def scaled_log_se(estimate: Floats, covariance: Floats, positives: Floats) -> Fl
     >>> scaled_log_se(np.array([1, 50]), 0.2**2 * np.eye(2), np.array([9, 9])) ** 2
     array([0.02, 0.02])
     """
-    slopes = gradients(estimate, positives)
+    slopes = centring_matrix(estimate, positives)
     variance = (slopes @ covariance * slopes).sum(axis=1)
     return np.where(estimate > 0, np.sqrt(np.maximum(variance, 0)), np.nan)
 
@@ -96,3 +96,6 @@ def thin_levels(cells: Cells, fits: Mapping[PartName, Fit]) -> Iterator[ThinLeve
     for factor, variance in added.items():
         if variance.sum() > 0:
             yield ThinLevels(factor, np.flatnonzero(variance), float(variance.sum()))
+
+
+gradients = centring_matrix  # FORMER

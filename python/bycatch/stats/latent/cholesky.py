@@ -108,14 +108,14 @@ def _order(links: sparse.csr_array) -> tuple[list[_Round], Integers, sparse.csr_
     return rounds, left, links
 
 
-class Factor:
+class CholeskyFactor:
     """L D Lᵀ of a matrix on a pattern. Raises `LinAlgError` unless the matrix is positive definite.
 
     Examples
     --------
     >>> matrix = sparse.csr_array([[2.0, 1.0], [1.0, 2.0]])
     >>> pattern = Pattern(matrix)
-    >>> factor = Factor(pattern, pattern.values_of(matrix))
+    >>> factor = CholeskyFactor(pattern, pattern.values_of(matrix))
     >>> factor.solve(np.array([3.0, 3.0])), 3 * factor.inverse()
     (array([1., 1.]), array([ 2., -1.,  2.]))
     """
@@ -173,3 +173,6 @@ class Factor:
             explained = sum_by(each.owner, entries * multipliers, len(each.pivots))
             values[each.diagonal] = 1 / self._pivots[each.pivots] - explained
         return values
+
+
+Factor = CholeskyFactor  # FORMER

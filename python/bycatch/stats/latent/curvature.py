@@ -6,16 +6,16 @@ import numpy as np
 from scipy import sparse
 
 from bycatch.stats.arrays import Floats, sum_by
-from bycatch.stats.latent.cholesky import Factor
-from bycatch.stats.latent.prior import Prior
+from bycatch.stats.latent.cholesky import CholeskyFactor
+from bycatch.stats.latent.prior import LatentPrior
 from bycatch.stats.latent.problem import Latent
 
 
-class Spreads(NamedTuple):
+class PosteriorSummary(NamedTuple):
     # Of each row's η: aᵢᵀH⁻¹aᵢ.
     variances: Floats
     # Of each block: tr(I − H⁻¹R).
-    effective_sizes: Floats
+    effective_df: Floats
     # For each shape: tr(H⁻¹R′).
     traces: Floats
 
@@ -23,14 +23,14 @@ class Spreads(NamedTuple):
 class Curvature:
     """A factor of H. Its few dense columns border the sparse ones, with a Schur complement of their own."""
 
-    def __init__(self, latent: Latent, prior: Prior, scales: Floats, weights: Floats) -> None:
+    def __init__(self, latent: Latent, prior: LatentPrior, scales: Floats, weights: Floats) -> None:
         self._prior = prior
         self._latent, self._scales, split = latent, scales, latent.split
         self._pair_scales = scales[latent.pattern.rows] * scales[latent.pattern.columns]
         values = np.zeros(len(self._pair_scales))
         values[latent.prior_places] = prior.matrix.data[: len(latent.prior_places)]
         values += (latent.products_transposed @ weights) * self._pair_scales
-        self._sparse = Factor(latent.pattern, values)
+        self._sparse = CholeskyFactor(latent.pattern, values)
         weighted, dense_scales = latent.dense * weights[:, None], scales[split:]
         border = scales[:split, None] * (latent.sparse_transposed @ weighted) * dense_scales
         self._lean = self._sparse.solve(border)
@@ -53,7 +53,7 @@ class Curvature:
         result[:split] += self._sparse.correlate(normals[:split])
         return result
 
-    def spreads(self) -> Spreads:
+    def posterior(self) -> PosteriorSummary:
         latent, pattern, inverse = self._latent, self._latent.pattern, self._sparse.inverse()
         doubled = inverse * np.where(pattern.rows == pattern.columns, 1, 2)
         through_root = latent.times(self._root * self._scales[:, None])
@@ -67,4 +67,7 @@ class Curvature:
             return own + (self._root * (matrix @ self._root)).sum(axis=1)
 
         traces = np.array([diagonal(slope).sum() for slope in self._prior.slopes])
-        return Spreads(by_row, latent.by_block(1 - diagonal(self._prior.matrix)), traces)
+        return PosteriorSummary(by_row, latent.by_block(1 - diagonal(self._prior.matrix)), traces)
+
+
+PosteriorSummary.effective_sizes = property(lambda self: self.effective_df)  # FORMER

@@ -18,7 +18,7 @@ LEAST_OVERDISPERSION = 1e-5
 POWERS = (1.01, 1.99)
 
 
-class Curve(NamedTuple):
+class LogDensity(NamedTuple):
     """Each response's log density, and its first three derivatives in η."""
 
     value: Floats
@@ -27,7 +27,7 @@ class Curve(NamedTuple):
     third: Floats
 
 
-# The derivatives of a curve's value, first and second by one parameter.
+# The derivatives of a log density, and of its first two derivatives in η, by one parameter.
 Sensitivity = tuple[Floats, Floats, Floats]
 
 
@@ -47,10 +47,10 @@ class Family:
         """Each parameter as the field reports it, and its derivative by the unbounded one."""
         return {}
 
-    def curve(self, eta: Floats) -> Curve:
+    def log_density(self, eta: Floats) -> LogDensity:
         raise NotImplementedError
 
-    def sensitivities(self, eta: Floats, curve: Curve) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
         return []
 
     def mean(self, eta: Floats) -> Floats:
@@ -70,10 +70,12 @@ class Family:
 class Bernoulli(Family):
     """Presence, with a logit link."""
 
-    def curve(self, eta: Floats) -> Curve:
+    def log_density(self, eta: Floats) -> LogDensity:
         chance = special.expit(eta)
         spread = chance * special.expit(-eta)
-        return Curve(self.y * eta - np.logaddexp(0, eta), self.y - chance, -spread, spread * (2 * chance - 1))
+        return LogDensity(
+            self.y * eta - np.logaddexp(0, eta), self.y - chance, -spread, spread * (2 * chance - 1)
+        )
 
     def mean(self, eta: Floats) -> Floats:
         return special.expit(eta)
@@ -85,13 +87,13 @@ class Bernoulli(Family):
 class Poisson(Family):
     """Variance μ.
 
-    >>> np.exp(Poisson(np.array([0.0, 2.0]), np.empty(0)).curve(np.zeros(2)).value) * np.e
+    >>> np.exp(Poisson(np.array([0.0, 2.0]), np.empty(0)).log_density(np.zeros(2)).value) * np.e
     array([1. , 0.5])
     """
 
-    def curve(self, eta: Floats) -> Curve:
+    def log_density(self, eta: Floats) -> LogDensity:
         mean = np.exp(eta)
-        return Curve(self.y * eta - mean - self._log_factorial(), self.y - mean, -mean, -mean)
+        return LogDensity(self.y * eta - mean - self._log_factorial(), self.y - mean, -mean, -mean)
 
     def _log_factorial(self) -> Floats:
         return _where_positive(self.y, special.gammaln(self.y[self.y > 0] + 1))
@@ -123,20 +125,20 @@ class NegativeBinomial(Family):
     def named(self) -> dict[str, tuple[float, float]]:
         return {"dispersion": (self.size, self._size_slope)}
 
-    def curve(self, eta: Floats) -> Curve:
+    def log_density(self, eta: Floats) -> LogDensity:
         log_odds = eta - np.log(self.size)
         odds, total = np.exp(log_odds), self.y + self.size
         share = odds / (1 + odds)
         second = -total * share / (1 + odds)
         value = self._constant + self.y * log_odds - total * np.log1p(odds)
-        return Curve(value, self.y - total * share, second, second * (1 - 2 * share))
+        return LogDensity(value, self.y - total * share, second, second * (1 - 2 * share))
 
-    def sensitivities(self, eta: Floats, curve: Curve) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
         size, odds = self.size, np.exp(eta) / self.size
         share = odds / (1 + odds)
         digammas = _where_positive(self.y, special.digamma(self.y[self.y > 0] + size) - special.digamma(size))
-        value = digammas - np.log1p(odds) - curve.first / size
-        first, second = -share - curve.second / size, -share / (1 + odds) - curve.third / size
+        value = digammas - np.log1p(odds) - log_density.first / size
+        first, second = -share - log_density.second / size, -share / (1 + odds) - log_density.third / size
         return [(value * self._size_slope, first * self._size_slope, second * self._size_slope)]
 
     def variance(self, mean: Floats) -> Floats:
@@ -163,7 +165,7 @@ class NegativeBinomial1(Family):
     def named(self) -> dict[str, tuple[float, float]]:
         return {"dispersion": (self.excess, self._excess_slope)}
 
-    def curve(self, eta: Floats) -> Curve:
+    def log_density(self, eta: Floats) -> LogDensity:
         size, some = np.exp(eta) / self.excess, self.y > 0
         value, first, second, third = np.tile(-size * np.log1p(self.excess), (4, 1))
         y, k = self.y[some], size[some]
@@ -175,12 +177,14 @@ class NegativeBinomial1(Family):
         first[some] += one
         second[some] += one + two
         third[some] += one + 3 * two + three
-        return Curve(value, first, second, third)
+        return LogDensity(value, first, second, third)
 
-    def sensitivities(self, eta: Floats, curve: Curve) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
         slope, common = self._excess_slope / self.excess, np.exp(eta) / (1 + self.excess)
-        value = self.y / (1 + self.excess) - curve.first - common
-        return [(slope * value, -slope * (curve.second + common), -slope * (curve.third + common))]
+        value = self.y / (1 + self.excess) - log_density.first - common
+        return [
+            (slope * value, -slope * (log_density.second + common), -slope * (log_density.third + common))
+        ]
 
     def variance(self, mean: Floats) -> Floats:
         return mean * (1 + self.excess)
@@ -217,18 +221,22 @@ class Tweedie(Family):
             np.exp((2 - self.power) * eta) / self.dispersion,
         )
 
-    def curve(self, eta: Floats) -> Curve:
+    def log_density(self, eta: Floats) -> LogDensity:
         (seen, due), one, two = self._halves(eta), 1 - self.power, 2 - self.power
         value = seen / one - due / two + self._series.value
-        return Curve(value, seen - due, one * seen - two * due, one**2 * seen - two**2 * due)
+        return LogDensity(value, seen - due, one * seen - two * due, one**2 * seen - two**2 * due)
 
-    def sensitivities(self, eta: Floats, curve: Curve) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
         (seen, due), one, two = self._halves(eta), 1 - self.power, 2 - self.power
         kernel, slope = seen / one - due / two, self._power_slope
         by_power = self._series.by_power - eta * kernel + seen / one**2 - due / two**2
         return [
-            (self._series.by_log_dispersion - kernel, -curve.first, -curve.second),
-            (slope * by_power, -slope * eta * curve.first, -slope * (eta * curve.second + curve.first)),
+            (self._series.by_log_dispersion - kernel, -log_density.first, -log_density.second),
+            (
+                slope * by_power,
+                -slope * eta * log_density.first,
+                -slope * (eta * log_density.second + log_density.first),
+            ),
         ]
 
     def variance(self, mean: Floats) -> Floats:
@@ -259,17 +267,17 @@ class _Positive(Family):
 class Gamma(_Positive):
     """Variance φμ², where φ is 1 over the shape."""
 
-    def curve(self, eta: Floats) -> Curve:
+    def log_density(self, eta: Floats) -> LogDensity:
         shape = 1 / self.dispersion
         log_scaled = self._log_y - eta + np.log(shape)
         scaled = np.exp(log_scaled)
         value = shape * log_scaled - scaled - special.gammaln(shape) - self._log_y
-        return Curve(value, scaled - shape, -scaled, scaled)
+        return LogDensity(value, scaled - shape, -scaled, scaled)
 
-    def sensitivities(self, eta: Floats, curve: Curve) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
         shape = 1 / self.dispersion
-        value = curve.first - shape * (self._log_y - eta + np.log(shape) - special.digamma(shape))
-        return [(value, -curve.first, -curve.second)]
+        value = log_density.first - shape * (self._log_y - eta + np.log(shape) - special.digamma(shape))
+        return [(value, -log_density.first, -log_density.second)]
 
     def variance(self, mean: Floats) -> Floats:
         return self.dispersion * mean**2
@@ -281,13 +289,13 @@ class Gamma(_Positive):
 class Lognormal(_Positive):
     """ln y is normal about η with the variance φ, so the mean is exp(η + φ/2)."""
 
-    def curve(self, eta: Floats) -> Curve:
+    def log_density(self, eta: Floats) -> LogDensity:
         error, precision = self._log_y - eta, 1 / self.dispersion
         value = -(np.log(2 * np.pi * self.dispersion) + precision * error**2) / 2 - self._log_y
-        return Curve(value, precision * error, np.full(len(eta), -precision), np.zeros(len(eta)))
+        return LogDensity(value, precision * error, np.full(len(eta), -precision), np.zeros(len(eta)))
 
-    def sensitivities(self, eta: Floats, curve: Curve) -> list[Sensitivity]:
-        return [((curve.first * (self._log_y - eta) - 1) / 2, -curve.first, -curve.second)]
+    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
+        return [((log_density.first * (self._log_y - eta) - 1) / 2, -log_density.first, -log_density.second)]
 
     def mean(self, eta: Floats) -> Floats:
         return np.exp(eta + self.dispersion / 2)

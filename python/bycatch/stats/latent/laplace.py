@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from bycatch.stats.arrays import Floats
-from bycatch.stats.latent.curvature import Curvature, Spreads
+from bycatch.stats.latent.curvature import Curvature, PosteriorSummary
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.latent.families import Curve, Family
-from bycatch.stats.latent.prior import Prior
-from bycatch.stats.latent.problem import Problem
+from bycatch.stats.latent.families import Family, LogDensity
+from bycatch.stats.latent.prior import LatentPrior
+from bycatch.stats.latent.problem import LatentProblem
 
 MOST_STEPS = 60
 MOST_HALVINGS = 30
@@ -23,7 +23,7 @@ MOST_APPROACHES = 12
 COSTLY_MODE_TOLERANCE = 1e-8
 
 
-class Point:
+class LaplacePoint:
     """The likelihood at one vector of parameters.
 
     ln L = Σ ℓ(η̂) − v̂ᵀRv̂/2 + ln|R|/2 − ln|H|/2, where v̂ is the mode of the latent values, R their precision
@@ -31,22 +31,24 @@ class Point:
 
     Parameters
     ----------
-    problem : Problem
+    problem : LatentProblem
     parameters : array
         β, the SDs, the family's own and the shapes.
-    near : Point, optional
+    near : LaplacePoint, optional
         A point whose mode and family are used as a start.
     """
 
     # The determinant moves with the first power of the mode's error, so the mode is found more finely than β.
     mode_tolerance = 1e-16
 
-    def __init__(self, problem: Problem, parameters: Floats, near: "Point | None" = None) -> None:
+    def __init__(
+        self, problem: LatentProblem, parameters: Floats, near: "LaplacePoint | None" = None
+    ) -> None:
         self.problem, self.parameters, latent = problem, parameters, problem.latent
         if latent.is_costly:
             self.mode_tolerance = max(self.mode_tolerance, COSTLY_MODE_TOLERANCE)
         self.beta, sds, own, self.shapes = problem.split(parameters)
-        self.prior: Prior = (
+        self.prior: LatentPrior = (
             near.prior if near and np.array_equal(self.shapes, near.shapes) else latent.priors.at(self.shapes)
         )
         self.sds = np.where(np.abs(sds) < LEAST_SD, LEAST_SD, sds)
@@ -64,13 +66,13 @@ class Point:
             if "mode_by_beta" in vars(near) and np.array_equal(near.sds, self.sds):
                 start += near.mode_by_beta @ (self.beta - near.beta)
         self._move_to(start)
-        if not np.isfinite(self.height):
+        if not np.isfinite(self.log_joint):
             raise NoFit("its likelihood is too small to compute")
         self._find_mode(near.curvature if near else None)
 
     @property
     def log_likelihood(self) -> float:
-        return self.height + (self.prior.log_determinant - self.curvature.log_determinant) / 2
+        return self.log_joint + (self.prior.log_determinant - self.curvature.log_determinant) / 2
 
     @property
     def objective(self) -> float:
@@ -80,18 +82,18 @@ class Point:
         )
         return self.log_likelihood - float(self.beta @ self.problem.penalty @ self.beta) / 2 - float(penalty)
 
-    def curve_at(self, eta: Floats) -> Curve:
-        return self.family.curve(eta)
+    def log_density_at(self, eta: Floats) -> LogDensity:
+        return self.family.log_density(eta)
 
     def _move_to(self, mode: Floats) -> None:
         latent, weights = self.problem.latent, self.problem.weights
         self.mode, self.eta = mode, self._fixed_part + latent.times(self.scales * mode)
-        self.curve: Curve = self.curve_at(self.eta)
+        self.log_density: LogDensity = self.log_density_at(self.eta)
         self._pull = self.prior.matrix @ mode
-        self.height = float(weights @ self.curve.value - mode @ self._pull / 2)
+        self.log_joint = float(weights @ self.log_density.value - mode @ self._pull / 2)
 
     def _slope(self) -> Floats:
-        by_row = self.problem.weights * self.curve.first
+        by_row = self.problem.weights * self.log_density.first
         return self.scales * self.problem.latent.transposed_times(by_row) - self._pull
 
     def _approach(self, older: Curvature) -> None:
@@ -105,10 +107,12 @@ class Point:
                 return
             direction = step + max((gain - last_slope @ step) / last_gain, 0) * direction
             along = latent.times(self.scales * direction)
-            bend = direction @ (self.prior.matrix @ direction) - weights @ (self.curve.second * along**2)
-            start, height, last_slope, last_gain = self.mode, self.height, slope, gain
+            bend = direction @ (self.prior.matrix @ direction) - weights @ (
+                self.log_density.second * along**2
+            )
+            start, log_joint, last_slope, last_gain = self.mode, self.log_joint, slope, gain
             self._move_to(start + direction * (slope @ direction) / bend)
-            if not self.height > height - SAFE_GAIN * (gain < SAFE_GAIN):
+            if not self.log_joint > log_joint - SAFE_GAIN * (gain < SAFE_GAIN):
                 self._move_to(start)
                 return
 
@@ -118,7 +122,7 @@ class Point:
         for _ in range(MOST_STEPS):
             if older and latent.is_costly:
                 self._approach(older)
-            self.information = -weights * self.curve.second
+            self.information = -weights * self.log_density.second
             try:
                 self.curvature, is_concave = (
                     Curvature(latent, self.prior, self.scales, self.information),
@@ -133,42 +137,42 @@ class Point:
             step = self.curvature.solve(slope)
             gain = float(slope @ step)
             if is_concave and (gain < self.mode_tolerance or last_gain <= gain < SAFE_GAIN):
-                if gain > Point.mode_tolerance:
+                if gain > LaplacePoint.mode_tolerance:
                     # One more step squares the error, and needs no new factor.
                     self._move_to(self.mode + step)
                 return
-            start, height, last_gain = self.mode, self.height, gain
+            start, log_joint, last_gain = self.mode, self.log_joint, gain
             for halving in range(MOST_HALVINGS):
                 self._move_to(start + step / 2**halving)
-                if self.height > height or gain < SAFE_GAIN:
+                if self.log_joint > log_joint or gain < SAFE_GAIN:
                     break
             else:
                 break
         raise NoFit("the random effects have no most likely values")
 
     @cached_property
-    def spreads(self) -> Spreads:
-        return self.curvature.spreads()
+    def posterior(self) -> PosteriorSummary:
+        return self.curvature.posterior()
 
     @cached_property
     def gradient(self) -> Floats:
         """The gradient of `objective`, with the mode's own movement found by one adjoint solve."""
-        problem, latent, curve = self.problem, self.problem.latent, self.curve
-        variances, effective_sizes, traces = self.spreads
-        skew = variances * curve.third / 2
+        problem, latent, log_density = self.problem, self.problem.latent, self.log_density
+        variances, effective_df, traces = self.posterior
+        skew = variances * log_density.third / 2
         adjoint = self.curvature.solve(self.scales * latent.transposed_times(problem.weights * skew))
         shift = latent.times(self.scales * adjoint)
-        score = problem.weights * (curve.first + skew + curve.second * shift)
+        score = problem.weights * (log_density.first + skew + log_density.second * shift)
         by_value = self.mode * latent.transposed_times(score)
-        by_value += adjoint * latent.transposed_times(problem.weights * curve.first)
+        by_value += adjoint * latent.transposed_times(problem.weights * log_density.first)
         own = [
             problem.weights @ (value + first * shift + second * variances / 2)
-            for value, first, second in self.family.sensitivities(self.eta, curve)
+            for value, first, second in self.family.sensitivities(self.eta, log_density)
         ]
         by_beta = problem.fixed_transposed @ score - problem.penalty @ self.beta
         by_sd = (
             latent.by_block(by_value)
-            - effective_sizes / self.sds
+            - effective_df / self.sds
             + latent.has_sd_prior * (1 / self.sds - self.sds)
         )
         pulls = [(self.mode + 2 * adjoint) @ (slope @ self.mode) for slope in self.prior.slopes]
@@ -198,7 +202,12 @@ class Point:
         return own + cross.T @ self.mode_by_beta + self.problem.penalty
 
 
-class RoughPoint(Point):
+class RoughPoint(LaplacePoint):
     """The same, to about 0.01 in the log likelihood, which is enough to weigh or to score a fit."""
 
     mode_tolerance = 1e-4
+
+
+Point = LaplacePoint  # FORMER
+LaplacePoint.curve = property(lambda self: self.log_density)  # FORMER
+LaplacePoint.spreads = property(lambda self: self.posterior)  # FORMER

@@ -7,8 +7,8 @@ import numpy as np
 
 from bycatch.stats.arrays import Floats
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.latent.laplace import MOST_HALVINGS, SAFE_GAIN, Point
-from bycatch.stats.latent.problem import Problem
+from bycatch.stats.latent.laplace import MOST_HALVINGS, SAFE_GAIN, LaplacePoint
+from bycatch.stats.latent.problem import LatentProblem
 
 MOST_STEPS = 120
 STEPS_A_HESSIAN = 4
@@ -27,13 +27,13 @@ ZERO_SD = 1e-3
 
 
 @dataclass(frozen=True)
-class Fit:
-    point: Point
+class LatentFit:
+    point: LaplacePoint
     # Of all the parameters.
     covariance: Floats
 
 
-def inverse(information: Floats) -> Floats:
+def positive_inverse(information: Floats) -> Floats:
     """The inverse, with each eigenvalue made positive so that a step always climbs (Wood 2011)."""
     scale = 1 / np.sqrt(np.maximum(np.abs(information.diagonal()), 1e-12))
     values, vectors = np.linalg.eigh(information * np.outer(scale, scale))
@@ -41,7 +41,7 @@ def inverse(information: Floats) -> Floats:
     return root @ root.T
 
 
-def _step_from(point: Point, step: Floats) -> Point | None:
+def _step_from(point: LaplacePoint, step: Floats) -> LaplacePoint | None:
     """A higher point along the step, or None if what is left to gain is too little to be seen."""
     step = step * min(1, LONGEST_STEP / np.abs(step).max())
     # An error in the mode blurs the likelihood by about this much.
@@ -58,26 +58,26 @@ def _step_from(point: Point, step: Floats) -> Point | None:
     raise NoFit("no step improves its likelihood, though it is not at a maximum")
 
 
-def best_coefficients(point: Point, tolerance: float) -> Point:
+def best_coefficients(point: LaplacePoint, tolerance: float) -> LaplacePoint:
     """The maximum over β alone, with the SDs and the family's parameters as they are."""
     count = point.problem.coefficients
     for _ in range(MOST_STEPS):
         step = np.zeros(len(point.parameters))
-        step[:count] = inverse(point.beta_information) @ point.gradient[:count]
+        step[:count] = positive_inverse(point.beta_information) @ point.gradient[:count]
         if step @ point.gradient < tolerance or not (reached := _step_from(point, step)):
             return point
         point = reached
     raise NoFit(f"its coefficients were still moving after {MOST_STEPS} steps")
 
 
-def _information(point: Point) -> Floats:
+def _information(point: LaplacePoint) -> Floats:
     """Minus the Hessian. The few columns that are not β's are differences of the exact gradient."""
     count, size = point.problem.coefficients, len(point.parameters)
     information = np.zeros((size, size))
     information[:count, :count] = point.beta_information
     difference = COSTLY_DIFFERENCE if point.problem.latent.is_costly else DIFFERENCE
     for place in range(count, size):
-        moved = Point(point.problem, point.parameters + difference * (np.arange(size) == place), point)
+        moved = LaplacePoint(point.problem, point.parameters + difference * (np.arange(size) == place), point)
         information[place] = (point.gradient - moved.gradient) / difference
     information[:count, count:] = information[count:, :count].T
     return (information + information.T) / 2
@@ -92,7 +92,9 @@ def _updated(covariance: Floats, step: Floats, fall: Floats) -> Floats:
     return turn @ covariance @ turn.T + np.outer(step, step) / bend
 
 
-def maximise(problem: Problem, start: Floats, guess: Floats | None = None, *, is_rough: bool = False) -> Fit:
+def maximise(
+    problem: LatentProblem, start: Floats, guess: Floats | None = None, *, is_rough: bool = False
+) -> LatentFit:
     """The maximum likelihood fit. Raises `NoFit` if there is none.
 
     `guess` is the covariance of a like fit, which saves the first Hessian. A rough fit skips the last, and so
@@ -106,15 +108,16 @@ def maximise(problem: Problem, start: Floats, guess: Floats | None = None, *, is
     >>> from bycatch.stats.latent.families import Poisson
     >>> from bycatch.stats.latent.problem import Latent
     >>> y, ones, none = np.array([1.0, 2, 6]), np.ones(3), Latent([], sparse.csr_array((3, 0)))
-    >>> problem = Problem(Poisson, y, ones, 0 * ones, sparse.csr_array(ones[:, None]), none, np.zeros((1, 1)))
+    >>> intercept = sparse.csr_array(ones[:, None])
+    >>> problem = LatentProblem(Poisson, y, ones, 0 * ones, intercept, none, np.zeros((1, 1)))
     >>> fit = maximise(problem, np.zeros(1))
     >>> np.exp(fit.point.beta).round(3), (9 * fit.covariance).round(3)
     (array([3.]), array([[1.]]))
     """
-    return climb(Point(problem, start), guess, is_rough=is_rough)
+    return maximise_from(LaplacePoint(problem, start), guess, is_rough=is_rough)
 
 
-def climb(point: Point, guess: Floats | None = None, *, is_rough: bool = False) -> Fit:
+def maximise_from(point: LaplacePoint, guess: Floats | None = None, *, is_rough: bool = False) -> LatentFit:
     problem, age = point.problem, 0
     steps_a_hessian, tolerance = (
         (COSTLY_STEPS_A_HESSIAN, COSTLY_TOLERANCE)
@@ -127,7 +130,7 @@ def climb(point: Point, guess: Floats | None = None, *, is_rough: bool = False) 
     for _ in range(MOST_STEPS):
         if age % steps_a_hessian == 0:
             information, age = _information(point), 0
-            covariance = inverse(information)
+            covariance = positive_inverse(information)
         step = covariance @ point.gradient
         if not np.isfinite(step).all():
             raise NoFit("its likelihood has no maximum")
@@ -137,12 +140,17 @@ def climb(point: Point, guess: Floats | None = None, *, is_rough: bool = False) 
                 covariance, point.parameters - before.parameters, before.gradient - point.gradient
             )
         elif is_rough:
-            return Fit(point, covariance)
+            return LatentFit(point, covariance)
         elif age:
             age = 0
         elif (in_dip := (np.abs(point.parameters) < ZERO_SD) & (information.diagonal() < -ZERO_SD)).any():
             # The gradient of an SD is always 0 at 0, even where that is its least likely value.
-            point = Point(problem, np.where(in_dip, 100 * ZERO_SD, point.parameters), point)
+            point = LaplacePoint(problem, np.where(in_dip, 100 * ZERO_SD, point.parameters), point)
         else:
-            return Fit(point, covariance)
+            return LatentFit(point, covariance)
     raise NoFit(f"it was still moving after {MOST_STEPS} steps")
+
+
+Fit = LatentFit  # FORMER
+inverse = positive_inverse  # FORMER
+climb = maximise_from  # FORMER

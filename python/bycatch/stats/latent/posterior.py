@@ -13,10 +13,16 @@ from scipy import special
 
 from bycatch.stats.arrays import Floats
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.latent.laplace import Point, RoughPoint
-from bycatch.stats.latent.optimise import Fit, best_coefficients, inverse
-from bycatch.stats.latent.prior import Shaped
-from bycatch.stats.latent.variational import TOLERANCE, Averaged, is_off, nearest_normal, tempered
+from bycatch.stats.latent.laplace import LaplacePoint, RoughPoint
+from bycatch.stats.latent.optimise import LatentFit, best_coefficients, positive_inverse
+from bycatch.stats.latent.prior import ShapedPrecision
+from bycatch.stats.latent.variational import (
+    TOLERANCE,
+    VariationalPoint,
+    misjudges_variance,
+    nearest_normal,
+    tempered,
+)
 
 # More variances need more points to cover them.
 POINTS_A_VARIANCE = 8
@@ -33,7 +39,7 @@ MIRRORED_POINTS = 4
 PILOT_DRAWS = 32
 
 
-class Draws(NamedTuple):
+class LatentDraws(NamedTuple):
     """One column a draw."""
 
     beta: Floats
@@ -54,10 +60,10 @@ class _Proposal:
     A dispersion has no prior, but its proposal is no wider than if it had.
     """
 
-    def __init__(self, fit: Fit, inflation: float) -> None:
+    def __init__(self, fit: LatentFit, inflation: float) -> None:
         problem = fit.point.problem
         count, blocks = problem.coefficients, len(problem.latent.blocks)
-        precision = inverse(fit.covariance[count:, count:])
+        precision = positive_inverse(fit.covariance[count:, count:])
         self._beta_slopes, self._own = (
             fit.covariance[:count, count:] @ precision,
             fit.point.parameters[count:],
@@ -66,9 +72,9 @@ class _Proposal:
         needs_prior = ~np.pad(problem.latent.has_sd_prior, (0, len(precision) - blocks))
         self.scale = np.full(len(precision), PRIOR_SD)
         for place, block in enumerate(problem.latent.blocks):
-            if block.is_dense or isinstance(block.precision, Shaped):
+            if block.is_dense or isinstance(block.precision, ShapedPrecision):
                 self.scale[place] = max(PRIOR_SD, abs(self._own[place]))
-        covariance = inverse(precision / inflation + np.diag(needs_prior / self.scale**2))
+        covariance = positive_inverse(precision / inflation + np.diag(needs_prior / self.scale**2))
         self.root, is_pulled = (
             np.linalg.cholesky(covariance),
             needs_prior & (np.arange(len(precision)) < blocks),
@@ -81,7 +87,7 @@ class _Proposal:
         return np.append(self._beta_slopes @ step, step)
 
 
-def _mixture(fit: Fit, inflation: float, rng: np.random.Generator) -> tuple[list[Point], Floats]:
+def _mixture(fit: LatentFit, inflation: float, rng: np.random.Generator) -> tuple[list[LaplacePoint], Floats]:
     best, problem = fit.point, fit.point.problem
     count, blocks = problem.coefficients, len(problem.latent.blocks)
     if len(best.parameters) == count:
@@ -103,7 +109,7 @@ def _mixture(fit: Fit, inflation: float, rng: np.random.Generator) -> tuple[list
     return points, special.softmax(log_weights)
 
 
-def _log_proposal(fit: Fit, centre: Floats, root: Floats, parameters: Floats) -> float:
+def _log_proposal(fit: LatentFit, centre: Floats, root: Floats, parameters: Floats) -> float:
     """The proposal's log density, summed over the signs of the parameters whose sign does not matter."""
     count = fit.point.problem.coefficients
     images = parameters[None, count:]
@@ -113,12 +119,12 @@ def _log_proposal(fit: Fit, centre: Floats, root: Floats, parameters: Floats) ->
     return float(special.logsumexp(-(scores**2).sum(axis=0) / 2))
 
 
-def draw(fit: Fit, inflations: Floats, wanted: np.ndarray, rng: np.random.Generator) -> Draws:
+def draw(fit: LatentFit, inflations: Floats, wanted: np.ndarray, rng: np.random.Generator) -> LatentDraws:
     """One draw for each of `inflations`, which are draws of the design effect.
 
     Parameters
     ----------
-    fit : Fit
+    fit : LatentFit
     inflations : array
         1 where the model's own variance holds. The variance that comes from the prior is not inflated.
     wanted : array of bool
@@ -131,7 +137,7 @@ def draw(fit: Fit, inflations: Floats, wanted: np.ndarray, rng: np.random.Genera
     chosen = np.searchsorted(np.cumsum(weights), turns)
     count = fit.point.problem.coefficients
     sizes = (count, int(wanted.sum()), len(fit.point.parameters) - count)
-    draws = Draws(*(np.empty((size, len(inflations))) for size in sizes))
+    draws = LatentDraws(*(np.empty((size, len(inflations))) for size in sizes))
     for place, stream in zip(np.unique(chosen), rng.spawn(len(points)), strict=False):
         own = np.flatnonzero(chosen == place)
         point = _allowing_for_skew(tempered(points[place], inflation), stream)
@@ -141,8 +147,8 @@ def draw(fit: Fit, inflations: Floats, wanted: np.ndarray, rng: np.random.Genera
 
 
 def draw_about(
-    fit: Fit, centre: Point, inflations: Floats, wanted: np.ndarray, rng: np.random.Generator
-) -> Draws:
+    fit: LatentFit, centre: LaplacePoint, inflations: Floats, wanted: np.ndarray, rng: np.random.Generator
+) -> LatentDraws:
     """As `draw`, where a factor is too costly for importance sampling. `centre` is the fit's nearest normal.
 
     The variances are taken at mirrored points of their normal approximation, with equal weights.
@@ -154,38 +160,40 @@ def draw_about(
     scores /= np.sqrt((scores**2).mean(axis=0))
     shares = np.array_split(inflations, 2 * MIRRORED_POINTS)
     for own, share in zip([*scores, *-scores], shares, strict=True):
-        point: Point = Averaged(centre.problem, centre.parameters + proposal.step(own), centre)
+        point: LaplacePoint = VariationalPoint(centre.problem, centre.parameters + proposal.step(own), centre)
         point = tempered(best_coefficients(point, TOLERANCE), inflation)
         drawn = _draws_at(point, share, everything, rng)
         beta, effects = drawn.beta[:, :PILOT_DRAWS], drawn.effects[:, :PILOT_DRAWS]
-        if is_off(
+        if misjudges_variance(
             point, (point.problem.fixed @ beta + point.problem.latent.times(effects)).var(axis=1, ddof=1)
         ):
             point = _allowing_for_skew(point, rng)
             drawn = _draws_at(point, share, everything, rng)
         parts.append(drawn._replace(effects=drawn.effects[wanted]))
-    return Draws(*(np.hstack(each, dtype=np.float32) for each in zip(*parts, strict=True)))
+    return LatentDraws(*(np.hstack(each, dtype=np.float32) for each in zip(*parts, strict=True)))
 
 
-def _draws_at(point: Point, inflations: Floats, wanted: np.ndarray, rng: np.random.Generator) -> Draws:
+def _draws_at(
+    point: LaplacePoint, inflations: Floats, wanted: np.ndarray, rng: np.random.Generator
+) -> LatentDraws:
     beta, values = _errors(point, _normals(point, len(inflations), rng), inflations / point.problem.inflation)
     effects = (point.scales[:, None] * (point.mode[:, None] + values))[wanted]
-    return Draws(
+    return LatentDraws(
         point.beta[:, None] + beta, effects, point.parameters[len(beta) :, None].repeat(len(inflations), 1)
     )
 
 
-def _normals(point: Point, draws: int, rng: np.random.Generator) -> Floats:
+def _normals(point: LaplacePoint, draws: int, rng: np.random.Generator) -> Floats:
     return rng.standard_normal((len(point.beta) + len(point.mode), draws))
 
 
-def _errors(point: Point, normals: Floats, inflations: Floats | float) -> tuple[Floats, Floats]:
+def _errors(point: LaplacePoint, normals: Floats, inflations: Floats | float) -> tuple[Floats, Floats]:
     """Draws of β and of the latent values about this point.
 
     `inflations` are the draws' design effects over the point's own. With P the prior's precision and J the
     posterior's, J⁻¹P gives the prior's share of an error. Only the rest, the data's share, is stretched.
     """
-    covariance, count = inverse(point.beta_information), len(point.beta)
+    covariance, count = positive_inverse(point.beta_information), len(point.beta)
     beta = np.linalg.cholesky(covariance) @ normals[:count]
     values = point.curvature.correlate(normals[count:]) + point.mode_by_beta @ beta
     pull = point.prior.matrix @ values
@@ -195,13 +203,16 @@ def _errors(point: Point, normals: Floats, inflations: Floats | float) -> tuple[
     return prior_beta + stretch * (beta - prior_beta), prior_values + stretch * (values - prior_values)
 
 
-def _allowing_for_skew(point: Point, rng: np.random.Generator) -> Point:
+def _allowing_for_skew(point: LaplacePoint, rng: np.random.Generator) -> LaplacePoint:
     """The nearest normal, with the spread of η taken from a few draws."""
     problem, normals = point.problem, _normals(point, PILOT_DRAWS, rng)
 
-    def spread_at(point: Point) -> Floats:
+    def spread_at(point: LaplacePoint) -> Floats:
         beta, values = _errors(point, normals, 1)
         errors = problem.fixed @ beta + problem.latent.times(point.scales[:, None] * values)
         return np.einsum("ij,ij->i", errors, errors) / PILOT_DRAWS
 
     return nearest_normal(point, spread_at)
+
+
+Draws = LatentDraws  # FORMER

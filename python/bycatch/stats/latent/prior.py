@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from bycatch.stats.arrays import Floats
-from bycatch.stats.latent.cholesky import Factor, Pattern
+from bycatch.stats.latent.cholesky import CholeskyFactor, Pattern
 
 
 class Shape(NamedTuple):
@@ -18,7 +18,7 @@ class Shape(NamedTuple):
     sd: float
 
 
-class Weighing(NamedTuple):
+class PieceWeights(NamedTuple):
     """The weights of a precision's pieces and its log determinant, with their derivatives by each shape."""
 
     weights: Floats
@@ -28,7 +28,7 @@ class Weighing(NamedTuple):
 
 
 @runtime_checkable
-class Shaped(Protocol):
+class ShapedPrecision(Protocol):
     """A precision that is a weighted sum of fixed pieces."""
 
     shapes: list[Shape]
@@ -36,7 +36,7 @@ class Shaped(Protocol):
     @property
     def pieces(self) -> Sequence[sparse.sparray]: ...
 
-    def weigh(self, shapes: Floats) -> Weighing: ...
+    def weigh(self, shapes: Floats) -> PieceWeights: ...
 
 
 class _Fixed:
@@ -46,13 +46,13 @@ class _Fixed:
             self._log_determinant = float(np.log(matrix.diagonal()).sum())
         else:
             pattern = Pattern(matrix)
-            self._log_determinant = Factor(pattern, pattern.values_of(matrix)).log_determinant
+            self._log_determinant = CholeskyFactor(pattern, pattern.values_of(matrix)).log_determinant
 
-    def weigh(self, shapes: Floats) -> Weighing:
-        return Weighing(np.ones(1), np.empty((0, 1)), self._log_determinant, np.empty(0))
+    def weigh(self, shapes: Floats) -> PieceWeights:
+        return PieceWeights(np.ones(1), np.empty((0, 1)), self._log_determinant, np.empty(0))
 
 
-class Prior(NamedTuple):
+class LatentPrior(NamedTuple):
     """R at given shapes, and its derivatives by each. All of the matrices have the same places."""
 
     matrix: sparse.csr_array
@@ -61,11 +61,11 @@ class Prior(NamedTuple):
     log_determinant_slopes: Floats
 
 
-class Priors:
+class BlockPrecisions:
     """The precisions of some blocks along a diagonal, at any shapes."""
 
-    def __init__(self, precisions: Sequence[sparse.sparray | Shaped]) -> None:
-        self._parts = [each if isinstance(each, Shaped) else _Fixed(each) for each in precisions]
+    def __init__(self, precisions: Sequence[sparse.sparray | ShapedPrecision]) -> None:
+        self._parts = [each if isinstance(each, ShapedPrecision) else _Fixed(each) for each in precisions]
         self.shapes = list({shape.name: shape for part in self._parts for shape in part.shapes}.values())
         keys, values, size = [np.empty(0, np.int64)], [np.empty(0)], 0
         for part in self._parts:
@@ -85,10 +85,10 @@ class Priors:
     def matrix_of(self, values: Floats) -> sparse.csr_array:
         return sparse.csr_array((values, self.columns, self._starts), (self.size, self.size))
 
-    def at(self, shapes: Floats) -> Prior:
+    def at(self, shapes: Floats) -> LatentPrior:
         return self._only or self._weighed(shapes)
 
-    def _weighed(self, shapes: Floats) -> Prior:
+    def _weighed(self, shapes: Floats) -> LatentPrior:
         names, start = [shape.name for shape in self.shapes], 0
         weights, slopes = np.zeros(self._pieces.shape[1]), np.zeros((len(names), self._pieces.shape[1]))
         log_determinant, log_slopes = 0.0, np.zeros(len(names))
@@ -100,9 +100,13 @@ class Priors:
             log_determinant += found.log_determinant
             log_slopes[own] += found.log_determinant_slopes
         matrix, *by_shape = (self.matrix_of(self._pieces @ each) for each in (weights, *slopes))
-        return Prior(matrix, log_determinant, by_shape, log_slopes)
+        return LatentPrior(matrix, log_determinant, by_shape, log_slopes)
 
     def penalty(self, shapes: Floats) -> tuple[float, Floats]:
         """Minus the log density of the shapes' own prior, without its constant, and the gradient of that."""
         means, sds = np.reshape([shape[1:] for shape in self.shapes], (-1, 2)).T
         return float((((shapes - means) / sds) ** 2).sum() / 2), (shapes - means) / sds**2
+
+
+Priors = BlockPrecisions  # FORMER
+Weighing = PieceWeights  # FORMER

@@ -14,18 +14,18 @@ from scipy import sparse
 from bycatch.stats.arrays import Floats, sum_by
 from bycatch.stats.latent.cholesky import Pattern, pairs_in_rows
 from bycatch.stats.latent.families import Family
-from bycatch.stats.latent.prior import Priors, Shaped
+from bycatch.stats.latent.prior import BlockPrecisions, ShapedPrecision
 
 COSTLY_WORK = 1e8
 
 
 @dataclass(frozen=True)
-class Block:
+class EffectBlock:
     """Latent values with one SD. Without a `precision` they are independent."""
 
     name: str
     size: int
-    precision: sparse.sparray | Shaped | None = None
+    precision: sparse.sparray | ShapedPrecision | None = None
     # Whether every row has all of its columns, as with a spline. Such values are independent.
     is_dense: bool = False
     # Whether its SD has the prior σ exp(−σ²/2). Maximum likelihood often puts an SD at 0 when catches are
@@ -36,14 +36,14 @@ class Block:
 class Latent:
     """The latent design and precision, and where their factor has entries. Dense blocks come last."""
 
-    def __init__(self, blocks: Sequence[Block], design: sparse.csr_array) -> None:
+    def __init__(self, blocks: Sequence[EffectBlock], design: sparse.csr_array) -> None:
         self.blocks, self.size = blocks, design.shape[1]
         self.block_of = np.repeat(np.arange(len(blocks)), [block.size for block in blocks]).astype(np.int64)
         self.split = split = sum(block.size for block in blocks if not block.is_dense)
         self.sparse, self.dense = design[:, :split], design[:, split:].toarray()
         precisions = [sparse.eye_array(b.size) if b.precision is None else b.precision for b in blocks]
         self.has_sd_prior = np.array([block.has_sd_prior for block in blocks], bool)
-        self.priors = priors = Priors(precisions)
+        self.priors = priors = BlockPrecisions(precisions)
         # A site on a mesh's node has weights of 0, whose places are needed all the same.
         reach = sparse.csr_array(
             (np.ones(self.sparse.nnz), self.sparse.indices, self.sparse.indptr), (design.shape[0], split)
@@ -79,7 +79,7 @@ class Latent:
 
 
 @dataclass(frozen=True)
-class Problem:
+class LatentProblem:
     """The parameters are one vector: β, then each block's σ, then the family's own, then the shapes."""
 
     family: type[Family]
@@ -91,8 +91,8 @@ class Problem:
     latent: Latent
     # The precision of a normal prior on β. Zeros give plain maximum likelihood.
     penalty: Floats
-    # For `variational.Averaged`: the variance of each row's η, and see `variational.tempered`.
-    spread: Floats | float = 0.0
+    # For `variational.VariationalPoint`: the variance of each row's η, and see `variational.tempered`.
+    eta_variance: Floats | float = 0.0
     inflation: float = 1.0
     tilt: Floats | float = 0.0
 
@@ -114,3 +114,7 @@ class Problem:
         return np.split(
             parameters, np.cumsum([self.coefficients, len(self.latent.blocks), len(self.family.squared)])
         )
+
+
+Problem = LatentProblem  # FORMER
+Block = EffectBlock  # FORMER

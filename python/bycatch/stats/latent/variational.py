@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from bycatch.stats.arrays import Floats
-from bycatch.stats.latent.families import Curve
-from bycatch.stats.latent.laplace import Point, RoughPoint
+from bycatch.stats.latent.families import LogDensity
+from bycatch.stats.latent.laplace import LaplacePoint, RoughPoint
 from bycatch.stats.latent.optimise import best_coefficients
 
 # β is found to within a third of its SE.
@@ -25,36 +25,37 @@ SPREAD_TOLERANCE = 0.05
 FIRST_SPREAD, WIDEST_SPREAD = 3.0, 20.0
 
 
-class Averaged(RoughPoint):
-    """The mode of the expected log likelihood, where each row's η has the variance `problem.spread`."""
+class VariationalPoint(RoughPoint):
+    """The mode of the expected log likelihood, where each row's η has the variance `problem.eta_variance`."""
 
-    def curve_at(self, eta: Floats) -> Curve:
-        variance = np.asarray(self.problem.spread)
+    def log_density_at(self, eta: Floats) -> LogDensity:
+        variance = np.asarray(self.problem.eta_variance)
         # Gauss-Hermite quadrature gives the mean of exp(η) to 1% with 3 nodes up to a variance of 1, 5 up to
         # 3, and 15 up to 20.
         nodes, weights = np.polynomial.hermite_e.hermegauss(
             [3, 5, 15][np.searchsorted([1, 3.5], variance.max())]
         )
-        curves = (np.array(self.family.curve(eta + node * np.sqrt(variance))) for node in nodes)
+        curves = (np.array(self.family.log_density(eta + node * np.sqrt(variance))) for node in nodes)
         weights /= weights.sum() * self.problem.inflation
         value, first, second, third = sum(map(np.multiply, curves, weights), np.zeros((4, 1)))
-        return Curve(value + self.problem.tilt * eta, first + self.problem.tilt, second, third)
+        return LogDensity(value + self.problem.tilt * eta, first + self.problem.tilt, second, third)
 
     @property
     def log_likelihood(self) -> float:
-        return self.height
+        return self.log_joint
 
     @cached_property
     def gradient(self) -> Floats:
         """By β alone."""
         problem = self.problem
         by_beta = (
-            problem.fixed_transposed @ (problem.weights * self.curve.first) - problem.penalty @ self.beta
+            problem.fixed_transposed @ (problem.weights * self.log_density.first)
+            - problem.penalty @ self.beta
         )
         return np.append(by_beta, np.zeros(len(self.parameters) - len(by_beta)))
 
 
-def tempered(point: Point, inflation: float) -> Point:
+def tempered(point: LaplacePoint, inflation: float) -> LaplacePoint:
     """The same mode, with the log likelihood divided by a design effect, as in a quasi-likelihood.
 
     The hauls then count as so many times fewer. Stretching the draws instead would reach rates that the prior
@@ -63,25 +64,25 @@ def tempered(point: Point, inflation: float) -> Point:
     if inflation == 1:
         return point
     # Any slope that is left would move the mode so many times further.
-    if not isinstance(point, Averaged):
-        point = Averaged(point.problem, point.parameters, point)
+    if not isinstance(point, VariationalPoint):
+        point = VariationalPoint(point.problem, point.parameters, point)
     point = best_coefficients(point, TOLERANCE / inflation)
-    tilt = (1 - 1 / inflation) * point.curve.first
-    return Averaged(replace(point.problem, inflation=inflation, tilt=tilt), point.parameters, point)
+    tilt = (1 - 1 / inflation) * point.log_density.first
+    return VariationalPoint(replace(point.problem, inflation=inflation, tilt=tilt), point.parameters, point)
 
 
-def is_off(point: Point, variances: Floats) -> bool:
+def misjudges_variance(point: LaplacePoint, variances: Floats) -> bool:
     """Whether η varies so much more or less than the point allows for that its mean rate would be wrong."""
-    excess = np.minimum((variances - point.problem.spread) / 2, 50)
+    excess = np.minimum((variances - point.problem.eta_variance) / 2, 50)
     return not 1 / MOST_EXCESS < np.average(np.exp(excess), weights=np.abs(point.information)) < MOST_EXCESS
 
 
-def nearest_normal(point: Point, spread_at: Callable[[Point], Floats]) -> Point:
+def nearest_normal(point: LaplacePoint, spread_at: Callable[[LaplacePoint], Floats]) -> LaplacePoint:
     """Takes turns at the variance of each row's η, and at the variational mode for that variance."""
     problem, spread = point.problem, None
     for turn in range(MOST_TURNS):
         found = spread_at(point)
-        if spread is not None and not is_off(point, found):
+        if spread is not None and not misjudges_variance(point, found):
             error = np.average(np.abs(found - spread), weights=np.abs(point.information))
             if error < SPREAD_TOLERANCE or turn >= USUAL_TURNS:
                 break
@@ -92,6 +93,6 @@ def nearest_normal(point: Point, spread_at: Callable[[Point], Floats]) -> Point:
             else np.minimum(np.sqrt(found * spread), WIDEST_SPREAD)
         )
         point = best_coefficients(
-            Averaged(replace(problem, spread=spread), point.parameters, point), TOLERANCE
+            VariationalPoint(replace(problem, eta_variance=spread), point.parameters, point), TOLERANCE
         )
     return point

@@ -7,8 +7,8 @@ import pytest
 from bycatch.stats.confounding import is_never_repeated
 from bycatch.stats.index.cells import YEAR, Cells
 from bycatch.stats.index.dropped import doubt_of_dropping
+from bycatch.stats.index.hausman import hausman_test, poisson_shift
 from bycatch.stats.index.standardise import Plan, standardise
-from bycatch.stats.index.within import compare, poisson_shift
 
 YEARS = np.arange(10)
 # Each haul's year and level.
@@ -24,7 +24,7 @@ def by_table(year, level, catch):
     years = pd.Series(catch).groupby(year)
     mean, variance = years.mean().to_numpy(), (years.sem() / years.mean()).to_numpy() ** 2
     shift = poisson_shift(year, level, catch, mean[year], (catch - mean[year]) ** 2, len(mean))
-    return compare(mean, np.diag(variance), np.bincount(year, catch > 0), shift)
+    return hausman_test(mean, np.diag(variance), np.bincount(year, catch > 0), shift)
 
 
 def by_refit(year, level, catch):
