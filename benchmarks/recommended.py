@@ -11,8 +11,8 @@ import pandas as pd
 from measuring import EXAMPLE, measure_build, report
 
 from bycatch.stats.recommended.estimate import estimate
-from bycatch.stats.recommended.inputs import Fleet, Legs
-from bycatch.stats.workers import CORES_FOR_FITS, Workers
+from bycatch.stats.recommended.inputs import EffortGrid, TripStrata
+from bycatch.workers import in_workers
 
 FACTORS = {"season": 3, "area": 4, "depth": 2}
 SPECIES, YEARS, TRIPS_A_YEAR, HAULS_A_TRIP = 100, 40, 200, 6
@@ -29,12 +29,13 @@ def seconds_a_fit(rng: np.random.Generator) -> float:
     """30 years by 6 strata, one on each core as a build fits them."""
     shape, trips = (30, 6), 30 * TRIPS_A_YEAR
     cell, effort = rng.integers(30 * 6, size=trips), rng.gamma(4, 1, trips)
-    fleet = Fleet(np.arange(30), np.arange(6)[:, None], np.full(shape, 3000.0), np.zeros(shape), np.zeros(30))
+    fleet = EffortGrid(
+        np.arange(30), np.arange(6)[:, None], np.full(shape, 3000.0), np.zeros(shape), np.zeros(30)
+    )
     catches = [simulate_counts(cell, effort, rng).astype(float) for _ in range(FITS)]
-    species = [Legs(shape, cell, np.arange(trips), effort, catch) for catch in catches]
+    species = [TripStrata(shape, cell, np.arange(trips), effort, catch) for catch in catches]
     start = time.perf_counter()
-    with Workers(CORES_FOR_FITS) as workers:
-        workers.starmap(estimate, [(fleet, legs) for legs in species])
+    list(in_workers(estimate, [fleet] * FITS, species))
     return (time.perf_counter() - start) / FITS
 
 

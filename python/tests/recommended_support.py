@@ -6,31 +6,31 @@ import numpy as np
 import pandas as pd
 
 from bycatch.stats.recommended.estimate import estimate
-from bycatch.stats.recommended.inputs import Fleet, Legs
+from bycatch.stats.recommended.inputs import EffortGrid, TripStrata
 
 
 def fleet_of(effort, effort_cv=0.0, multiplier_cv=0.0):
     effort = np.asarray(effort, float)
     years, strata = effort.shape
     levels = np.arange(strata)[:, None]
-    return Fleet(np.arange(years), levels, effort, effort * effort_cv, np.full(years, multiplier_cv))
+    return EffortGrid(np.arange(years), levels, effort, effort * effort_cv, np.full(years, multiplier_cv))
 
 
-def legs_of(shape, cell, effort, catch, trip=None):
+def trips_of(shape, cell, effort, catch, trip=None):
     cell, effort, catch = np.broadcast_arrays(cell, effort, catch)
     trip = np.arange(len(cell)) if trip is None else trip
-    return Legs(shape, cell, trip, effort.astype(float), catch.astype(float))
+    return TripStrata(shape, cell, trip, effort.astype(float), catch.astype(float))
 
 
-def annual(fleet, legs):
-    return pd.DataFrame(map(asdict, estimate(fleet, legs).years))
+def annual(fleet, trips):
+    return pd.DataFrame(map(asdict, estimate(fleet, trips).years))
 
 
 @dataclass
 class Census:
     """Every trip of a fleet."""
 
-    trips: Legs
+    trips: TripStrata
 
     @classmethod
     def simulate(cls, rates, trips_a_cell, rng, power=1.0):
@@ -38,7 +38,7 @@ class Census:
         cell = np.repeat(np.arange(rates.size), trips_a_cell)
         effort = rng.gamma(3, 1, len(cell))
         catch = rng.poisson(rates.flat[cell] * effort**power * rng.lognormal(-0.18, 0.6, len(cell)))
-        return cls(legs_of(rates.shape, cell, effort, catch))
+        return cls(trips_of(rates.shape, cell, effort, catch))
 
     @property
     def fleet(self):
@@ -53,7 +53,7 @@ class Census:
         every = self.trips
         chance = np.broadcast_to(share, every.shape[0])[every.cell // every.shape[1]]
         seen = rng.random(len(every.cell)) < chance
-        return legs_of(every.shape, every.cell[seen], every.effort[seen], every.catch[seen])
+        return trips_of(every.shape, every.cell[seen], every.effort[seen], every.catch[seen])
 
     def repeat(self, share, times, rng):
         """Results from repeated samples, with the truth beside them."""

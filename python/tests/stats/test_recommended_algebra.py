@@ -4,24 +4,24 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from recommended_support import fleet_of, legs_of
+from recommended_support import fleet_of, trips_of
 from scipy.special import logsumexp
 from scipy.stats import gamma, multivariate_normal, nbinom, norm
 
 from bycatch.stats.recommended import shocks
 from bycatch.stats.recommended.dispersion import Dispersion
-from bycatch.stats.recommended.effects import Effects, Evidence, Variances
+from bycatch.stats.recommended.effects import QuadraticLikelihood, SharedEffects, Variances
 from bycatch.stats.recommended.growth import NegativeBinomial
-from bycatch.stats.recommended.importance import Belief, update
+from bycatch.stats.recommended.importance import JointLognormal, fit_posterior
 from bycatch.stats.recommended.predict import _gamma
-from bycatch.stats.recommended.rates import Rates, fit_rates
+from bycatch.stats.recommended.rates import LogRates, fit_rates
 
 YEARS, LEVELS = np.array([2001, 2002, 2005]), np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
-EFFECTS = Effects(replace(fleet_of(np.ones((3, 4))), years=YEARS, levels=LEVELS))
+EFFECTS = SharedEffects(replace(fleet_of(np.ones((3, 4))), years=YEARS, levels=LEVELS))
 SDS = np.array([[0.1, 0.2, 0.8, 0.3], [0.3, 0.05, 1.5, 0.6]])
 MEASURED = np.random.default_rng(1).normal(size=12)
 NOISE = np.linspace(0.1, 2, 12)
-EVIDENCE = Evidence((MEASURED / NOISE).reshape(1, 3, 4), (1 / NOISE).reshape(1, 3, 4))
+QUADRATIC = QuadraticLikelihood((MEASURED / NOISE).reshape(1, 3, 4), (1 / NOISE).reshape(1, 3, 4))
 
 
 def covariance_of_years(drift, year):
@@ -45,7 +45,7 @@ def test_likelihood_of_the_sds_is_the_multivariate_normals():
     dense = [
         multivariate_normal(cov=covariance_of_cells(*sds) + np.diag(NOISE)).logpdf(MEASURED) for sds in SDS
     ]
-    assert np.diff(EFFECTS.log_likelihood(EVIDENCE, variances_of(SDS))) == pytest.approx(np.diff(dense))
+    assert np.diff(EFFECTS.log_likelihood(QUADRATIC, variances_of(SDS))) == pytest.approx(np.diff(dense))
 
 
 def test_posterior_and_its_draws_are_the_conditional_normal():
@@ -53,7 +53,7 @@ def test_posterior_and_its_draws_are_the_conditional_normal():
     gain = prior @ np.linalg.inv(prior + np.diag(NOISE))
     covariance = prior - gain @ prior
     variances = variances_of(SDS[:1])
-    rates = Rates(EFFECTS, EFFECTS.precision(variances), variances.cell, EVIDENCE)
+    rates = LogRates(EFFECTS, EFFECTS.precision(variances), variances.cell, QUADRATIC)
     assert rates.mean.ravel() == pytest.approx(gain @ MEASURED)
     assert rates.variance.ravel() == pytest.approx(np.diag(covariance))
     draws = np.concatenate(list(rates.draw_by_year(100_000, np.random.default_rng(1))))[:, 0]
@@ -63,14 +63,14 @@ def test_posterior_and_its_draws_are_the_conditional_normal():
 def test_sparse_poisson_cells_keep_their_total():
     catch = np.array([4, 0, 0, 0, 0, 0, 0, 1, 0, 3, 0, 0])
     poisson = replace(
-        Dispersion.prior(legs_of((3, 4), np.arange(12), 1, catch)), parameters=np.array([[0, 1, 1]])
+        Dispersion.prior(trips_of((3, 4), np.arange(12), 1, catch)), parameters=np.array([[0, 1, 1]])
     )
     rates = fit_rates(EFFECTS, variances_of(SDS[1:]), poisson, None)
     assert (8 / 12 * np.exp(rates.mean + rates.variance / 2)).sum() == pytest.approx(8, rel=0.03)
 
 
 def test_the_curvature_is_the_slope_of_the_score():
-    dispersion = Dispersion.prior(legs_of((1, 2), [0, 0, 1, 1], [1, 2, 3, 4], [0, 9, 2, 30]))
+    dispersion = Dispersion.prior(trips_of((1, 2), [0, 0, 1, 1], [1, 2, 3, 4], [0, 9, 2, 30]))
     at, step = np.array([[0.3, -1.0]]), 1e-6
     fall = (dispersion.score(at - step)[0] - dispersion.score(at + step)[0]) / (2 * step)
     assert dispersion.score(at)[1] == pytest.approx(fall)
@@ -79,8 +79,8 @@ def test_the_curvature_is_the_slope_of_the_score():
 def test_the_likelihood_of_the_counts_is_scipys():
     """Catches of 5 kg or a multiple, at a rate of 5 kg an hour in the first cell and 10 in the last."""
     counts, effort = np.array([0, 3, 1, 0, 6]), np.array([1, 2, 3, 1, 3])
-    legs = legs_of((1, 3), [2, 0, 2, 0, 0], effort, 5 * counts)
-    likelihood = NegativeBinomial(legs, np.log([[1, 1, 2]]), np.zeros((1, 3)))
+    trips = trips_of((1, 3), [2, 0, 2, 0, 0], effort, 5 * counts)
+    likelihood = NegativeBinomial(trips, np.log([[1, 1, 2]]), np.zeros((1, 3)))
     ratios, mean = np.array([1.5, 8]), effort * [2, 1, 2, 1, 1]
     found = likelihood.log_likelihood(lambda log_rate, _: 5 * ratios[:, None, None] * np.ones_like(log_rate))
     expected = [nbinom.logpmf(counts, mean / (ratio - 1), 1 / ratio).sum() for ratio in ratios]
@@ -109,8 +109,8 @@ def test_the_continuous_gamma_draws_have_the_gammas_bounds(shape):
 
 
 def test_importance_sampling_finds_a_narrow_posterior_far_from_the_prior():
-    prior = Belief.lognormal((1, 1), (1, 2))
-    posterior = update(prior, lambda values: -((np.log(values[:, 0]) - 4) ** 2) / (2 * 0.04), prior)
+    prior = JointLognormal.independent((1, 1), (1, 2))
+    posterior = fit_posterior(prior, lambda values: -((np.log(values[:, 0]) - 4) ** 2) / (2 * 0.04), prior)
     # Precisions of 1 and 25 give a mean of 4·25/26. The second parameter keeps its prior.
     assert posterior.mean[0] == pytest.approx(100 / 26, abs=0.05)
     assert np.diag(posterior.covariance) == pytest.approx([1 / 26, 4], rel=0.35)

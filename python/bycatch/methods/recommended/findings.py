@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from bycatch.findings import Finding
-from bycatch.methods.recommended.inputs import Analysis, Series
+from bycatch.methods.recommended.inputs import AnalysisGrid, CatchSeries
 from bycatch.phrases import listing, series_name, year_ranges
 from bycatch.stats.arrays import ROUNDING
-from bycatch.stats.recommended.inputs import Legs
+from bycatch.stats.recommended.inputs import TripStrata
 from bycatch.stats.recommended.results import Diagnostics
 
 FEW_TRIPS = 5
@@ -20,7 +20,7 @@ MUCH_EFFORT = 0.1
 MOST_EFFECTS = 1000
 
 
-def too_large(analysis: Analysis) -> Finding:
+def too_large(analysis: AnalysisGrid) -> Finding:
     years, strata = analysis.shape
     return Finding(
         "error",
@@ -31,7 +31,7 @@ def too_large(analysis: Analysis) -> Finding:
     )
 
 
-def no_hauls(analysis: Analysis, series: Series) -> Finding:
+def no_hauls(analysis: AnalysisGrid, series: CatchSeries) -> Finding:
     return Finding(
         "warning",
         "no_observed_hauls",
@@ -42,7 +42,7 @@ def no_hauls(analysis: Analysis, series: Series) -> Finding:
     )
 
 
-def _extrapolated(analysis: Analysis, hauls: str, years: list[int]) -> Finding:
+def _extrapolated(analysis: AnalysisGrid, hauls: str, years: list[int]) -> Finding:
     return Finding(
         "warning",
         "extrapolated_years",
@@ -53,10 +53,10 @@ def _extrapolated(analysis: Analysis, hauls: str, years: list[int]) -> Finding:
     )
 
 
-def coverage_findings(analysis: Analysis, series: Series, legs: Legs) -> Iterator[Finding]:
+def coverage_findings(analysis: AnalysisGrid, series: CatchSeries, trips: TripStrata) -> Iterator[Finding]:
     """Most name no species, so the series of an analysis that share their hauls give the same ones."""
     warning = partial(Finding, "warning", analysis=analysis.name)
-    effort, observed = analysis.fleet.effort, legs.cell_effort
+    effort, observed = analysis.fleet.effort, trips.cell_effort
     unseen = effort.any(axis=1) & ~observed.any(axis=1)
     if (of_all := unseen & ~analysis.year_has_hauls).any():
         yield _extrapolated(analysis, "observed hauls", analysis.years[of_all].tolist())
@@ -88,7 +88,7 @@ def coverage_findings(analysis: Analysis, series: Series, legs: Legs) -> Iterato
         )
 
 
-def fit_findings(analysis: Analysis, series: Series, fit: Diagnostics) -> Iterator[Finding]:
+def fit_findings(analysis: AnalysisGrid, series: CatchSeries, fit: Diagnostics) -> Iterator[Finding]:
     warning = partial(
         Finding, "warning", analysis=analysis.name, species=series.species, disposition=series.disposition
     )
@@ -112,7 +112,7 @@ def fit_findings(analysis: Analysis, series: Series, fit: Diagnostics) -> Iterat
         yield warning("poor_fit", message, years=tuple(years))
 
 
-def _misfits(analysis: Analysis, fit: Diagnostics) -> Iterator[tuple[str, list[int]]]:
+def _misfits(analysis: AnalysisGrid, fit: Diagnostics) -> Iterator[tuple[str, list[int]]]:
     """Each problem, and the years that it puts in doubt."""
     every_year = analysis.years.tolist()
     for run in fit.implausible:
@@ -147,6 +147,6 @@ def _misfits(analysis: Analysis, fit: Diagnostics) -> Iterator[tuple[str, list[i
             "year may be biased. Use `where` to give the strata that differ an analysis of their own."
         )
         yield problem, []
-    if not fit.settled:
+    if not fit.converged:
         problem = "the fit did not converge. Look for extreme catches or efforts, or use fewer strata."
         yield problem, every_year

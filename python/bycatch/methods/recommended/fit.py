@@ -1,121 +1,89 @@
 """Fits every series of every recommended analysis, and returns the years, strata and findings."""
 
-import logging
-import time
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
-
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from bycatch.findings import Finding
-from bycatch.methods.recommended import totals
-from bycatch.methods.recommended.findings import (
-    MOST_EFFECTS,
-    coverage_findings,
-    fit_findings,
-    no_hauls,
-    too_large,
-)
-from bycatch.methods.recommended.inputs import Analysis, Series, Tables
-from bycatch.methods.recommended.keys import WORKER_MODULE
-from bycatch.stats.recommended.inputs import Legs
-from bycatch.stats.recommended.results import Year
-from bycatch.stats.workers import CORES_FOR_FITS, Workers
+from bycatch.fitting import Fitted, Run, Tables, combined
+from bycatch.methods.recommended import findings
+from bycatch.methods.recommended.inputs import AnalysisGrid, CatchSeries
+from bycatch.methods.recommended.keys import RecommendedAnalysis
+from bycatch.stats.draws import Drawn
+from bycatch.stats.recommended.inputs import TripStrata
+from bycatch.stats.recommended.results import SeriesEstimate, Total, YearEstimate
 from bycatch.study.schema import Study
-from bycatch.totals.draws import Asked
-from bycatch.warehouse.results import BYCATCH_COLUMNS, stack
-
-SECONDS_BETWEEN_REPORTS = 10
 
 
-@dataclass(frozen=True)
-class Fitted:
-    findings: list[Finding]
-    results: dict[str, pd.DataFrame] = field(default_factory=dict)
+def fit(study: Study, tables: Tables, run: Run = map) -> Fitted:
+    """The results `annual` and `stratum`, and those of `RequestedTotals`, for each analysis with a fleet.
+
+    Their columns are among `BYCATCH_COLUMNS`. Each table has `analysis`, and these:
+
+    - series: series_id, species, disposition, unrecorded_years (a list).
+    - strata: stratum_id, levels (a list, one for each factor), label.
+    - fleet_strata: year, stratum_id, fleet_effort, fleet_effort_se, multiplier_cv.
+    - trips: trip, year, stratum_id, hauls, effort.
+    - trip_catch: series_id, trip, year, stratum_id, catch, most_catch (of one haul), and unknown_hauls and
+      unknown_effort, of the hauls whose catch is not known. A row of zeros may be left out.
+    - fleet_parts: see `RequestedTotals`. It may be empty.
+
+    Random numbers go to years, and to strata in the order of stratum_id, and never to trips. Trips are sorted
+    by name within a year and stratum, which sets only the rounding of sums.
+    """
+    refused, jobs = [], []
+    for name in study.analyses_of(RecommendedAnalysis):
+        analysis = AnalysisGrid(study, name, tables.only([name]))
+        for series in analysis.series if analysis.fleet_cells.size else ():
+            if sum(analysis.shape) > findings.MOST_EFFECTS:
+                refused.append(findings.too_large(analysis))
+            elif not len(analysis.trips(series).cell):
+                refused.append(findings.no_hauls(analysis, series))
+            else:
+                jobs.append((analysis, series))
+    if not jobs:
+        return combined([Fitted({}, refused)])
+    # scipy is slow to import.
+    from bycatch.stats.recommended.estimate import estimate
+
+    # The trips of all series may not fit in memory at once, so they are laid out as they are needed.
+    trips = (analysis.trips(series) for analysis, series in jobs)
+    fleets, splits = zip(*((analysis.fleet, analysis.splits) for analysis, _ in jobs), strict=True)
+    estimates = run(estimate, fleets, trips, splits)
+    return combined([Fitted({}, refused), *map(_results, *zip(*jobs, strict=True), estimates)])
 
 
-def fit_recommended(
-    session: DuckDBPyConnection,
-    study: Study | None,
-    analyses: DuckDBPyRelation,
-    tables: Tables,
-    fleet_parts: DuckDBPyRelation,
-) -> DuckDBPyRelation:
-    wanted = analyses.filter("method = 'recommended' and uses_fleet").order("position").project("analysis")
-    names = [name for (name,) in wanted.fetchall()]
-    fits = _fit_all(study, names, tables, fleet_parts) if study and names else []
-    frames = [fit.results for fit in fits if fit.results]
-    kinds = dict.fromkeys(kind for each in frames for kind in each)
-    results = {kind: pd.concat([each[kind] for each in frames if kind in each]) for kind in kinds}
-    findings = dict.fromkeys(finding for fit in fits for finding in fit.findings)
-    return stack(session, BYCATCH_COLUMNS, results, findings)
-
-
-def _fit_all(study: Study, names: list[str], tables: Tables, fleet_parts: DuckDBPyRelation) -> list[Fitted]:
-    read = ((Analysis(name, tables), Asked(study, name, fleet_parts)) for name in names)
-    pool = ThreadPoolExecutor(CORES_FOR_FITS)
-    try:
-        with Workers(CORES_FOR_FITS, WORKER_MODULE) as workers:
-            return _collect(
-                [
-                    pool.submit(_fit, workers, one, series, asked)
-                    for one, asked in read
-                    if one.fleet_cells.size
-                    for series in one.series
-                ]
-            )
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _collect(jobs: list[Future[Fitted]]) -> list[Fitted]:
-    fits, reported = [], time.monotonic()
-    for job in jobs:
-        fits.append(job.result())
-        if time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
-            logging.getLogger("bycatch").info(
-                "Recommended method: fitted %d of %d series", len(fits), len(jobs)
-            )
-            reported = time.monotonic()
-    return fits
-
-
-def _fit(workers: Workers, analysis: Analysis, series: Series, asked: Asked) -> Fitted:
-    if sum(analysis.shape) > MOST_EFFECTS:
-        return Fitted([too_large(analysis)])
-    legs = analysis.legs(series)
-    if not len(legs.cell):
-        return Fitted([no_hauls(analysis, series)])
-    splits = totals.splits(analysis, asked) if asked else ()
-    bycatch = workers.call(f"{WORKER_MODULE}:estimate", analysis.fleet, legs, splits)
+def _results(analysis: AnalysisGrid, series: CatchSeries, bycatch: SeriesEstimate) -> Fitted:
+    trips = analysis.trips(series)
+    results = {"annual": _annual(analysis, bycatch.years), "stratum": _strata(analysis, trips, bycatch.years)}
+    if analysis.requested:
+        drawn = _drawn(bycatch.drawn_years), _drawn(bycatch.drawn_parts)
+        results |= analysis.requested.results(analysis.years, *drawn, trips.mean_catch)
     keys = {"analysis": analysis.name, "series_id": series.series_id}
-    results = {
-        "annual": _annual(analysis, bycatch.years),
-        "stratum": _strata(analysis, legs, bycatch.years),
-        **(totals.results(analysis, asked, bycatch, legs.mean_catch) if asked else {}),
-    }
     return Fitted(
-        [*coverage_findings(analysis, series, legs), *fit_findings(analysis, series, bycatch.diagnostics)],
         {name: frame.assign(**keys) for name, frame in results.items()},
+        [
+            *findings.coverage_findings(analysis, series, trips),
+            *findings.fit_findings(analysis, series, bycatch.diagnostics),
+        ],
     )
 
 
-def _annual(analysis: Analysis, years: list[Year]) -> pd.DataFrame:
+def _drawn(totals: list[Total]) -> Drawn:
+    if not totals:
+        return Drawn(np.zeros((0, 2)))
+    estimate, se, draws = map(np.array, zip(*totals, strict=True))
+    return Drawn(draws, estimate, se)
+
+
+def _annual(analysis: AnalysisGrid, years: list[YearEstimate]) -> pd.DataFrame:
     rows = [(year.estimate, year.se, year.lower, year.upper) for year in years]
-    annual = pd.DataFrame(rows, columns=["estimate", "se", "ci_lower", "ci_upper"]).assign(
-        year=analysis.years
-    )
-    return annual[annual.year.isin(analysis.fleet_rows.year)]
+    annual = pd.DataFrame(rows, columns=["estimate", "se", "ci_lower", "ci_upper"])
+    return annual.assign(year=analysis.years)[np.isin(analysis.years, analysis.fleet_rows.year)]
 
 
-def _strata(analysis: Analysis, legs: Legs, years: list[Year]) -> pd.DataFrame:
+def _strata(analysis: AnalysisGrid, trips: TripStrata, years: list[YearEstimate]) -> pd.DataFrame:
     cells, rows = analysis.fleet_cells, analysis.fleet_rows
-    catch = np.concatenate([year.stratum_estimate for year in years])[cells]
-    se = np.concatenate([year.stratum_se for year in years])[cells]
-    lower = np.concatenate([year.stratum_lower for year in years])[cells]
-    upper = np.concatenate([year.stratum_upper for year in years])[cells]
+    figures = [(y.stratum_estimate, y.stratum_se, y.stratum_lower, y.stratum_upper) for y in years]
+    catch, se, lower, upper = np.hstack(figures)[:, cells]
     effort = rows.fleet_effort.where(rows.fleet_effort > 0)
     return rows[["year", "stratum_id"]].assign(
         estimate=catch,
@@ -124,5 +92,5 @@ def _strata(analysis: Analysis, legs: Legs, years: list[Year]) -> pd.DataFrame:
         rate_se=se / effort,
         rate_lower=lower / effort,
         rate_upper=upper / effort,
-        rate_source=np.where(legs.cell_effort.flat[cells] > 0, "model", "model: no hauls"),
+        rate_source=np.where(trips.cell_effort.flat[cells] > 0, "model", "model: no hauls"),
     )

@@ -1,106 +1,97 @@
 """Lays an analysis's trips, catch and fleet effort out on the recommended estimator's grid."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyRelation
 
-from bycatch.sql import literal
-from bycatch.stats.arrays import Floats, Integers
-from bycatch.stats.recommended.inputs import Fleet, Legs
+from bycatch.fitting import Tables
+from bycatch.stats.arrays import Floats, Integers, sum_by
+from bycatch.stats.recommended.inputs import EffortGrid, Split, TripStrata
+from bycatch.study.schema import Study
+from bycatch.totals.draws import RequestedTotals
 
-
-@dataclass(frozen=True)
-class Tables:
-    series: DuckDBPyRelation
-    strata: DuckDBPyRelation
-    fleet: DuckDBPyRelation
-    trips: DuckDBPyRelation
-    catch: DuckDBPyRelation
+TRIP_STRATUM = ["year", "stratum_id", "trip"]
 
 
-@dataclass(frozen=True)
-class Series:
+class CatchSeries(NamedTuple):
     series_id: int
     species: str
     disposition: str
-    unrecorded_years: list[int]
+    unrecorded_years: Sequence[int]
 
 
-class Analysis:
-    """Everything is read when it is made, so that threads can use it without the database."""
+class AnalysisGrid:
+    """One analysis on a grid of years by strata. `tables` holds no other analysis."""
 
-    def __init__(self, name: str, tables: Tables) -> None:
-        self.name = name
-        own = f"analysis = {literal(name)}"
-        series = tables.series.filter(own).project("series_id, species, disposition, unrecorded_years")
-        self.series = [Series(*row) for row in series.order("series_id").fetchall()]
-        self.fleet_rows = tables.fleet.filter(own).order("year, stratum_id").df()
-        strata = tables.strata.filter(own).project("stratum_id, levels, label").order("stratum_id").fetchall()
-        self._stratum_ids = np.array([stratum_id for stratum_id, _, _ in strata])
-        self.labels = [label for _, _, label in strata]
+    def __init__(self, study: Study, name: str, tables: Tables) -> None:
+        self.name, self.requested = name, RequestedTotals(study, name, tables["fleet_parts"])
+        series = tables["series"].sort_values("series_id")[list(CatchSeries._fields)]
+        self.series = [CatchSeries(*row) for row in series.itertuples(index=False)]
+        self.fleet_rows = tables["fleet_strata"].sort_values(["year", "stratum_id"], ignore_index=True)
+        strata = tables["strata"].sort_values("stratum_id")
+        self._stratum_ids, self.labels = strata.stratum_id.to_numpy(int), strata.label.tolist()
 
-        legs = tables.trips.filter(own).project(
-            "*, row_number() over (order by year, stratum_id, trip) - 1 as leg, "
-            "dense_rank() over (order by trip) as trip_id"
-        )
-        self._legs = legs.order("leg").project("year, stratum_id, trip_id, hauls, effort").df()
-        catch = tables.catch.filter(own).join(legs, "analysis, trip, year, stratum_id")
-        self._catch = (
-            catch.project("series_id, leg, catch, most_catch, unknown_hauls, unknown_effort")
-            .order("series_id")
-            .df()
-        )
+        trips = tables["trips"].sort_values(TRIP_STRATUM, ignore_index=True)
+        catch = tables["trip_catch"].merge(trips[TRIP_STRATUM].reset_index(names="row"), on=TRIP_STRATUM)
+        self._catch = catch.drop(columns=["analysis", *TRIP_STRATUM]).sort_values("series_id")
+        self._trips = trips[["year", "hauls", "effort"]].assign(trip_id=pd.factorize(trips.trip)[0])
 
-        self.years = np.union1d(self.fleet_rows.year, self._legs.year).astype(np.int64)
-        self.year_has_hauls = np.isin(self.years, self._legs.year)
+        self.years = np.union1d(self.fleet_rows.year, trips.year).astype(np.int64)
+        self.year_has_hauls = np.isin(self.years, trips.year)
         self.shape = (len(self.years), len(strata))
-        self.fleet_cells, self._leg_cells = self._cells(self.fleet_rows), self._cells(self._legs)
-        self.fleet = Fleet(
+        self.fleet_cells, self._trip_cells = self._cells(self.fleet_rows), self._cells(trips)
+        self.fleet = EffortGrid(
             years=self.years,
-            levels=_level_codes([levels for _, levels, _ in strata]),
+            levels=_level_codes(strata.levels),
             effort=self._on_grid("fleet_effort"),
             effort_se=self._on_grid("fleet_effort_se"),
             multiplier_cv=self._on_grid("multiplier_cv").max(axis=1, initial=0),
         )
+        self.splits = self._splits() if self.requested else []
 
-    def legs(self, series: Series) -> Legs:
-        """The observed legs, less the years and hauls in which the series' catch is unknown."""
+    def trips(self, series: CatchSeries) -> TripStrata:
+        """The observed trips, less the years and hauls in which the series' catch is unknown."""
         first, end = np.searchsorted(self._catch.series_id, [series.series_id, series.series_id + 1])
         rows = self._catch.iloc[first:end]
+        row = rows.row.to_numpy(int)
         catch, unknown_hauls, unknown_effort = (
-            np.bincount(rows.leg, rows[column], len(self._legs)).astype(float)
+            sum_by(row, rows[column].to_numpy(float), len(self._trips))
             for column in ("catch", "unknown_hauls", "unknown_effort")
         )
-        hauls, effort, year, trip_id = (
-            self._legs[c].to_numpy() for c in ("hauls", "effort", "year", "trip_id")
-        )
+        year, hauls, effort, trip_id = (column.to_numpy() for _, column in self._trips.items())
         known = (hauls > unknown_hauls) & ~np.isin(year, series.unrecorded_years)
-        return Legs(
+        return TripStrata(
             self.shape,
-            self._leg_cells[known],
+            self._trip_cells[known],
             trip_id[known],
             (effort - unknown_effort)[known],
             catch[known],
             hauls=float((hauls - unknown_hauls)[known].sum()),
-            record=float(rows.most_catch.to_numpy()[known[rows.leg]].max(initial=0)),
+            record=float(rows.most_catch.to_numpy(float)[known[row]].max(initial=0)),
         )
 
+    def _splits(self) -> list[Split]:
+        """For each year of the grid, the levels of factors whose totals are requested."""
+        parts, levels = self.requested.parts(self.fleet_rows), self.requested.levels
+        strata = self.fleet_cells[parts["cell"].to_numpy(int)] % self.shape[1]
+        grids = np.zeros((2, len(levels), self.shape[1]))
+        grids[:, parts["row"].to_numpy(int), strata] = parts[["share", "own_cv"]].to_numpy(float).T
+        return [Split(*grids[:, levels["year"] == year]) for year in self.years]
+
     def _cells(self, rows: pd.DataFrame) -> Integers:
-        year, stratum = (
-            np.searchsorted(self.years, rows.year),
-            np.searchsorted(self._stratum_ids, rows.stratum_id),
-        )
-        return year * self.shape[1] + stratum
+        stratum = np.searchsorted(self._stratum_ids, rows.stratum_id)
+        return np.searchsorted(self.years, rows.year) * self.shape[1] + stratum
 
     def _on_grid(self, column: str) -> Floats:
         grid = np.zeros(self.shape)
-        grid.flat[self.fleet_cells] = self.fleet_rows[column].fillna(0).to_numpy()
+        grid.flat[self.fleet_cells] = self.fleet_rows[column].fillna(0).to_numpy(float)
         return grid
 
 
-def _level_codes(levels: list[list[str | None]]) -> Integers:
-    factors = pd.DataFrame(levels)
+def _level_codes(levels: pd.Series) -> Integers:
+    # `tolist` turns a masked level, of a factor that the analysis does not use, into None.
+    factors = pd.DataFrame([np.ma.asarray(each, dtype=object).tolist() for each in levels])
     codes = [pd.factorize(factors[factor])[0] for factor in factors]
     return np.array(codes, dtype=np.int64).reshape(len(codes), len(levels)).T

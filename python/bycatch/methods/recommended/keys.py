@@ -4,14 +4,11 @@ from typing import Literal
 
 from bycatch.study.analysis_base import BycatchAnalysis, Needs
 
-WORKER_MODULE = "bycatch.stats.recommended.estimate"
-
 
 class RecommendedAnalysis(BycatchAnalysis):
     """The project's own estimator, which needs no tuning."""
 
     is_default = True
-    worker_module = WORKER_MODULE
     why_no_clusters = (
         "`recommended` allows for trips by itself, wherever `hauls.trip` names them, and not for vessels. "
         "For trips, remove the key. For vessels, use `method: ratio`."

@@ -4,43 +4,45 @@ import numpy as np
 from scipy.special import gammaincc
 
 from bycatch.stats.arrays import Floats, sum_by
-from bycatch.stats.recommended.fit import Fit
-from bycatch.stats.recommended.inputs import Legs
-from bycatch.stats.recommended.results import Departure, Diagnostics, Run
+from bycatch.stats.recommended.fit import SeriesFit
+from bycatch.stats.recommended.inputs import TripStrata
+from bycatch.stats.recommended.results import Departure, Diagnostics, YearRun
 
-# The largest catch is compared with that of this rank, among enough catches.
+# The largest catch is compared with the fifth largest, if there are at least 15 catches.
 EXTREME_RANK, ENOUGH_CATCHES = 5, 15
-# Legs whose efforts differ by under 1% say nothing of the power of effort.
+# Trips whose efforts differ by under 1% say nothing of the power of effort.
 LEAST_LOG_EFFORT_VARIANCE = 0.01**2
 # The chance that a series which the model describes has any run of years named, by Bonferroni's bound.
 FALSE_ALARMS = 0.05
 
 
-def diagnose(fit: Fit) -> Diagnostics:
-    legs, log_rate = fit.dispersion.legs, fit.log_rate
-    expected = legs.pooled_rate * legs.cell_effort * np.exp(log_rate)
-    variance = expected * np.median(fit.dispersion.scale(log_rate, legs.cell_leg_effort), axis=0)
-    ranked = np.sort(legs.positives)
+def diagnose(fit: SeriesFit) -> Diagnostics:
+    trips, log_rate = fit.dispersion.trips, fit.log_rate
+    expected = trips.pooled_rate * trips.cell_effort * np.exp(log_rate)
+    variance = expected * np.median(fit.dispersion.scale(log_rate, trips.cell_trip_effort), axis=0)
+    ranked = np.sort(trips.positives)
     return Diagnostics(
-        settled=fit.settled,
-        positive_trips=int(np.count_nonzero(np.bincount(legs.trip, legs.catch))),
-        largest_catch=float(legs.catch.max()),
-        largest_cell=int(legs.cell[legs.catch.argmax()]),
+        converged=fit.converged,
+        positive_trips=int(np.count_nonzero(np.bincount(trips.trip, trips.catch))),
+        largest_catch=float(trips.catch.max()),
+        largest_cell=int(trips.cell[trips.catch.argmax()]),
         largest_ratio=float(ranked[-1] / ranked[-EXTREME_RANK]) if len(ranked) >= ENOUGH_CATCHES else 1.0,
-        effort_power=_effort_power(legs),
+        effort_power=_effort_power(trips),
         persistence=_persistence(fit),
-        implausible=implausible_runs(*(cells.sum(axis=1) for cells in (legs.cell_catch, expected, variance))),
+        implausible=implausible_runs(
+            *(cells.sum(axis=1) for cells in (trips.cell_catch, expected, variance))
+        ),
     )
 
 
-def implausible_runs(observed: Floats, expected: Floats, variance: Floats) -> list[Run]:
+def implausible_runs(observed: Floats, expected: Floats, variance: Floats) -> list[YearRun]:
     """Test the observed catch of each year and run of years against its mean and variance in the fit.
 
     Too much catch is judged by a gamma tail, and too little by a scaled Poisson one, which can give a zero.
     The least likely runs are named first.
 
     >>> implausible_runs(np.array([90.0, 110, 1, 0]), np.array([100.0, 100, 20, 20]), np.full(4, 100.0))
-    [Run(first=2, last=3, observed=1.0, expected=40.0)]
+    [YearRun(first=2, last=3, observed=1.0, expected=40.0)]
     """
     seen = np.flatnonzero(expected > 0)
     first, last = (seen[end] for end in np.triu_indices(len(seen)))
@@ -50,32 +52,33 @@ def implausible_runs(observed: Floats, expected: Floats, variance: Floats) -> li
     tail = np.minimum(
         gammaincc(mean_in_clumps, catch_in_clumps), gammaincc(catch_in_clumps + 1, mean_in_clumps)
     )
-    runs: list[Run] = []
+    runs: list[YearRun] = []
     for run in np.argsort(tail, kind="stable")[: np.count_nonzero(2 * tail * len(tail) < FALSE_ALARMS)]:
         if all(last[run] < other.first or other.last < first[run] for other in runs):
-            runs.append(Run(int(first[run]), int(last[run]), float(catch[run]), float(mean[run])))
+            runs.append(YearRun(int(first[run]), int(last[run]), float(catch[run]), float(mean[run])))
     return runs
 
 
-def _effort_power(legs: Legs) -> Departure:
+def _effort_power(trips: TripStrata) -> Departure:
     """One scoring step for the power of effort within cells, with a variance that takes trips whole."""
-    cell_effort = legs.by_leg(legs.cell_effort)
-    log_effort = np.log(legs.effort / legs.typical_effort)
-    centred = log_effort - legs.by_leg(legs.by_cell(legs.effort * log_effort)) / cell_effort
-    expected = legs.by_leg(legs.cell_catch) * legs.effort / cell_effort
+    cell_effort = trips.at_rows(trips.cell_effort)
+    log_effort = np.log(trips.effort / trips.typical_effort)
+    centred = log_effort - trips.at_rows(trips.by_cell(trips.effort * log_effort)) / cell_effort
+    expected = trips.at_rows(trips.cell_catch) * trips.effort / cell_effort
     information = expected @ centred**2
     if information <= LEAST_LOG_EFFORT_VARIANCE * expected.sum():
         return Departure()
-    score = sum_by(legs.trip, (legs.catch - expected) * centred)
+    score = sum_by(trips.trip, (trips.catch - expected) * centred)
     return Departure(float(score.sum() / information), _z(score))
 
 
-def _persistence(fit: Fit) -> Departure:
-    evidence, mean, variance = fit.central.evidence, fit.central.mean[0], fit.central.variance[0]
+def _persistence(fit: SeriesFit) -> Departure:
+    """The correlation of a stratum's standardised residuals in successive years."""
+    quadratic, mean, variance = fit.central.quadratic, fit.central.mean[0], fit.central.variance[0]
     # Each cell's residual, over its SD once the fit has followed part of it.
-    precision = evidence.precision[0] * (1 - evidence.precision[0] * variance)
+    precision = quadratic.precision[0] * (1 - quadratic.precision[0] * variance)
     informed = precision > 0
-    residual = (evidence.slope[0] - evidence.precision[0] * mean) / np.sqrt(
+    residual = (quadratic.slope[0] - quadratic.precision[0] * mean) / np.sqrt(
         np.where(informed, precision, np.inf)
     )
     pairs = informed[1:] & informed[:-1]

@@ -1,6 +1,6 @@
 """How much catch differs between trips, which decides how much each cell's catch says of its rate.
 
-A leg with effort e and mean catch m has the variance m × scale, where
+A trip's catch in one cell, with effort e and mean m, has the variance m × scale, where
 
     scale = inflation × [smallest catch + clump × (rate/typical rate)^growth × length],
     length = 1 − shared + shared × e/typical e.
@@ -17,96 +17,96 @@ import numpy as np
 
 from bycatch.stats.arrays import Floats, sum_by
 from bycatch.stats.recommended.growth import NegativeBinomial
-from bycatch.stats.recommended.importance import Belief, update
-from bycatch.stats.recommended.inputs import Legs
-from bycatch.stats.recommended.rates import NODE_WEIGHTS, NODES, Rates
+from bycatch.stats.recommended.importance import JointLognormal, fit_posterior
+from bycatch.stats.recommended.inputs import TripStrata
+from bycatch.stats.recommended.rates import NODE_WEIGHTS, NODES, LogRates
 
 # Median and log SD of the clump as a share of the typical catch, and of the odds of `growth` and of `shared`.
 # The last two lie between 0 and 1. Their priors favour neither end, and that of `growth` is about uniform.
-DISPERSION_PRIOR = Belief.lognormal((0.5, 1.5), (1.0, 1.7), (1.0, 1.0))
-# Catch is not really negative binomial, so the log odds of `growth` found that way keep this much doubt.
+DISPERSION_PRIOR = JointLognormal.independent((0.5, 1.5), (1.0, 1.7), (1.0, 1.0))
+# Catch is not really negative binomial, so the log odds of `growth` found that way get this SD added.
 SHAPE_ERROR = 0.5
 # The excess kurtosis of a gamma variable is this many times its squared CV.
 KURTOSIS = 6
-# Before its own trips are seen, a stratum's variance is the common one with a CV of 1/√5.
+# A stratum's prior variance is the common one, with a CV of 1/√5.
 STRATUM_PRIOR_WEIGHT = 5
 
 
 @dataclass(frozen=True)
 class Dispersion:
-    """The variance of the legs, and so the quasi-likelihood of each cell's log rate, for each variant."""
+    """The variance of a trip's catch, and so the quasi-likelihood of each cell's log rate."""
 
-    legs: Legs
-    belief: Belief
+    trips: TripStrata
+    posterior: JointLognormal
     parameters: Floats
-    """Variants by the three parameters of `DISPERSION_PRIOR`."""
+    """Parameter draws by the three parameters of `DISPERSION_PRIOR`."""
     typical_log_rate: float
-    """That at which the average animal was caught."""
+    """The mean log rate of the cells, weighted by their catch."""
     inflation: Floats
-    """One a stratum, and never under 1."""
+    """The factor on each stratum's variance. It is never under 1."""
 
     @classmethod
-    def prior(cls, legs: Legs) -> "Dispersion":
-        return cls(legs, DISPERSION_PRIOR, DISPERSION_PRIOR.median[None], 0.0, np.ones(()))
+    def prior(cls, trips: TripStrata) -> "Dispersion":
+        return cls(trips, DISPERSION_PRIOR, DISPERSION_PRIOR.median[None], 0.0, np.ones(()))
 
     @property
     def _growth(self) -> Floats:
         return 1 / (1 + 1 / self.parameters[:, 1, None, None])
 
-    def scale(self, log_rate: Floats, leg_effort: Floats) -> Floats:
-        """The variance over the mean. Variants are the third axis from the end, and strata the last."""
+    def scale(self, log_rate: Floats, trip_effort: Floats) -> Floats:
+        """The variance over the mean. Its last three axes are parameter draws, years and strata."""
         share, _, shared_odds = self.parameters.T[..., None, None]
-        length = (1 + shared_odds * leg_effort / self.legs.typical_effort) / (1 + shared_odds)
-        clump = share * self.legs.typical_catch * length
+        length = (1 + shared_odds * trip_effort / self.trips.typical_effort) / (1 + shared_odds)
+        clump = share * self.trips.typical_catch * length
         grown = clump * np.exp(self._growth * (log_rate - self.typical_log_rate))
-        return self.inflation * (self.legs.smallest_catch + grown)
+        return self.inflation * (self.trips.smallest_catch + grown)
 
     def score(self, log_rate: Floats) -> tuple[Floats, Floats]:
         """The slope and the curvature of each cell's log quasi-likelihood."""
-        legs = self.legs
-        expected = legs.pooled_rate * legs.cell_effort * np.exp(log_rate)
-        scale = self.scale(log_rate, legs.cell_leg_effort)
-        slope = (legs.cell_catch - expected) / scale
+        trips = self.trips
+        expected = trips.pooled_rate * trips.cell_effort * np.exp(log_rate)
+        scale = self.scale(log_rate, trips.cell_trip_effort)
+        slope = (trips.cell_catch - expected) / scale
         return slope, expected / scale + slope * self.elasticity(scale)
 
     def elasticity(self, scale: Floats) -> Floats:
         """The slope of the log of `scale` on the log rate."""
-        return self._growth * (1 - self.inflation * self.legs.smallest_catch / scale)
+        return self._growth * (1 - self.inflation * self.trips.smallest_catch / scale)
 
-    def growth_prior(self, rates: Rates) -> Belief:
+    def growth_prior(self, rates: LogRates) -> JointLognormal:
         """`DISPERSION_PRIOR`, with the odds of `growth` as the sizes of the catches show them."""
-        if not len(self.legs.positives):
+        if not len(self.trips.positives):
             return DISPERSION_PRIOR
-        current, counts = self._centred(rates), NegativeBinomial(self.legs, rates.mean[0], rates.variance[0])
-        found = update(
+        current, counts = self._centred(rates), NegativeBinomial(self.trips, rates.mean[0], rates.variance[0])
+        found = fit_posterior(
             DISPERSION_PRIOR,
             lambda parameters: counts.log_likelihood(replace(current, parameters=parameters).scale),
             DISPERSION_PRIOR,
         )
         mean, covariance = DISPERSION_PRIOR.mean.copy(), DISPERSION_PRIOR.covariance.copy()
         mean[1], covariance[1, 1] = found.mean[1], found.covariance[1, 1] + SHAPE_ERROR**2
-        return Belief(mean, covariance, found.settled)
+        return JointLognormal(mean, covariance, found.converged)
 
-    def _centred(self, rates: Rates) -> "Dispersion":
-        return replace(self, typical_log_rate=np.average(rates.mean[0], weights=self.legs.cell_catch))
+    def _centred(self, rates: LogRates) -> "Dispersion":
+        return replace(self, typical_log_rate=np.average(rates.mean[0], weights=self.trips.cell_catch))
 
-    def learned(self, prior: Belief, rates: Rates, draws: Floats) -> "Dispersion":
-        """Refitted to the residuals from `rates`, of which `draws` are a sample."""
-        if not len(self.legs.positives):
+    def refitted(self, prior: JointLognormal, rates: LogRates, draws: Floats) -> "Dispersion":
+        """The dispersion that fits the residuals from `rates`. `draws` is a sample of those log rates."""
+        if not len(self.trips.positives):
             return self
         current = self._centred(rates)
         residuals = Residuals(current, rates)
-        belief = update(prior, residuals.log_likelihood, self.belief)
-        inflation = residuals.stratum_inflation(belief.median) * current._design_effect(draws)
-        return replace(current, belief=belief, parameters=belief.median[None], inflation=inflation)
+        posterior = fit_posterior(prior, residuals.log_likelihood, self.posterior)
+        inflation = residuals.stratum_inflation(posterior.median) * current._design_effect(draws)
+        return replace(current, posterior=posterior, parameters=posterior.median[None], inflation=inflation)
 
     def _design_effect(self, draws: Floats) -> float:
-        """What trips that span strata add: the variance of whole trips' residuals over that of their legs."""
-        legs, whole, apart = self.legs, 0.0, 0.0
+        """The variance of whole trips' residuals over that of their parts in each stratum, at least 1."""
+        trips, whole, apart = self.trips, 0.0, 0.0
         for log_rate in draws:
-            expected = legs.by_leg(legs.pooled_rate * np.exp(log_rate)) * legs.effort
-            score = (legs.catch - expected) / legs.by_leg(self.scale(log_rate, legs.cell_leg_effort))
-            whole += (sum_by(legs.trip, score) ** 2).sum()
+            expected = trips.at_rows(trips.pooled_rate * np.exp(log_rate)) * trips.effort
+            score = (trips.catch - expected) / trips.at_rows(self.scale(log_rate, trips.cell_trip_effort))
+            whole += (sum_by(trips.trip, score) ** 2).sum()
             apart += (score**2).sum()
         return max(whole / apart, 1.0)
 
@@ -114,16 +114,16 @@ class Dispersion:
 class Residuals:
     """Each observed cell's sum of squared residuals, at the quadrature nodes of the posterior of its rate."""
 
-    def __init__(self, current: Dispersion, rates: Rates) -> None:
-        legs = current.legs
-        self._seen = seen = legs.cell_effort > 0
-        effort, effort_squares = legs.cell_effort[seen], legs.cell_effort_squares[seen]
+    def __init__(self, current: Dispersion, rates: LogRates) -> None:
+        trips = current.trips
+        self._seen = seen = trips.cell_effort > 0
+        effort, effort_squares = trips.cell_effort[seen], trips.cell_effort_squares[seen]
         self._log_rate = rates.mean[0, seen] + NODES[:, None] * np.sqrt(rates.variance[0, seen])
-        rate = legs.pooled_rate * np.exp(self._log_rate)
-        catch_squares, products = (legs.by_cell(legs.catch * x)[seen] for x in (legs.catch, legs.effort))
+        rate = trips.pooled_rate * np.exp(self._log_rate)
+        catch_squares, products = (trips.by_cell(trips.catch * x)[seen] for x in (trips.catch, trips.effort))
         self._squares = np.maximum(catch_squares - 2 * rate * products + rate**2 * effort_squares, 0)
         self._common = replace(current, inflation=np.ones(()))
-        self._mean, self._leg_effort = rate * effort, legs.cell_leg_effort[seen]
+        self._mean, self._trip_effort = rate * effort, trips.cell_trip_effort[seen]
         # A sum of squares tells less when it comes from few trips, or from few positive ones.
         relative_variance = (
             2 * effort_squares / effort**2 + KURTOSIS * self._expected(current.parameters)[0] / self._mean**2
@@ -132,7 +132,7 @@ class Residuals:
 
     def _expected(self, parameters: Floats) -> Floats:
         return self._mean * replace(self._common, parameters=parameters).scale(
-            self._log_rate, self._leg_effort
+            self._log_rate, self._trip_effort
         )
 
     def log_likelihood(self, parameters: Floats) -> Floats:

@@ -20,15 +20,15 @@ LEAST_EFFECTIVE_POINTS, MOST_ROUNDS, FLATTENING = 16, 12, 0.7
 
 
 @dataclass(frozen=True)
-class Belief:
-    """A normal distribution of the parameters' logarithms."""
+class JointLognormal:
+    """A prior or posterior under which the parameters' logarithms are jointly normal."""
 
     mean: Floats
     covariance: Floats
-    settled: bool = True
+    converged: bool = True
 
     @classmethod
-    def lognormal(cls, *medians_and_log_sds: tuple[float, float]) -> "Belief":
+    def independent(cls, *medians_and_log_sds: tuple[float, float]) -> "JointLognormal":
         medians, log_sds = np.array(medians_and_log_sds).T
         return cls(np.log(medians), np.diag(log_sds**2))
 
@@ -36,19 +36,21 @@ class Belief:
     def median(self) -> Floats:
         return np.exp(self.mean)
 
-    def beside(self, other: "Belief") -> "Belief":
+    def joined(self, other: "JointLognormal") -> "JointLognormal":
         """Both sets of parameters as one, independent of each other."""
         corner = np.zeros((len(self.mean), len(other.mean)))
         covariance = np.block([[self.covariance, corner], [corner.T, other.covariance]])
-        return Belief(np.append(self.mean, other.mean), covariance)
+        return JointLognormal(np.append(self.mean, other.mean), covariance)
 
-    def spread(self, count: int) -> Floats:
+    def quasi_random(self, count: int) -> Floats:
         """`count` evenly spread values of the parameters, one a row."""
-        return np.exp(self.mean + even_normals(count, len(self.mean)) @ np.linalg.cholesky(self.covariance).T)
+        return np.exp(
+            self.mean + halton_normals(count, len(self.mean)) @ np.linalg.cholesky(self.covariance).T
+        )
 
 
 @cache
-def even_normals(count: int, dimensions: int) -> Floats:
+def halton_normals(count: int, dimensions: int) -> Floats:
     """Halton points as normal scores with a mean of exactly 0 and a covariance of exactly I."""
     scores = ndtri((np.arange(count) + 0.5) / count)
     columns = []
@@ -61,20 +63,24 @@ def even_normals(count: int, dimensions: int) -> Floats:
     return np.linalg.solve(np.linalg.cholesky(points @ points.T / count), points).T
 
 
-def update(prior: Belief, log_likelihood: Callable[[Floats], Floats], start: Belief) -> Belief:
+def fit_posterior(
+    prior: JointLognormal, log_likelihood: Callable[[Floats], Floats], start: JointLognormal
+) -> JointLognormal:
     """The posterior's mean and covariance on the log scale, searched for from `start`."""
-    normals = even_normals(POINTS, len(prior.mean))
-    belief = start
+    normals = halton_normals(POINTS, len(prior.mean))
+    posterior = start
     for _ in range(MOST_ROUNDS):
-        logs = belief.mean + WIDENING * normals @ np.linalg.cholesky(belief.covariance).T
+        logs = posterior.mean + WIDENING * normals @ np.linalg.cholesky(posterior.covariance).T
         log_prior = -((logs - prior.mean) ** 2 / np.diag(prior.covariance)).sum(axis=1) / 2
         fit = np.concatenate([log_likelihood(batch) for batch in np.split(np.exp(logs), BATCHES)])
         weights, reached = _tempered(fit + log_prior + (normals**2).sum(axis=1) / 2)
         mean = weights @ logs
-        belief = Belief(mean, (logs - mean).T * weights @ (logs - mean) / (1 - weights @ weights), reached)
+        posterior = JointLognormal(
+            mean, (logs - mean).T * weights @ (logs - mean) / (1 - weights @ weights), reached
+        )
         if reached:
             break
-    return belief
+    return posterior
 
 
 def _tempered(log_weights: Floats) -> tuple[Floats, bool]:

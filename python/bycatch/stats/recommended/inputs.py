@@ -10,7 +10,7 @@ from bycatch.stats.arrays import Floats, Integers, sum_by
 
 
 @dataclass(frozen=True)
-class Fleet:
+class EffortGrid:
     """The grid, and the effort to estimate on it."""
 
     years: Integers
@@ -35,30 +35,30 @@ class Split(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Legs:
-    """Observed effort and catch. A leg is the part of one trip that lies in one year and stratum."""
+class TripStrata:
+    """Observed effort and catch, with a row for each trip in each year and stratum that it fished."""
 
     shape: tuple[int, int]
     """Years and strata in the grid."""
     cell: Integers
-    """Each leg's flat position in the grid."""
+    """Each row's flat position in the grid."""
     trip_id: Integers
     effort: Floats
     catch: Floats
     hauls: float = 0
-    """How many hauls the legs hold in all, where that is known."""
+    """How many hauls the rows hold in all, where that is known."""
     record: float = 0
     """The largest catch of any of those hauls."""
 
     def by_cell(self, values: Floats) -> Floats:
         return sum_by(self.cell, values, self.shape[0] * self.shape[1]).reshape(self.shape)
 
-    def by_leg(self, cells: Floats) -> Floats:
+    def at_rows(self, cells: Floats) -> Floats:
         return cells.ravel()[self.cell]
 
     @cached_property
-    def cell_leg_effort(self) -> Floats:
-        """The effort of the leg that an average unit of the cell's effort belongs to, or 0."""
+    def cell_trip_effort(self) -> Floats:
+        """The effort-weighted mean effort of each cell's rows, Σe²/Σe, or 0."""
         return self.cell_effort_squares / np.where(self.cell_effort > 0, self.cell_effort, 1)
 
     @cached_property
@@ -75,7 +75,7 @@ class Legs:
 
     @cached_property
     def trip(self) -> Integers:
-        """Each leg's trip, numbered from 0. A trip that crosses the new year counts as one in each."""
+        """Each row's trip, numbered from 0. A trip that crosses the new year counts as one in each."""
         years, strata = self.shape
         return np.unique(self.trip_id * years + self.cell // strata, return_inverse=True)[1]
 
@@ -90,20 +90,24 @@ class Legs:
 
     @cached_property
     def typical_catch(self) -> float:
-        """The catch of the leg that an average animal belongs to."""
+        """The catch-weighted mean catch of a row, Σc²/Σc."""
         return float((self.positives**2).sum() / self.positives.sum()) if len(self.positives) else 1.0
 
     @cached_property
     def mean_catch(self) -> float:
-        """The mean catch of a leg that has any."""
+        """The mean catch of a row that has any."""
         return float(self.positives.mean()) if len(self.positives) else 1.0
 
     @cached_property
     def typical_effort(self) -> float:
-        """The effort of the leg that an average unit of effort belongs to."""
+        """The effort-weighted mean effort of a row, Σe²/Σe."""
         return float(self.cell_effort_squares.sum() / self.cell_effort.sum())
 
     @cached_property
     def smallest_catch(self) -> float:
         """What one encounter brings at the least, such as one animal."""
         return float(self.positives.min()) if len(self.positives) else 1.0
+
+
+# The names in earlier releases.
+Fleet, Legs = EffortGrid, TripStrata

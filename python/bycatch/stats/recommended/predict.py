@@ -7,9 +7,9 @@ import numpy as np
 
 from bycatch.stats.arrays import ROUNDING, Floats
 from bycatch.stats.draws import sd_of_mixture, standard_error, upper_if_rare
-from bycatch.stats.recommended.fit import Fit
-from bycatch.stats.recommended.inputs import Fleet, Legs
-from bycatch.stats.recommended.results import Year
+from bycatch.stats.recommended.fit import SeriesFit
+from bycatch.stats.recommended.inputs import EffortGrid, TripStrata
+from bycatch.stats.recommended.results import YearEstimate
 from bycatch.stats.unobserved import draw_effort_left, effort_left
 
 DRAWS = 2048
@@ -19,54 +19,59 @@ HAULS_FOR_A_RECORD = 39
 
 
 @dataclass(frozen=True)
-class Prediction:
-    """A year, and what it was made from. A column of draws has the same shared effects in every year."""
+class YearPrediction:
+    """A year's estimate and its draws. A column of draws has the same shared effects in every year."""
 
-    year: Year
+    year: YearEstimate
     counted: Floats
     """Each stratum's observed catch, where the fleet has effort."""
     mean: Floats
-    """Of the unobserved catch, as strata by draws."""
+    """The mean of the unobserved catch, as strata by draws."""
     variance: Floats
     effort: Floats
-    """Each stratum's unobserved effort, at the most that was drawn."""
+    """The largest draw of each stratum's unobserved effort."""
     observed_effort: Floats
 
 
-def predict(fleet: Fleet, fit: Fit, rng: np.random.Generator) -> Iterator[Prediction]:
-    legs = fit.dispersion.legs
+def predict(fleet: EffortGrid, fit: SeriesFit, rng: np.random.Generator) -> Iterator[YearPrediction]:
+    trips = fit.dispersion.trips
     # With no catch at all, any positive estimate would be the prior's alone.
     expected = (
-        effort_left(fleet.effort, legs.cell_effort)
-        * legs.pooled_rate
+        effort_left(fleet.effort, trips.cell_effort)
+        * trips.pooled_rate
         * np.exp(fit.log_rate)
-        * legs.catch.any()
+        * trips.catch.any()
     )
-    # A stratum's legs are as long as its observed ones, with one that is typical of all strata among them.
-    typical = legs.typical_effort
-    leg_effort = (legs.cell_effort_squares.sum(axis=0) + typical**2) / (
-        legs.cell_effort.sum(axis=0) + typical
+    # A stratum's unobserved trips are as long as its observed ones, pooled with one typical trip.
+    typical = trips.typical_effort
+    trip_effort = (trips.cell_effort_squares.sum(axis=0) + typical**2) / (
+        trips.cell_effort.sum(axis=0) + typical
     )
     effort_cv = fleet.effort_se / np.where(fleet.effort > 0, fleet.effort, np.inf)
-    for year, draws in enumerate(fit.variants.draw_by_year(DRAWS // len(fit.variants.mean), rng)):
+    for year, draws in enumerate(fit.conditional.draw_by_year(DRAWS // len(fit.conditional.mean), rng)):
         effort = draw_effort_left(
-            fleet.effort[year], legs.cell_effort[year], effort_cv[year], DRAWS, rng, fleet.multiplier_cv[year]
+            fleet.effort[year],
+            trips.cell_effort[year],
+            effort_cv[year],
+            DRAWS,
+            rng,
+            fleet.multiplier_cv[year],
         )
         effort = effort.reshape(draws.shape).transpose(1, 2, 0)
         log_rate = draws.transpose(1, 2, 0)
-        mean = effort * legs.pooled_rate * np.exp(log_rate)
-        variance = mean * fit.dispersion.scale(log_rate, np.minimum(leg_effort, effort))
+        mean = effort * trips.pooled_rate * np.exp(log_rate)
+        variance = mean * fit.dispersion.scale(log_rate, np.minimum(trip_effort, effort))
         means, variances = _by_stratum(mean), _by_stratum(variance)
         left = effort.max(axis=(0, 1))
-        unobserved = summarise(legs, expected[year], means, variances, left, rng)
-        catch, fished = legs.cell_catch[year], fleet.effort[year]
-        yield Prediction(
+        unobserved = summarise(trips, expected[year], means, variances, left, rng)
+        catch, fished = trips.cell_catch[year], fleet.effort[year]
+        yield YearPrediction(
             _with_observed(unobserved, catch, fished),
             catch * (fished > 0),
             means,
             variances,
             left,
-            legs.cell_effort[year],
+            trips.cell_effort[year],
         )
 
 
@@ -75,23 +80,28 @@ def _by_stratum(draws: Floats) -> Floats:
 
 
 def summarise(
-    legs: Legs, expected: Floats, mean: Floats, variance: Floats, effort: Floats, rng: np.random.Generator
-) -> Year:
+    trips: TripStrata,
+    expected: Floats,
+    mean: Floats,
+    variance: Floats,
+    effort: Floats,
+    rng: np.random.Generator,
+) -> YearEstimate:
     """The unobserved catch, from each stratum's estimate and effort, and draws of its mean and variance."""
     # The total is a last row, which is treated as the strata are.
     estimate, mean, variance, effort = (
         np.concatenate([each, each.sum(axis=0, keepdims=True)]) for each in (expected, mean, variance, effort)
     )
-    lower, upper = _bounds(legs, mean, variance, rng)
+    lower, upper = _bounds(trips, mean, variance, rng)
     upper = np.minimum(
-        upper_if_rare(upper, estimate, np.zeros(1), legs.mean_catch), _ceiling(legs, effort, estimate)
+        upper_if_rare(upper, estimate, np.zeros(1), trips.mean_catch), _ceiling(trips, effort, estimate)
     )
     se = standard_error(sd_of_mixture(mean, variance), lower, upper)
     figures = estimate, se, lower, upper
-    return Year(*(each[-1] for each in figures), *(each[:-1] for each in figures))
+    return YearEstimate(*(each[-1] for each in figures), *(each[:-1] for each in figures))
 
 
-def _with_observed(unobserved: Year, catch: Floats, effort: Floats) -> Year:
+def _with_observed(unobserved: YearEstimate, catch: Floats, effort: Floats) -> YearEstimate:
     """Add each stratum's observed catch, given the fleet's effort there.
 
     Catch from a stratum where the fleet has no effort is not added, because the logbook has those trips in
@@ -103,7 +113,7 @@ def _with_observed(unobserved: Year, catch: Floats, effort: Floats) -> Year:
     shares = effort if effort.any() else catch
     added = shortfall * shares / (shares.sum() or 1)
     lower, upper = max(base + unobserved.lower, seen), max(base + shortfall + unobserved.upper, seen)
-    return Year(
+    return YearEstimate(
         estimate=float(max(base + unobserved.estimate, seen)),
         se=float(standard_error(*np.array([unobserved.se, lower, upper]))),
         lower=lower,
@@ -120,25 +130,27 @@ def _quantile(draws: Floats, share: float) -> Floats:
     return np.partition(draws, rank)[..., rank]
 
 
-def _bounds(legs: Legs, mean: Floats, variance: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def _bounds(
+    trips: TripStrata, mean: Floats, variance: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
     """For each row, quantiles of a mixture of gammas, one with each draw's mean and variance."""
     catch, scale = draw_catch(mean, variance, rng)
     # A gamma never gives 0, as a number of clumps can. One clump less reaches 0 where a Poisson number does.
     lower = np.maximum(_quantile(catch - scale, TAIL), 0)
     # Effort that nobody saw can always hide one catch.
-    upper = np.maximum(_quantile(catch, 1 - TAIL) * _unseen_clump(legs), legs.smallest_catch)
+    upper = np.maximum(_quantile(catch, 1 - TAIL) * _unseen_clump(trips), trips.smallest_catch)
     return lower, upper * mean.any(axis=1)
 
 
-def _ceiling(legs: Legs, effort: Floats, estimate: Floats) -> Floats:
+def _ceiling(trips: TripStrata, effort: Floats, estimate: Floats) -> Floats:
     """The catch if every haul of this effort took the record. A lognormal rate knows no such limit.
 
     Where the usual haul takes half of the record or more, catches vary too little for it to be a limit.
     """
-    if legs.hauls < HAULS_FOR_A_RECORD or not legs.record:
+    if trips.hauls < HAULS_FOR_A_RECORD or not trips.record:
         return np.full(len(effort), np.inf)
     return np.maximum(
-        np.ceil(effort / legs.effort.sum() * legs.hauls * (1 - ROUNDING)) * legs.record, 2 * estimate
+        np.ceil(effort / trips.effort.sum() * trips.hauls * (1 - ROUNDING)) * trips.record, 2 * estimate
     )
 
 
@@ -159,10 +171,10 @@ def _gamma(shape: Floats, rng: np.random.Generator) -> Floats:
     return (shape + 1) * root**3 * rng.random(shape.shape[-1]) ** (1 / shape)
 
 
-def _unseen_clump(legs: Legs) -> float:
+def _unseen_clump(trips: TripStrata) -> float:
     """A sample that misses the largest catches understates both the rate and its variance.
 
     So the upper bound allows for half a clump more than was seen. Fay and Feuer (1997) allow a whole one
     for a weighted sum of Poisson counts, and half is the mid-P form.
     """
-    return 1 + (legs.typical_catch - legs.smallest_catch) / 2 / float(legs.positives.sum() or 1)
+    return 1 + (trips.typical_catch - trips.smallest_catch) / 2 / float(trips.positives.sum() or 1)

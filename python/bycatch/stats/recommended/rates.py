@@ -10,11 +10,11 @@ from typing import Protocol
 import numpy as np
 
 from bycatch.stats.arrays import Floats
-from bycatch.stats.recommended.effects import Effects, Evidence, Variances
+from bycatch.stats.recommended.effects import QuadraticLikelihood, SharedEffects, Variances
 
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 NODE_WEIGHTS /= NODE_WEIGHTS.sum()
-# The fit has settled when no log rate moves by this share of its SD.
+# The fit has converged when no log rate moves by this share of its SD.
 TOLERANCE = 0.02
 # These steer the search, and do not change where it ends.
 MOST_STEPS, LONGEST_STEP, DAMPING, SHORTENING = 150, 1.0, 0.8, 0.6
@@ -25,7 +25,7 @@ class Likelihood(Protocol):
         """The slope and the curvature of each cell's log likelihood."""
 
 
-def expected_evidence(likelihood: Likelihood, mean: Floats, variance: Floats) -> Evidence:
+def expected_quadratic(likelihood: Likelihood, mean: Floats, variance: Floats) -> QuadraticLikelihood:
     """The slope and curvature, averaged over a normal log rate.
 
     Taken at the mode alone, as a Laplace fit takes them, they would overstate the total of sparse cells.
@@ -35,51 +35,57 @@ def expected_evidence(likelihood: Likelihood, mean: Floats, variance: Floats) ->
     for node, weight in zip(NODES, NODE_WEIGHTS, strict=True):
         node_slope, curvature = likelihood.score(mean + node * sd)
         slope, precision = slope + weight * node_slope, precision + weight * curvature
-    return Evidence(slope + precision * mean, precision)
+    return QuadraticLikelihood(slope + precision * mean, precision)
 
 
-class Rates:
-    """The normal posterior for each variant, given the evidence."""
+class LogRates:
+    """The normal posterior of the log rates, for each parameter draw."""
 
-    def __init__(self, effects: Effects, prior: Floats, cell_variance: Floats, evidence: Evidence) -> None:
-        self.effects, self.evidence, self.settled = effects, evidence, False
-        shared, self._kept = evidence.through_cell_effect(cell_variance)
+    def __init__(
+        self, effects: SharedEffects, prior: Floats, cell_variance: Floats, quadratic: QuadraticLikelihood
+    ) -> None:
+        self.effects, self.quadratic, self.converged = effects, quadratic, False
+        shared, self._shrinkage = quadratic.without_cell_effect(cell_variance)
         self._covariance = np.linalg.inv(prior + effects.information(shared.precision))
-        self.effect_means = np.matvec(self._covariance, effects.gather(shared.slope))
-        self._own_variance = self._kept * cell_variance
-        self.mean = self._kept * effects.scatter(self.effect_means) + shared.slope * cell_variance
-        self.variance = self._kept**2 * effects.scatter_variance(self._covariance) + self._own_variance
+        self.effect_means = np.matvec(self._covariance, effects.sum_by_effect(shared.slope))
+        self._own_variance = self._shrinkage * cell_variance
+        self.mean = self._shrinkage * effects.sum_by_cell(self.effect_means) + shared.slope * cell_variance
+        self.variance = self._shrinkage**2 * effects.variance_by_cell(self._covariance) + self._own_variance
 
     def draw_by_year(self, each: int, rng: np.random.Generator) -> Iterator[Floats]:
-        """Each year's log rates as strata by variants by `each` draws, in antithetic pairs."""
-        variants, years, strata = self.mean.shape
-        normals = rng.standard_normal((variants, self.effects.size, each // 2))
+        """Each year's log rates as strata by parameter draws by `each`, in antithetic pairs."""
+        parameter_draws, years, strata = self.mean.shape
+        normals = rng.standard_normal((parameter_draws, self.effects.size, each // 2))
         shared = (np.linalg.cholesky(self._covariance) @ normals).swapaxes(0, 1)
         by_stratum = shared[self.effects.strata] + shared[-1]
         for year in range(years):
-            mean, kept, own = (a[:, year].T[..., None] for a in (self.mean, self._kept, self._own_variance))
-            noise = rng.standard_normal((strata, variants, each // 2)) * np.sqrt(own)
-            noise += kept * (by_stratum + shared[year])
+            mean, shrinkage, own = (
+                a[:, year].T[..., None] for a in (self.mean, self._shrinkage, self._own_variance)
+            )
+            noise = rng.standard_normal((strata, parameter_draws, each // 2)) * np.sqrt(own)
+            noise += shrinkage * (by_stratum + shared[year])
             yield np.concatenate([mean + noise, mean - noise], axis=2)
 
     def draw_central(self, count: int, rng: np.random.Generator) -> Floats:
-        """The first variant's log rates as draws by years by strata."""
+        """The log rates of the first parameter draw, as draws by years by strata."""
         return np.array([year[:, 0] for year in self.draw_by_year(count, rng)]).transpose(2, 0, 1)
 
 
-def fit_rates(effects: Effects, variances: Variances, likelihood: Likelihood, start: Rates | None) -> Rates:
-    """Alternate between the rates and the evidence at those rates until they agree."""
+def fit_rates(
+    effects: SharedEffects, variances: Variances, likelihood: Likelihood, start: LogRates | None
+) -> LogRates:
+    """Alternate between the rates and the quadratic approximation at those rates, until they agree."""
     flat = np.zeros((1, *effects.shape))
     mean, variance = (start.mean, start.variance) if start else (flat, flat)
     prior = effects.precision(variances)
     damping, last_step = np.full((len(prior), 1, 1), DAMPING), flat
     for _ in range(MOST_STEPS):
-        rates = Rates(effects, prior, variances.cell, expected_evidence(likelihood, mean, variance))
+        rates = LogRates(effects, prior, variances.cell, expected_quadratic(likelihood, mean, variance))
         step = rates.mean - mean
         if np.abs(step / np.sqrt(rates.variance)).max() < TOLERANCE:
-            rates.settled = True
+            rates.converged = True
             break
-        # A variant that swings back by over half of its last step takes shorter ones.
+        # A parameter draw whose rates swing back by over half of their last step takes shorter steps.
         swings = (step * last_step).sum(axis=(1, 2)) < -(last_step**2).sum(axis=(1, 2)) / 2
         damping[swings] *= SHORTENING
         mean = mean + damping * np.clip(step, -LONGEST_STEP, LONGEST_STEP)

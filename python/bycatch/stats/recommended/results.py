@@ -8,7 +8,7 @@ from bycatch.stats.arrays import Floats
 # A departure counts when it is both this many standard errors and large enough to matter.
 CLEAR = 4.0
 LARGE_POWER_GAP, LARGE_PERSISTENCE = 0.5, 0.5
-# Legs stand out when `largest_ratio` is above this.
+# A catch is extreme when `largest_ratio` is above this.
 EXTREME = 10
 
 
@@ -21,7 +21,7 @@ class Departure:
 
 
 @dataclass(frozen=True)
-class Run:
+class YearRun:
     """One or more successive years, as rows of the grid, and the catch of their observed trips."""
 
     first: int
@@ -32,19 +32,24 @@ class Run:
 
 @dataclass(frozen=True)
 class Diagnostics:
-    settled: bool
+    converged: bool
     positive_trips: int
     largest_catch: float
     largest_cell: int
-    """The flat grid position of the leg with the largest catch."""
+    """The flat grid position of the trip with the largest catch."""
     largest_ratio: float
     """That catch over the fifth largest, or 1 where catches are too few to say."""
     effort_power: Departure
     """Catch grows as effort to the power of 1 plus this."""
     persistence: Departure
     """The correlation of a stratum's residuals in successive years."""
-    implausible: list[Run]
+    implausible: list[YearRun]
     """The runs whose observed catch the fit cannot explain. None overlap."""
+
+    @property
+    def settled(self) -> bool:
+        """The name of `converged` in earlier releases."""
+        return self.converged
 
     @property
     def has_extreme_catch(self) -> bool:
@@ -60,7 +65,7 @@ class Diagnostics:
 
 
 @dataclass(frozen=True)
-class Year:
+class YearEstimate:
     estimate: float
     se: float
     lower: float
@@ -79,10 +84,14 @@ class Total(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Bycatch:
-    years: list[Year]
+class SeriesEstimate:
+    years: list[YearEstimate]
     """One for each of the fleet's years."""
     diagnostics: Diagnostics
     drawn_years: list[Total]
     drawn_parts: list[Total]
     """Those of the first year's split, then those of the second's, and so on."""
+
+
+# The names in earlier releases.
+Bycatch, Run, Year = SeriesEstimate, YearRun, YearEstimate

@@ -24,7 +24,7 @@ NEGLIGIBLE = 1e-100
 
 
 @dataclass(frozen=True)
-class Choices:
+class GridPrior:
     """A lognormal prior, on values that are evenly spaced in their logarithms."""
 
     values: Floats
@@ -39,14 +39,14 @@ class Choices:
 # Rates usually drift by 10% a year, with noise of 20%, and meet a shock of each kind once in 100 years.
 # The priors are wide, so that a species that comes and goes can learn a shock every five years.
 SDS = 0.025 * 2.0 ** np.arange(8)
-DRIFT_SD = Choices(SDS, median=0.1, log_sd=1.0)
-YEAR_SD = Choices(SDS, median=0.2, log_sd=1.0)
-SHOCK_CHANCE = Choices(np.array([0.001, 0.006, 0.036, 0.216]), median=0.01, log_sd=1.5)
+DRIFT_SD = GridPrior(SDS, median=0.1, log_sd=1.0)
+YEAR_SD = GridPrior(SDS, median=0.2, log_sd=1.0)
+SHOCK_CHANCE = GridPrior(np.array([0.001, 0.006, 0.036, 0.216]), median=0.01, log_sd=1.5)
 
 
 @dataclass(frozen=True)
 class Shocks:
-    """One draw from the posterior for each variant."""
+    """The shocks and the covariance of the years, in each parameter draw."""
 
     year_covariance: Floats
     cell_is_shocked: Mask
@@ -54,7 +54,7 @@ class Shocks:
     """The posterior chance of a shock in each cell, less the chance of one in any cell."""
 
 
-def draw_shocks(cells: Floats, years: Integers, cell_sd: float, variants: int, seed: int) -> Shocks:
+def draw_shocks(cells: Floats, years: Integers, cell_sd: float, draws: int, seed: int) -> Shocks:
     """Draw the shocks, and the SDs of the drift and of the yearly noise, given `cell_likelihoods`."""
     rng = np.random.default_rng(seed)
     calm, shocked = (cells @ _kernel(sd).T + NEGLIGIBLE for sd in (cell_sd, np.hypot(cell_sd, SHOCK_SD)))
@@ -64,7 +64,7 @@ def draw_shocks(cells: Floats, years: Integers, cell_sd: float, variants: int, s
     likelihood = np.ones((rows[-1] + 1, len(GRID)))
     likelihood[rows] = np.exp(by_year - by_year.max(axis=1, keepdims=True)) + NEGLIGIBLE
 
-    step_variance, year_variance, states = _draw_years(likelihood, variants, rng)
+    step_variance, year_variance, states = _draw_years(likelihood, draws, rng)
     walked = np.cumsum(step_variance, axis=1)[:, rows]
     earlier = np.minimum.outer(np.arange(len(rows)), np.arange(len(rows)))
     covariance = walked[:, earlier] + year_variance[:, rows, None] * np.eye(len(rows))
@@ -73,7 +73,7 @@ def draw_shocks(cells: Floats, years: Integers, cell_sd: float, variants: int, s
     calm, shocked, either = (np.take_along_axis(table, at, axis=2) for table in (calm, shocked, either))
     bayes_factor = (shocked / either).mean(axis=2) / (calm / either).mean(axis=2)
     chance, overall = _cell_chances(bayes_factor)
-    is_shocked = _stratified(rng, variants, chance.shape) < chance
+    is_shocked = _stratified(rng, draws, chance.shape) < chance
     return Shocks(covariance, is_shocked, np.maximum(chance - overall, 0))
 
 
@@ -103,40 +103,40 @@ def _kernel(sd: float) -> Floats:
 
 
 @cache
-def _moves() -> tuple[Floats, Floats]:
+def _transitions() -> tuple[Floats, Floats]:
     """The kernels for each of `SDS` with a shock, and for each shock chance and SD with or without one."""
     calm, shocked = (np.array([_kernel(sd) for sd in sds]) for sds in (SDS, np.hypot(SDS, SHOCK_SD)))
     return shocked, calm + SHOCK_CHANCE.values[:, None, None, None] * (shocked - calm)
 
 
-def _draw_years(
-    likelihood: Floats, variants: int, rng: np.random.Generator
-) -> tuple[Floats, Floats, Integers]:
-    """Variants by years: the variance of the step into a year, that of its noise, and its grid point."""
-    shocked, moves = _moves()
+def _draw_years(likelihood: Floats, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats, Integers]:
+    """Draws by years: the variance of the step into a year, that of its noise, and its grid point."""
+    shocked, transitions = _transitions()
     filtered, log_evidence = _filter(likelihood)
     log_posterior = (
         log_evidence + SHOCK_CHANCE.log_prior[:, None, None] + DRIFT_SD.log_prior[:, None] + YEAR_SD.log_prior
     )
     posterior = np.exp(log_posterior - log_posterior.max())
-    chance = _pick(posterior.sum(axis=(1, 2))[None], _stratified(rng, variants))
-    drift = _pick(posterior.sum(axis=2)[chance], _stratified(rng, variants))
-    noise = _pick(posterior[chance, drift], _stratified(rng, variants))
+    chance = _pick(posterior.sum(axis=(1, 2))[None], _stratified(rng, draws))
+    drift = _pick(posterior.sum(axis=2)[chance], _stratified(rng, draws))
+    noise = _pick(posterior[chance, drift], _stratified(rng, draws))
 
     def variance(sd: Integers, origin: Integers, end: Integers, uniform: Floats) -> Floats:
-        shock = SHOCK_CHANCE.values[chance] * shocked[sd, origin, end] / moves[chance, sd, origin, end]
+        shock = SHOCK_CHANCE.values[chance] * shocked[sd, origin, end] / transitions[chance, sd, origin, end]
         return SDS[sd] ** 2 + SHOCK_SD**2 * (uniform < shock)
 
-    shape = (variants, len(likelihood))
+    shape = (draws, len(likelihood))
     step_variance, year_variance, states = np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64)
     later = None
     for year in reversed(range(len(likelihood))):
-        uniforms = _stratified(rng, variants, (4,)).T
+        uniforms = _stratified(rng, draws, (4,)).T
         weights = filtered[year, chance, drift, noise]
-        trend = _pick(weights if later is None else weights * moves[chance, drift, :, later], uniforms[0])
+        trend = _pick(
+            weights if later is None else weights * transitions[chance, drift, :, later], uniforms[0]
+        )
         if later is not None:
             step_variance[:, year + 1] = variance(drift, trend, later, uniforms[1])
-        states[:, year] = _pick(moves[chance, noise, trend] * likelihood[year], uniforms[2])
+        states[:, year] = _pick(transitions[chance, noise, trend] * likelihood[year], uniforms[2])
         year_variance[:, year] = variance(noise, trend, states[:, year], uniforms[3])
         later = trend
     return step_variance, year_variance, states
@@ -144,13 +144,13 @@ def _draw_years(
 
 def _filter(likelihood: Floats) -> tuple[Floats, Floats]:
     """Each year's trend given the years so far, and the log evidence, by shock chance, drift and year SD."""
-    _, moves = _moves()
-    of_trend = np.moveaxis(moves @ likelihood.T, 3, 0)[:, :, None]
+    _, transitions = _transitions()
+    of_trend = np.moveaxis(transitions @ likelihood.T, 3, 0)[:, :, None]
     shape = (len(SHOCK_CHANCE.values), len(SDS), len(SDS))
     filtered, log_evidence = np.ones((len(likelihood), *shape, len(GRID))), np.zeros(shape)
     for year, now in enumerate(filtered):
         if year:
-            np.matmul(filtered[year - 1], moves, out=now)
+            np.matmul(filtered[year - 1], transitions, out=now)
         now *= of_trend[year]
         total = now.sum(axis=3)
         now /= total[..., None]
@@ -168,9 +168,9 @@ def _cell_chances(bayes_factor: Floats) -> tuple[Floats, float]:
     return np.tensordot(weights, chances * bayes_factor / evidence, 1), float(weights @ SHOCK_CHANCE.values)
 
 
-def _stratified(rng: np.random.Generator, variants: int, shape: tuple[int, ...] = ()) -> Floats:
-    """Uniform numbers that are evenly spread over the variants: a Latin hypercube."""
-    return (rng.random((variants, *shape)).argsort(axis=0) + rng.random(shape)) / variants
+def _stratified(rng: np.random.Generator, draws: int, shape: tuple[int, ...] = ()) -> Floats:
+    """Uniform numbers that are evenly spread over the draws: a Latin hypercube."""
+    return (rng.random((draws, *shape)).argsort(axis=0) + rng.random(shape)) / draws
 
 
 def _pick(weights: Floats, uniforms: Floats) -> Integers:

@@ -8,10 +8,12 @@ import pandas as pd
 import pytest
 from building import build, write_study
 
-from bycatch.methods.recommended import fit as recommended
+from bycatch.methods.recommended import findings
 from bycatch.methods.recommended.findings import fit_findings
-from bycatch.methods.recommended.inputs import Series, Tables
-from bycatch.stats.recommended.results import Departure, Diagnostics, Run
+from bycatch.methods.recommended.fit import fit
+from bycatch.methods.recommended.inputs import CatchSeries
+from bycatch.stats.recommended.results import Departure, Diagnostics, YearRun
+from bycatch.warehouse.fits import SqlTables
 from bycatch.warehouse.results import study_in
 
 pytestmark = pytest.mark.slow
@@ -145,26 +147,24 @@ def test_a_gap_in_coverage_is_reported_once(built, check, analysis, words):
 
 def test_a_grid_too_large_to_fit_is_an_error(built, monkeypatch):
     """Only the analyses with 6 years and 4 strata are over this limit."""
-    monkeypatch.setattr(recommended, "MOST_EFFECTS", 9)
+    monkeypatch.setattr(findings, "MOST_EFFECTS", 9)
     with duckdb.connect(built.output / ".build" / "warehouse.duckdb", read_only=True) as session:
-        names = ["series", "strata", "fleet_strata", "trips", "trip_catch"]
-        tables = Tables(*(session.table(f"intermediate.int_{name}") for name in names))
-        study, parts = (
-            study_in(session.table("sources.study_file")),
-            session.table("intermediate.int_fleet_parts"),
-        )
-        rows = recommended.fit_recommended(
-            session, study, session.table("study.analyses"), tables, parts
-        ).df()
-    assert rows[rows.finding_severity == "error"].finding_analysis.tolist() == [BEST, "recent", "early"]
-    assert set(rows[rows.result == "annual"].analysis) == {"unstratified", "census"}
+        names = ["series", "strata", "fleet_strata", "trips", "trip_catch", "fleet_parts"]
+        tables = SqlTables({name: session.table(f"intermediate.int_{name}") for name in names})
+        fitted = fit(study_in(session.table("sources.study_file")), tables, map)
+    assert [each.analysis for each in fitted.findings if each.severity == "error"] == [
+        BEST,
+        "recent",
+        "early",
+    ]
+    assert set(fitted.results["annual"].analysis) == {"unstratified", "census"}
 
 
 def test_years_that_the_fit_cannot_explain_are_named():
     analysis = SimpleNamespace(name="best", years=np.arange(2001, 2011))
-    runs = [Run(6, 9, 4, 120.5), Run(2, 2, 900, 75)]
-    fit = Diagnostics(True, 30, 50, 0, 1, Departure(), Departure(), runs)
-    fall, spike = fit_findings(analysis, Series(1, "petrel", "all", []), fit)
+    runs = [YearRun(6, 9, 4, 120.5), YearRun(2, 2, 900, 75)]
+    diagnostics = Diagnostics(True, 30, 50, 0, 1, Departure(), Departure(), runs)
+    fall, spike = fit_findings(analysis, CatchSeries(1, "petrel", "all", []), diagnostics)
     assert fall.check == spike.check == "poor_fit"
     assert "saw 4 in 2007 to 2010, where the fit expects 120.5" in fall.message
     assert "too high" in fall.message
