@@ -43,7 +43,7 @@
 
 {#
     `map_north` and `map_east`, the centre of a staged row's map cell, each followed by a comma. The query must
-    cross join `int_map_frame` as `frame`.
+    cross join `int_map_frame` as `frame`. `MapFrame.centres` is the same rule in Python.
 #}
 {% macro map_cell(rows, frame='frame', wanted='true') -%}
     {%- set north = cell_centre(rows ~ '.north', frame ~ '.north_origin', frame ~ '.cell_size') %}
@@ -60,18 +60,6 @@
     if({{ wanted }}, {{ rows }}.east, null) as east,
     {{ map_cell(rows, wanted=wanted) }}
     {%- endif %}
-{%- endmacro %}
-
-{# The `input`, `file`, `row`, `north` and `east` of every staged row that has a position. #}
-{% macro all_positions() -%}
-    {%- for input, staged in [('hauls', ref('stg_hauls')), ('fleet', ref('stg_fleet')), ('grid', ref('stg_grid'))] %}
-    {%- if study_has_positions() %}
-    select '{{ input }}' as input, file, "row", north, east from {{ staged }} where north is not null
-    {%- else %}
-    select '{{ input }}' as input, '' as file, 0 as "row", 0::double as north, 0::double as east where false
-    {%- endif %}
-    {{ 'union all' if not loop.last }}
-    {%- endfor %}
 {%- endmacro %}
 
 {# Each analysis that predicts the grid, with the grid's rows that its `where` keeps and all of their `levels`. #}
