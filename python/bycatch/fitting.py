@@ -1,7 +1,7 @@
 """What a method is given and what it returns, in a build and in the library alike."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, Self
 
@@ -21,6 +21,9 @@ class Tables(Protocol):
     """
 
     def __getitem__(self, table: str) -> pd.DataFrame: ...
+
+    def read(self, table: str, columns: Sequence[str]) -> pd.DataFrame:
+        """Only these columns, for a table that may be as long as the logbook."""
 
     def only(self, analyses: Collection[str]) -> Self: ...
 

@@ -26,18 +26,29 @@ ONE_THREAD = dict.fromkeys(
 )
 
 
+class _Progress:
+    def __init__(self) -> None:
+        self._fits, self._reported = 0, time.monotonic()
+
+    def count_a_fit(self) -> None:
+        self._fits += 1
+        if time.monotonic() - self._reported > SECONDS_BETWEEN_REPORTS:
+            logging.getLogger("bycatch").info("Fitting: %d done so far", self._fits)
+            self._reported = time.monotonic()
+
+
+_progress = _Progress()
+
+
 def pool() -> Executor:
     return loky.get_reusable_executor(WORKERS, timeout=None, initializer=_start, env=ONE_THREAD | as_parent())
 
 
 def in_workers(function: Callable[..., Any], *arguments: Iterable[Any]) -> Iterator[Any]:
     """Like `map`. Arguments may be large, so each is taken only when a worker will soon be free for it."""
-    reported = time.monotonic()
-    for count, job in enumerate(_submitted(function, zip(*arguments, strict=False)), start=1):
+    for job in _submitted(function, zip(*arguments, strict=False)):
         yield job.result()
-        if time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
-            logging.getLogger("bycatch").info("Still fitting: %d of this batch are done.", count)
-            reported = time.monotonic()
+        _progress.count_a_fit()
 
 
 def _submitted(function: Callable[..., Any], calls: Iterable[tuple]) -> Iterator[Future]:

@@ -1,6 +1,6 @@
 """Hands SQL's sums to a method, and its results back to SQL."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -22,6 +22,9 @@ class SqlTables:
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.relations[table].df()
+
+    def read(self, table: str, columns: Sequence[str]) -> pd.DataFrame:
+        return self.relations[table].select(*columns).df()
 
     def only(self, analyses: Collection[str]) -> Self:
         return type(self)(
