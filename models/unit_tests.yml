@@ -181,24 +181,6 @@ unit_tests:
         - {stratum_id: 2, estimate: null, rate_source: unobserved}
         - {stratum_id: 3, estimate: 0, rate_source: unobserved}
 
-  - name: a_replaced_year_is_the_geometric_mean_of_the_others_that_have_an_estimate
-    model: est_replacements
-    given:
-      - input: ref('est_years')
-        format: csv
-        rows: |
-          analysis,species,disposition,year,estimate,effort_share_estimated
-          a,s,all,2000,0.25,0.25
-          a,s,all,2001,900,1
-          a,s,all,2002,,0
-          a,s,all,2003,4,1
-          a,s,all,2004,70,1
-      - input: source('study', 'replaced_years')
-        rows: [{analysis: a, year: 2001, first_year: 2000, last_year: 2003}]
-    expect:
-      rows:
-        - {year: 2001, source_years: 2, level: 1, effort_share_estimated: 0.5}
-
   - name: empty_files_and_models_without_a_fleet_are_reported
     model: check_empty_inputs
     given:

@@ -2,22 +2,12 @@ models:
   - name: est_annual
     config: {meta: {grain: [analysis, species, disposition, year]}}
     description: The rows of `annual_bycatch`, with `doubts` as a list that is NULL where there are none.
-  - name: est_replacements
-    config: {meta: {grain: [analysis, species, disposition, year]}}
-    description: "One row for each series and a year that `replace_years` can replace: the geometric mean of its source years."
   - name: est_strata
     config: {meta: {grain: [analysis, series_id, year, stratum_id]}}
     description: One row for each series and fleet stratum, by any method. Unobserved effort has no estimate; it is not a zero.
-  - name: est_years
-    config: {meta: {grain: [analysis, species, disposition, year]}}
-    description: One row for each series and fleet year, by any method, before any year is replaced.
   - name: fit_rates
     config: {meta: {grain: [result, analysis, series_id, year, stratum_id, pool_id, part]}}
     description: The rate and its variance for every cell and pool.
-  - name: check_counted_catch
-    description: Estimates below the catch that observers counted in the same year, which the fleet certainly took.
-  - name: check_replaced_years
-    description: Each year that `replace_years` names, whether it could be replaced, and whether its sources are whole.
   - name: check_totals
     description: Periods with years that have no estimate, and subtotals or periods that an analysis does not give.
   - name: check_deaths_and_limits

@@ -8,7 +8,7 @@ from typing import Literal
 Severity = Literal["error", "warning", "note"]
 
 MOST_FINDINGS_A_CHECK = 100
-# The checks that suggest a wrong total, and not merely an uncertain one, with the gravest first.
+# The checks that suggest a wrong total, and not merely an uncertain one, in the order that the report gives.
 GRAVEST = (
     "incoherent_figure",
     "not_converged",
@@ -39,6 +39,19 @@ GRAVEST = (
     "similar_species",
     "similar_levels",
     "clustered_trips",
+)
+# The warnings of a wrong input or model that put every year in doubt, unless they name some years.
+DOUBTS_OF_EVERY_YEAR = (
+    "confounded",
+    "covariate_mismatch",
+    "unusual_covariate",
+    "mixed_catch_units",
+    "factor_not_in_grid",
+    "grid_area_mismatch",
+    "repeated_fleet_effort",
+    "repeated_hauls",
+    "repeated_catch_total",
+    "repeated_file",
 )
 
 

@@ -1,19 +1,19 @@
 models:
-  - name: sanity_figures
-    config: {meta: {grain: [analysis, series_id, year]}}
-    description: Each year's total or index, as its method returned it.
-  - name: sanity_hauls
-    config: {meta: {grain: [analysis, series_id, year]}}
-    description: The catch of each figure's own hauls, beside the catch that the figure implies for them.
-  - name: sanity_gaps
-    config: {meta: {grain: [analysis, series_id, year]}}
-    description: The share of each figure that comes from levels without hauls.
-  - name: sanity_evidence
-    config: {meta: {grain: [analysis, series_id, year]}}
-    description: Each figure with all that it is checked against.
-  - name: fit_sanity
-    config: {meta: {grain: [result, analysis, series_id, year, finding_check, finding_message]}}
-    description: The checks that every figure must pass, whatever its method, and their findings.
   - name: est_doubts
     config: {meta: {grain: [analysis, species, disposition, year]}}
-    description: One row for each figure that is in doubt, with the checks that it failed, the gravest first.
+    description: The yearly totals that are in doubt.
+  - name: est_results
+    config: {meta: {grain: [result, analysis, series_id, species, disposition, year, stratum_id]}}
+    description: The years, strata and findings of every method, before they are checked.
+  - name: est_warnings
+    config: {meta: {grain: [check, analysis, species, disposition, years]}}
+    description: The warnings that may put figures in doubt, with those of left-out rows and partial years. NULL stands for all.
+  - name: int_counted_catch
+    config: {meta: {grain: [analysis, series_id, year]}}
+    description: The catch that observers counted in each year, which the fleet certainly took.
+  - name: int_fleet_years
+    config: {meta: {grain: [analysis, year]}}
+    description: Each year of the fleet, with the effort that was left out as incomplete.
+  - name: fit_sanity
+    config: {meta: {grain: [result, analysis, species, disposition, year, finding_check, finding_message]}}
+    description: The checks of every figure, whatever its method, and the yearly totals and indices as they are published.

@@ -1,8 +1,8 @@
 with estimate_findings as (
-    {{ findings_of_methods() }}
+    {{ findings_of(ref('est_results')) }}
     union all by name
     {{ findings_of(ref('fit_sanity')) }}
-    {% for check in ['check_replaced_years', 'check_counted_catch', 'check_totals', 'check_deaths_and_limits'] %}
+    {% for check in method_models('checks') + ['check_totals', 'check_deaths_and_limits'] %}
         union all by name
         select * from {{ ref(check) }}
     {% endfor %}

@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from bycatch.stats.arrays import ROUNDING, Floats, Integers, Mask, sum_by
 
@@ -28,9 +30,10 @@ class OwnHauls(NamedTuple):
     raised_expected: Floats
     """The catch that the figure implies for the hauls, raised."""
     twice_raised_expected: Floats
+    """The same, with the raising factor squared. It is the variance of a raised Poisson catch."""
     design_effect: Floats
     largest_catch: Floats
-    """Of the haul whose raised catch is largest."""
+    """The catch of the haul whose raised catch is largest."""
     raised_largest: Floats
 
 
@@ -107,11 +110,8 @@ def is_dominant(hauls: OwnHauls, own_estimate: Floats, lower: Floats) -> Mask:
 
 def _usual_largest(hauls: OwnHauls) -> Floats:
     """The median of a series' yearly largest catches, or 0 where under three years had catch."""
-    usual = np.zeros(hauls.series.max() + 1)
-    for series in np.unique(hauls.series):
-        largest = hauls.largest_catch[(hauls.series == series) & (hauls.largest_catch > 0)]
-        usual[series] = np.median(largest) if len(largest) >= 3 else 0
-    return usual[hauls.series]
+    by_series = pd.Series(hauls.largest_catch).where(hauls.largest_catch > 0).groupby(hauls.series)
+    return np.where(by_series.transform("count") >= 3, by_series.transform("median"), 0)
 
 
 def incoherence(estimate: Floats, se: Floats, lower: Floats, upper: Floats) -> np.ndarray:
@@ -131,14 +131,15 @@ def incoherence(estimate: Floats, se: Floats, lower: Floats, upper: Floats) -> n
     return np.select(list(faults.values()), list(faults), "")
 
 
-def ceiling(exposure: Floats, record_rate: Floats, mean_rate: Floats, hauls: Floats) -> Floats:
-    """The figure if every haul caught the record, or NaN if there are too few hauls to say.
+def record_ceiling(
+    hauls: ArrayLike, record: ArrayLike, at_least: ArrayLike, observed_hauls: ArrayLike, fewest_hauls: int
+) -> Floats:
+    """The catch if each of so many `hauls` took the `record`, or infinity if too few were observed to say.
 
-    Where all hauls catch much the same, an honest bound can pass the record, so it is at least ten times
-    the mean.
+    Where all hauls catch much the same, an honest bound can pass that, so the ceiling is `at_least` so much.
 
-    >>> ceiling(np.array([1000.0]), np.array([7.0]), np.array([0.1]), np.array([200.0]))
-    array([7000.])
+    >>> record_ceiling([1000, 1000], 7, [1000, 9000], observed_hauls=200, fewest_hauls=30)
+    array([7000., 9000.])
     """
-    most = exposure * np.maximum(record_rate, OUT_OF_SCALE * mean_rate)
-    return np.where((hauls >= HAULS_FOR_A_RECORD) & (most > 0), most, np.nan)
+    is_known = np.greater_equal(observed_hauls, fewest_hauls) & np.greater(record, 0)
+    return np.where(is_known, np.maximum(np.multiply(hauls, record), at_least), np.inf)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from bycatch.checks.figures.inputs import SERIES
 from bycatch.findings import Finding
 from bycatch.phrases import listing, series_name, year_ranges
 
@@ -58,8 +59,8 @@ def _disagreement(rows: pd.DataFrame) -> Finding:
 def _dominance(rows: pd.DataFrame) -> Finding:
     worst = rows.loc[rows.share_largest_haul.idxmax()]
     hauls = [
-        f"row {row.row} of {row.file} caught {row.largest_catch:,.6g}, which is {row.share_largest_haul:.0%} "
-        f"of what the hauls of {row.year} give"
+        f"row {row.row:.0f} of {row.file} caught {row.largest_catch:,.6g}, which is "
+        f"{row.share_largest_haul:.0%} of what the hauls of {row.year} give"
         for row in rows.itertuples()
     ]
     return _warning(
@@ -73,8 +74,8 @@ def _dominance(rows: pd.DataFrame) -> Finding:
     )
 
 
-def of_unobserved(figures: pd.DataFrame, is_failed: pd.Series) -> Iterator[Finding]:
-    """One for an analysis, since its series mostly lack the same hauls."""
+def _unobserved(figures: pd.DataFrame, is_failed: pd.Series) -> Iterator[Finding]:
+    """One finding for each analysis, since its series mostly lack the same hauls."""
     for analysis, rows in figures[is_failed].groupby("analysis"):
         unseen, in_part = rows[rows.hauls == 0], rows[rows.hauls > 0]
         parts = []
@@ -121,11 +122,16 @@ def _only_a_bound(rows: pd.DataFrame) -> Finding:
     )
 
 
-# Each takes the failing rows of one series.
-FINDINGS = {
-    "incoherent_figure": _incoherent,
-    "disagrees_with_data": _disagreement,
-    "dominant_haul": _dominance,
-    "implausible_bound": _implausible_bound,
-    "only_a_bound": _only_a_bound,
-}
+def findings_of(figures: pd.DataFrame, failed: pd.DataFrame) -> Iterator[Finding]:
+    """The warnings about the figures, where `failed` has a true-or-false column for each check."""
+    of_one_series = {
+        "incoherent_figure": _incoherent,
+        "disagrees_with_data": _disagreement,
+        "dominant_haul": _dominance,
+        "implausible_bound": _implausible_bound,
+        "only_a_bound": _only_a_bound,
+    }
+    for check, finding in of_one_series.items():
+        if failed[check].any():
+            yield from (finding(rows) for _, rows in figures[failed[check]].groupby(SERIES))
+    yield from _unobserved(figures, failed.rests_on_unobserved)

@@ -1,54 +1,70 @@
-"""Sets every figure against its own hauls, and says which are in doubt and which cannot be published."""
+"""Sets every figure against its own hauls, and says which checks it fails and whether it is withheld."""
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from bycatch.checks.figures.findings import FINDINGS, RECORD, of_unobserved
+from bycatch.checks.figures.findings import RECORD
+from bycatch.checks.figures.inputs import FIGURE, SERIES, YEAR, CheckInputs
+from bycatch.checks.figures.own_hauls import own_hauls
+from bycatch.checks.figures.unobserved import unobserved_shares
 from bycatch.stats import sanity
-from bycatch.warehouse.results import stack
+from bycatch.stats.intervals import lognormal_spread
 
-SERIES = ["analysis", "species", "disposition"]
-COLUMNS = {
-    **dict.fromkeys((*SERIES, "incoherence"), "varchar"),
-    **dict.fromkeys(("series_id", "year"), "integer"),
-    **dict.fromkeys(("estimate", "own_estimate", "p_value", "share_largest_haul"), "double"),
-    **dict.fromkeys(("share_unobserved", "usual_share_unobserved", "share_never_observed"), "double"),
-    "doubts": "varchar[]",
-}
 # How many times a figure must differ from its hauls' own. Covariates and positions are meant to move it.
 FAR, FAR_WITH_COVARIATES = 1.5, 2
 # The shares of a figure that may come from levels without hauls that year, and from levels without any.
 MOST_UNOBSERVED, MOST_NEVER_OBSERVED = 0.5, 0.25
-# How far the first may be from the share that those levels usually have.
+# How far the first of those shares may be from the share that those levels usually have.
 MOST_UNUSUAL = 0.2
 # A lognormal interval of this CV spans a factor of over a thousand.
 MOST_CV = 5
 
 
-def check_figures(session: DuckDBPyConnection, evidence: DuckDBPyRelation) -> DuckDBPyRelation:
-    """`evidence` is the model `sanity_evidence`."""
-    figures = evidence.order("analysis, series_id, year").df()
-    if figures.empty:
-        return stack(session, COLUMNS, {})
-    with np.errstate(all="ignore"):
-        figures = _measured(figures)
-    failed = _failed(figures)
-    findings = [
-        say(rows) for check, say in FINDINGS.items() for _, rows in figures[failed[check]].groupby(SERIES)
-    ]
-    findings += of_unobserved(figures, failed.rests_on_unobserved)
-    figures["doubts"] = [",".join(failed.columns[row]) for row in failed.to_numpy()]
-    stacked = stack(session, COLUMNS | {"doubts": "varchar"}, {"figure": figures[list(COLUMNS)]}, findings)
-    return stacked.project("* replace (string_split(nullif(doubts, ''), ',') as doubts)")
+def figures_with_sums(
+    inputs: CheckInputs, observed: pd.DataFrame, strata: pd.DataFrame, grid_area: float
+) -> pd.DataFrame:
+    """A row for each figure that has an estimate, with all that it is checked against.
+
+    `observed` has the sums of each series and year, and `strata` each fleet stratum's estimate and effort.
+    """
+    series = inputs["series"].drop(columns="members")
+    indices = inputs["index"][["analysis_id", "species", "disposition", "year", "estimate", "se"]]
+    returned = [inputs["annual"].merge(series), indices.merge(series)]
+    figures = pd.concat(returned).dropna(subset="estimate").sort_values(FIGURE, ignore_index=True)
+    for trait in ("is_index", "is_model", "sees_more_than_strata"):
+        figures[trait] = inputs.trait(trait, figures)
+    # Sums of hauls that have unlike weights, or come from other fleets too, say nothing of the figure.
+    figures["is_comparable"] = ~inputs.trait("has_other_fleets", figures) & (
+        inputs.study.hauls.weight is None
+    )
+    of_series = observed.groupby(SERIES).agg(
+        series_hauls=("hauls", "sum"),
+        series_catch=("catch", "sum"),
+        series_effort=("effort", "sum"),
+        record_catch=("most_catch", "max"),
+    )
+    figures = (
+        figures.join(observed.hauls, on=FIGURE)
+        .join(own_hauls(inputs, figures, strata), on=FIGURE)
+        .join(unobserved_shares(inputs, figures, strata), on=FIGURE)
+        .join(of_series, on=SERIES)
+        .join(inputs["clustering"].set_index(SERIES), on=SERIES)
+        .join(inputs["fleet_strata"].groupby(YEAR).fleet_effort.sum(), on=YEAR)
+        .fillna({"hauls": 0})
+    )
+    # The exposure is what a catch rate is multiplied by to give the figure.
+    index_exposure = np.where(inputs.trait("sums_grid", figures), grid_area, 1)
+    return figures.assign(exposure=np.where(figures.is_index, index_exposure, figures.fleet_effort))
 
 
-def _measured(figures: pd.DataFrame) -> pd.DataFrame:
+def with_measures(figures: pd.DataFrame) -> pd.DataFrame:
+    """Adds the columns of the mart `figure_checks`. A figure that has an `incoherence` is withheld."""
+
     def numbers(*names: str) -> list[np.ndarray]:
         return [figures[name].to_numpy(float, na_value=np.nan) for name in names]
 
-    # An index's interval is lognormal, and is made from its SE further on.
-    spread = np.exp(1.96 * np.sqrt(np.log1p((figures.se / figures.estimate) ** 2))).where(figures.is_index)
+    # An index is returned without its interval, which is lognormal.
+    spread = np.where(figures.is_index, lognormal_spread(figures.se / figures.estimate), np.nan)
     figures["ci_lower"] = figures.ci_lower.fillna(figures.estimate / spread)
     figures["ci_upper"] = figures.ci_upper.fillna(figures.estimate * spread)
 
@@ -71,7 +87,14 @@ def _measured(figures: pd.DataFrame) -> pd.DataFrame:
     figures["share_unobserved"] = figures.share_unobserved.fillna(0).mask(has_no_hauls, 1)
     figures["share_never_observed"] = figures.share_never_observed.fillna(0)
 
-    figures["ceiling"] = sanity.ceiling(*numbers("exposure", "record_rate", "mean_rate", "series_hauls"))
+    times_observed = (figures.exposure / figures.series_effort).where(figures.exposure > 0)
+    figures["ceiling"] = sanity.record_ceiling(
+        hauls=times_observed * figures.series_hauls,
+        record=figures.record_catch,
+        at_least=sanity.OUT_OF_SCALE * times_observed * figures.series_catch,
+        observed_hauls=figures.series_hauls,
+        fewest_hauls=sanity.HAULS_FOR_A_RECORD,
+    )
     faults = pd.Series(sanity.incoherence(*numbers("estimate", "se", "ci_lower", "ci_upper")), dtype=object)
     # A year with few hauls, or a level with none, may honestly be so little known.
     is_well_seen = (figures.hauls >= sanity.HAULS_FOR_A_RECORD) & (figures.share_unobserved == 0)
@@ -83,7 +106,7 @@ def _measured(figures: pd.DataFrame) -> pd.DataFrame:
 
 
 def _chance_of_difference(figures: pd.DataFrame, hauls: sanity.OwnHauls) -> np.ndarray:
-    """NaN unless a figure is far from its hauls' own. A run of such years is also tested as one."""
+    """The p-value of a figure that is far from its hauls' own, or NaN. A run of such years is tested too."""
     times, own = np.where(figures.sees_more_than_strata, FAR_WITH_COVARIATES, FAR), figures.own_estimate
     is_low = (own > times * figures.estimate) & ~(own <= figures.ci_upper)
     is_high = (own < figures.estimate / times) & ~(own >= figures.ci_lower)
@@ -96,7 +119,8 @@ def _chance_of_difference(figures: pd.DataFrame, hauls: sanity.OwnHauls) -> np.n
     )
 
 
-def _failed(figures: pd.DataFrame) -> pd.DataFrame:
+def failed_checks(figures: pd.DataFrame) -> pd.DataFrame:
+    """A true-or-false column for each check."""
     is_published = figures.incoherence.isna()
     disagrees = figures.p_value < sanity.BY_CHANCE
     # An index is read as a shape, so where much of it is wrong, no year can be trusted against another.
@@ -112,7 +136,7 @@ def _failed(figures: pd.DataFrame) -> pd.DataFrame:
         | (figures.usual_share_unobserved > MOST_UNOBSERVED)
         | ((figures.usual_share_unobserved - figures.share_unobserved).abs() > MOST_UNUSUAL),
         "implausible_bound": (figures.ci_upper > figures.ceiling) & is_published,
-        # Where next to nothing is left unobserved, a large CV is one of a trifle.
+        # A total whose upper bound is below one haul's record is too small for its large CV to matter.
         "only_a_bound": (figures.se > MOST_CV * figures.estimate)
         & (figures.estimate > 0)
         & (figures.is_index | (figures.ci_upper > figures.record_catch))
