@@ -20,9 +20,9 @@ import numpy as np
 import pandas as pd
 from measuring import measure_build, report
 
-from bycatch.methods.model.fit import fit_models
-from bycatch.methods.model.tables import Tables
+from bycatch.methods.model.fit import fit
 from bycatch.study.load import load_study
+from bycatch.warehouse.fits import SqlTables
 
 RUNS = 3
 LOGBOOK_ROWS = 10_000_000
@@ -93,25 +93,24 @@ def write_study(folder: Path, study: dict, tows: pd.DataFrame) -> Path:
 
 
 @contextmanager
-def model_tables(study: Path) -> Iterator[tuple[duckdb.DuckDBPyConnection, Tables]]:
+def model_tables(study: Path) -> Iterator[SqlTables]:
     """Builds the study, and opens what SQL hands to its models."""
     measure_build(study, study / "results", keep_warehouse=True)
-    shared = {"series": "int_series", "strata": "int_fleet_strata", "parts": "int_fleet_parts"}
-    names = {key: f"intermediate.{name}" for key, name in shared.items()}
-    names |= {
-        key: f"estimates.int_model_{key}" for key in ("cells", "hauls", "catch", "left_out", "fleet", "grid")
+    schemas = dict.fromkeys(["series", "analysis_catch", "fleet_strata", "fleet_parts"], "intermediate")
+    schemas |= {
+        f"model_{name}": "estimates" for name in ("hauls", "left_out", "fleet", "fleet_cells", "grid")
     }
     with duckdb.connect(study / "results" / ".build" / "warehouse.duckdb") as session:
-        yield session, Tables(**{key: session.sql(f"from {name}") for key, name in names.items()})
+        yield SqlTables({name: session.sql(f"from {schema}.int_{name}") for name, schema in schemas.items()})
 
 
 def fitted(study: Path) -> tuple[float, float]:
     """The least CPU seconds from SQL's tables to every result and check, and the log likelihood."""
     seconds, definition = [], load_study(study)
-    with model_tables(study) as (session, tables):
+    with model_tables(study) as tables:
         for _ in range(RUNS):
             start = time.process_time()
-            [(likelihood,)] = fit_models(session, definition, tables).max("log_likelihood").fetchall()
+            likelihood = fit(definition, tables).results["fit"].log_likelihood.max()
             seconds.append(time.process_time() - start)
     return min(seconds), likelihood
 

@@ -20,11 +20,9 @@ import pandas as pd
 from measuring import BYCATCH, ROOT, measure, measure_unit, report
 from models import model_tables
 
-from bycatch.methods.model.fit import fit_models
-from bycatch.methods.model.inputs import Analysis
-from bycatch.methods.model.series import fit_series
-from bycatch.stats.workers import Workers
+from bycatch.methods.model.fit import fit
 from bycatch.study.load import load_study
+from bycatch.workers import in_workers
 
 RUNS = 3
 YEARS, HAULS = 30, (10_000, 30_000, 100_000)
@@ -45,11 +43,12 @@ cat(min(replicate(3, seconds())))
 
 def cod_seconds(scratch: Path, shared: Path) -> float:
     """From SQL's tables to both indices, with their maps and checks."""
+    # The least time leaves out the workers' imports.
     study, seconds = shutil.copytree(shared / "cases" / "pacific_cod", scratch / "cod"), []
-    with model_tables(study) as (session, tables):
+    with model_tables(study) as tables:
         for _ in range(RUNS):
             start = time.perf_counter()
-            fit_models(session, load_study(study), tables).count("*").fetchall()
+            fit(load_study(study), tables, in_workers)
             seconds.append(time.perf_counter() - start)
     return min(seconds)
 
@@ -63,11 +62,10 @@ def longline_seconds(scratch: Path, shared: Path) -> tuple[float, float]:
     (study / "study.yml").write_text(json.dumps(keys))
     definition = load_study(study)
     # The least time leaves out the worker's imports, as R's leaves out the loading of mgcv.
-    with model_tables(study) as (_, tables), Workers(1) as worker:
+    with model_tables(study) as tables:
         for _ in range(RUNS):
             start = time.perf_counter()
-            analysis = Analysis(definition, name, definition.analyses[name], tables)
-            worker.starmap(fit_series, [(analysis, analysis.series[0])])
+            fit(definition, tables, in_workers)
             seconds.append(time.perf_counter() - start)
     mgcv = subprocess.run(["Rscript", "-e", MGCV, study], check=True, capture_output=True, text=True)
     return min(seconds), float(mgcv.stdout)

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bycatch.stats.model.data import Hauls, Rows, Targets
-from bycatch.stats.model.design import Design
+from bycatch.stats.model.data import ModelHauls, Predictors, Targets
+from bycatch.stats.model.design import ModelDesign
 from bycatch.stats.model.fit import fit_model
 
 
@@ -22,16 +22,16 @@ class Fishery:
             codes = {
                 n: pd.Index(levels).get_indexer(frame[n]) for n, levels in self.labels.items() if n in frame
             }
-            return Rows(codes, {name: frame[name].to_numpy(float) for name in covariates})
+            return Predictors(codes, {name: frame[name].to_numpy(float) for name in covariates})
 
         trip = pd.factorize(hauls.trip)[0] if "trip" in hauls else None
         figures = (hauls[name].to_numpy(float) for name in ("effort", "catch"))
-        self.hauls = Hauls(rows(hauls), *figures, np.ones(len(hauls)), trip)
+        self.hauls = ModelHauls(rows(hauls), *figures, np.ones(len(hauls)), trip)
         logged = rows(logbook)
-        self.groups = Rows(logged.codes, {})
+        self.groups = Predictors(logged.codes, {})
         self.targets = Targets(
             self.groups, np.arange(len(logbook)), logged.values, logbook.effort.to_numpy(float)
         )
 
     def fit(self, family, formula):
-        return fit_model(family, Design(formula, self.hauls, self.sizes, self.groups), self.hauls)
+        return fit_model(family, ModelDesign(formula, self.hauls, self.sizes, self.groups), self.hauls)

@@ -1,29 +1,25 @@
 from typing import Any
 
-from bycatch.methods.model.fit import fit_models
-from bycatch.methods.model.tables import Tables
-from bycatch.warehouse.kept_fits import fit_or_reuse
-from bycatch.warehouse.results import study_in
+from bycatch.methods.model.columns import COLUMNS
+from bycatch.methods.model.fit import fit
+from bycatch.warehouse.fits import fit_family
 
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.ref("input_findings")
-    tables = Tables(
-        series=dbt.ref("int_series"),
-        cells=dbt.ref("int_model_cells"),
-        hauls=dbt.ref("int_model_hauls"),
-        catch=dbt.ref("int_model_catch"),
-        left_out=dbt.ref("int_model_left_out"),
-        fleet=dbt.ref("int_model_fleet"),
-        strata=dbt.ref("int_fleet_strata"),
-        parts=dbt.ref("int_fleet_parts"),
-        grid=dbt.ref("int_model_grid"),
-    )
-    study = study_in(dbt.ref("study_file"))
-    return fit_or_reuse(
+    return fit_family(
         session,
-        study,
+        dbt.ref("study_file"),
         "model",
-        vars(tables).values(),
-        lambda names: fit_models(session, study and study.only(names), tables),
+        fit,
+        COLUMNS,
+        series=dbt.ref("int_series"),
+        model_hauls=dbt.ref("int_model_hauls"),
+        analysis_catch=dbt.ref("int_analysis_catch"),
+        model_left_out=dbt.ref("int_model_left_out"),
+        model_fleet=dbt.ref("int_model_fleet"),
+        model_fleet_cells=dbt.ref("int_model_fleet_cells"),
+        fleet_strata=dbt.ref("int_fleet_strata"),
+        fleet_parts=dbt.ref("int_fleet_parts"),
+        model_grid=dbt.ref("int_model_grid"),
     )

@@ -1,16 +1,14 @@
 {{ config(materialized='view', meta={'only_with': 'model'}) }}
+-- depends_on: {{ ref('int_map_frame') }}
 
 with cells as ({{ analysis_grids() }})
 
 select
     cells.analysis,
     {{ only_levels('cells.levels', 'cells.needed_factors') }} as levels,
+    {{ factor_fields(study_factors()) }}
     {{ needed_covariates('cells', 'cells.needed_covariates') }}
     {{ needed_position('cells', 'true') }}
-    cells.area,
-    -- Numbered by place, so that the order of the file's rows changes no sum.
-    row_number() over (
-        partition by cells.analysis {{ 'order by cells.north, cells.east' if study_has_positions() }}
-    ) - 1 as row_id
+    cells.area
 from cells
-cross join {{ ref('int_map_frame') }} as frame  -- noqa: AL05
+{{ 'cross join ' ~ ref('int_map_frame') ~ ' as frame' if study_has_positions() }}

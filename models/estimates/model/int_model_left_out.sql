@@ -27,6 +27,7 @@ select
     cells.cell_id,
     cells.year,
     cells.levels,
+    {{ numbered_factors('cells.levels') }}
     if(cells.is_left_out, cells.row_count - coalesce(sums.unknown_hauls, 0), 0)::double as hauls,
     if(cells.is_left_out, cells.effort - coalesce(sums.unknown_effort, 0), 0) as effort,
     if(cells.is_left_out, coalesce(sums.catch, 0), 0) as catch,

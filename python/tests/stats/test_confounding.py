@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bycatch.methods.model.confounding import covariate_bands, position_blocks
+from bycatch.methods.model.findings.confounding import covariate_bands, position_blocks
 from bycatch.stats.confounding import divide
-from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows
+from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors
 from bycatch.stats.space.sites import sites_of
 
 SEEDS = 100
@@ -25,11 +25,11 @@ def by_values(random, year, trip, *values):
     """Of a covariate, or of a pair of coordinates."""
     ones, caught = np.ones(len(year)), 1.0 * (random.random(len(year)) < 0.4)
     if len(values) == 1:
-        hauls = Hauls(Rows({YEAR: year}, {"depth": values[0]}), ones, caught, ones, trip)
+        hauls = ModelHauls(Predictors({YEAR: year}, {"depth": values[0]}), ones, caught, ones, trip)
         variable = covariate_bands("depth", hauls)
     else:
         sites, site = sites_of(*values, is_degrees=False)
-        hauls = Hauls(Rows({YEAR: year, SITE: site}, {}), ones, caught, ones, trip)
+        hauls = ModelHauls(Predictors({YEAR: year, SITE: site}, {}), ones, caught, ones, trip)
         variable = position_blocks(sites, hauls)
     return variable.divide(hauls, year.max() + 1)
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from model_support import Fishery
 
-from bycatch.stats.model.formula import Formula
+from bycatch.stats.model.formula import ModelFormula
 from bycatch.stats.model.selection import Search, choose
 
 NB2, NB1 = FAMILIES = ("negative_binomial", "negative_binomial_1")
@@ -21,7 +21,7 @@ def chosen(criterion, largest):
         fishery.hauls,
         fishery.sizes,
         fishery.groups,
-        Formula("factor"),
+        ModelFormula("factor"),
         FAMILIES,
         [],
         criterion,

@@ -9,27 +9,27 @@ from hypothesis import strategies as st
 from scipy import sparse, special, stats
 from scipy.spatial.distance import cdist
 
-from bycatch.stats.latent.laplace import Point
-from bycatch.stats.latent.prior import Priors
+from bycatch.stats.latent.laplace import LaplacePoint
+from bycatch.stats.latent.prior import BlockPrecisions
 from bycatch.stats.model import resolution
 from bycatch.stats.model.closure import closure_curve
 from bycatch.stats.model.clustering import draw_parts
 from bycatch.stats.model.coarse_positions import piles_of, rounding_of
-from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows, Targets
-from bycatch.stats.model.design import Design, FieldsUnfit
+from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors, Targets
+from bycatch.stats.model.design import FieldsUnfit, ModelDesign
 from bycatch.stats.model.fit import fit_model
-from bycatch.stats.model.formula import Formula
+from bycatch.stats.model.formula import ModelFormula
 from bycatch.stats.model.parameters import parameters
 from bycatch.stats.model.places import centre_of_gravity, far_distance, is_far, share_far
 from bycatch.stats.model.prediction import all_drawn_sums, predict
 from bycatch.stats.model.resolution import choose_with_fields
 from bycatch.stats.model.selection import Search, blocks_of, held_out
-from bycatch.stats.space.matern import Fields
+from bycatch.stats.space.matern import MaternFields
 from bycatch.stats.space.mesh import Mesh
 from bycatch.stats.space.sites import sites_of
 
-STEADY = Formula("none", fields=((),))
-YEARLY = Formula("none", fields=((), (YEAR,)), persists=True)
+STEADY = ModelFormula("none", fields=((),))
+YEARLY = ModelFormula("none", fields=((), (YEAR,)), persists=True)
 
 
 def matern(distances, reach):
@@ -56,14 +56,16 @@ class Survey:
         year = np.zeros(len(place), int) if year is None else year
         self.sites, self.site = sites_of(points[:, 1], points[:, 0], is_degrees=False)
         self.sizes, ones = {YEAR: year.max() + 1}, np.ones(len(place))
-        self.hauls = Hauls(Rows({YEAR: year, SITE: self.site[place]}, {}), ones, 1.0 * catch, ones, None)
+        self.hauls = ModelHauls(
+            Predictors({YEAR: year, SITE: self.site[place]}, {}), ones, 1.0 * catch, ones, None
+        )
         years = np.arange(year.max() + 1)
-        self.groups = Rows({YEAR: years.repeat(len(points)), SITE: np.tile(self.site, len(years))}, {})
+        self.groups = Predictors({YEAR: years.repeat(len(points)), SITE: np.tile(self.site, len(years))}, {})
         self.targets = Targets(self.groups, np.arange(len(self.groups)), {}, np.ones(len(self.groups)))
 
     def design(self, formula, cutoff, reach):
         mesh = Mesh(self.sites, self.hauls.rows.codes[SITE], cutoff, reach)
-        return Design(formula, self.hauls, self.sizes, self.groups, mesh)
+        return ModelDesign(formula, self.hauls, self.sizes, self.groups, mesh)
 
     def choose(self, formula, asked=None, **options):
         search = Search(self.hauls, self.sizes, self.groups, formula, ["poisson"], [], "cross_validation")
@@ -79,7 +81,7 @@ def estimates(model):
 
 
 def covariance_at_sites(mesh, reach):
-    precision = Priors([Fields(mesh, reach)]).at(np.log([reach])).matrix.toarray()
+    precision = BlockPrecisions([MaternFields(mesh, reach)]).at(np.log([reach])).matrix.toarray()
     basis = np.zeros((len(mesh.corners), mesh.size))
     np.put_along_axis(basis, mesh.corners, mesh.weights, axis=1)
     return basis @ np.linalg.solve(precision, basis.T)
@@ -145,17 +147,19 @@ def test_the_gradient_by_range_and_persistence_agrees_with_finite_differences(fa
     )
     at = np.array([0.3, 0.8, -0.5, *[0.6] * len(problem.family.squared), np.log(35), 0.4])
     differences = [
-        (Point(problem, at + step).objective - Point(problem, at - step).objective) / 2e-2
+        (LaplacePoint(problem, at + step).objective - LaplacePoint(problem, at - step).objective) / 2e-2
         for step in 1e-2 * np.eye(len(at))
     ]
-    assert Point(problem, at).gradient == pytest.approx(differences, rel=5e-3, abs=2e-2)
+    assert LaplacePoint(problem, at).gradient == pytest.approx(differences, rel=5e-3, abs=2e-2)
 
 
 def test_persistent_fields_have_the_covariance_of_an_ar1_series():
     sites, site = sites_of(*lattice(4).T, is_degrees=False)
     mesh = Mesh(sites, site, 30, 50)
-    one = Priors([Fields(mesh, 100)]).at(np.log([50])).matrix.toarray()
-    series = Priors([Fields(mesh, 100, 4, persists=True)]).at(np.array([np.log(50), np.arctanh(0.6)]))
+    one = BlockPrecisions([MaternFields(mesh, 100)]).at(np.log([50])).matrix.toarray()
+    series = BlockPrecisions([MaternFields(mesh, 100, 4, persists=True)]).at(
+        np.array([np.log(50), np.arctanh(0.6)])
+    )
     expected = np.kron(0.6 ** np.abs(np.subtract.outer(range(4), range(4))), np.linalg.inv(one))
     np.testing.assert_allclose(np.linalg.inv(series.matrix.toarray()), expected, atol=1e-9)
     assert series.log_determinant == pytest.approx(-np.linalg.slogdet(expected)[1])
@@ -346,8 +350,8 @@ def scattered(form):
 @pytest.mark.parametrize("form", ["a sea", "a line", "a pier and a stray", "the globe"])
 def test_any_resolution_and_any_positions_give_a_fit_or_a_reason(form, asked, is_degrees):
     sites, site = sites_of(*scattered(form), is_degrees=is_degrees)
-    rows, ones = Rows({YEAR: 0 * site, SITE: site}, {}), np.ones(60)
-    hauls = Hauls(rows, ones, 1.0 * (np.arange(60) % 3), ones, None)
+    rows, ones = Predictors({YEAR: 0 * site, SITE: site}, {}), np.ones(60)
+    hauls = ModelHauls(rows, ones, 1.0 * (np.arange(60) % 3), ones, None)
     choice = choose_with_fields(
         Search(hauls, {YEAR: 1}, rows, STEADY, ["poisson"], [], "aic"), sites, asked
     ).choice
@@ -365,7 +369,7 @@ def test_under_yearly_fields_only_a_years_own_hauls_are_near(fields, least, most
     points = lattice(16)
     catch = np.random.default_rng(0).poisson(np.exp(1 + points[:, 1] / 100))
     survey = Survey(points, np.arange(256), catch, (points[:, 0] > 50).astype(int))
-    model = fit_model("poisson", survey.design(Formula("none", fields=fields), 20, 50), survey.hauls)
+    model = fit_model("poisson", survey.design(ModelFormula("none", fields=fields), 20, 50), survey.hauls)
     far = is_far(model, survey.groups, survey.sites).reshape(2, -1)
     assert least <= far[0].mean() <= most
     assert not far[0, points[:, 0] < 50].any() and not far[1, points[:, 0] > 50].any()
@@ -396,7 +400,10 @@ def test_each_year_is_judged_for_coarse_positions_and_for_piles():
     model = fit_model("poisson", survey.design(STEADY, 6, 50), survey.hauls)
     exact = np.arange(4, 1204)
     place, year = np.r_[exact, :4, exact, 0], np.repeat([0, 1, 2], [1200, 4, 1201])
-    groups, effort = Rows({YEAR: year, SITE: survey.site[place]}, {}), np.r_[np.ones(2404), 1200 * 3 / 7]
+    groups, effort = (
+        Predictors({YEAR: year, SITE: survey.site[place]}, {}),
+        np.r_[np.ones(2404), 1200 * 3 / 7],
+    )
     targets = Targets(groups, np.arange(len(year)), {}, effort)
     rounded = [rounding_of(model, groups, survey.sites, each) for each in (None, 0, 1, 2)]
     assert [each is not None for each in rounded] == [False, False, True, False]

@@ -9,13 +9,13 @@ from scipy import sparse, stats
 from bycatch.stats.draws import summarise
 from bycatch.stats.model.absence import absence_by_year, chance_absent
 from bycatch.stats.model.clustering import design_effect, draw_parts
-from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows, Targets
-from bycatch.stats.model.design import Design
+from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors, Targets
+from bycatch.stats.model.design import ModelDesign
 from bycatch.stats.model.fit import fit_model
-from bycatch.stats.model.formula import Formula
+from bycatch.stats.model.formula import ModelFormula
 from bycatch.stats.model.noise import one_catch
 from bycatch.stats.model.prediction import all_drawn_sums, predict
-from bycatch.stats.model.totals import Cells, bycatch
+from bycatch.stats.model.totals import FleetCells, bycatch
 from bycatch.stats.space.mesh import Mesh
 from bycatch.stats.space.sites import sites_of
 
@@ -23,7 +23,7 @@ from bycatch.stats.space.sites import sites_of
 def unobserved(model, targets):
     """The summary of each group's catch, where none of its effort was observed."""
     each, zeros = np.arange(len(targets.groups)), np.zeros(len(targets.groups))
-    cells = Cells(targets.groups.codes[YEAR], zeros, zeros, zeros, zeros, each, zeros)
+    cells = FleetCells(targets.groups.codes[YEAR], zeros, zeros, zeros, zeros, each, zeros)
     totals = bycatch(predict(model, targets), cells, sparse.eye_array(len(each), format="csr"), 1)
     return pd.DataFrame(summarise(totals.sums, one_catch(model.hauls))).assign(stratum_se=totals.se)
 
@@ -33,7 +33,7 @@ def test_trips_that_differ_hugely_leave_the_estimate_and_the_truth_inside_the_in
     random, trip = np.random.default_rng(1), np.arange(300).repeat(8)
     hauls = pd.DataFrame({"year": 0, "trip": trip, "effort": 1, "catch": random.poisson(5 * (trip % 5 == 0))})
     fishery = Fishery(hauls, pd.DataFrame({"year": [0], "effort": 400.0}), ["trip"])
-    model = fishery.fit("poisson", Formula("none", random=(("trip",),), is_calibrated=True))
+    model = fishery.fit("poisson", ModelFormula("none", random=(("trip",),), is_calibrated=True))
     assert abs(model.points[0].sds[0]) > 3
     drawn = all_drawn_sums(
         predict(model, fishery.targets), draw_parts(model, random)[0], sparse.eye_array(1, format="csr")
@@ -52,7 +52,7 @@ def test_lognormal_sizes_do_not_turn_many_catches_into_none():
     fishery = Fishery(
         pd.DataFrame({"year": 0, "effort": 1, "catch": catch}), pd.DataFrame({"year": [0], "effort": 100.0})
     )
-    [found] = unobserved(fishery.fit("delta_lognormal", Formula("none")), fishery.targets).itertuples()
+    [found] = unobserved(fishery.fit("delta_lognormal", ModelFormula("none")), fishery.targets).itertuples()
     real = ((random.random((5000, 100)) < 0.3) * random.lognormal(0, 2.5, (5000, 100))).sum(axis=1)
     assert 0 < found.ci_lower < np.quantile(real, 0.025)
     # Fenton's approximation errs on the wide side at this skew.
@@ -66,7 +66,7 @@ def test_a_large_design_effect_counts_schools_and_not_animals():
         {"year": year, "effort": 1, "catch": 500 * ((np.arange(1200) % 200 < 12) & (year < 4))}
     )
     fishery = Fishery(hauls, pd.DataFrame({"year": range(6), "effort": 200_000.0}))
-    upper = unobserved(fishery.fit("poisson", Formula("factor")), fishery.targets).ci_upper / 1000 / 500
+    upper = unobserved(fishery.fit("poisson", ModelFormula("factor")), fishery.targets).ci_upper / 1000 / 500
     assert list(upper[:4]) == pytest.approx([stats.gamma(12.5).ppf(0.975)] * 4, rel=0.15)
     # The exact limit, after no school was seen.
     assert (upper[4:] < -np.log(0.025)).all()
@@ -78,9 +78,9 @@ def test_the_estimate_and_draws_of_a_species_that_keeps_to_one_patch_agree_with_
     rate = 30 * np.exp(-((points - 30) ** 2).sum(axis=1) / 50)
     catch = random.gamma(random.poisson(np.sqrt(rate) * (rate > 0.5)), np.sqrt(rate))
     sites, site = sites_of(points[:, 1], points[:, 0], is_degrees=False)
-    rows = Rows({YEAR: 0 * site, SITE: site}, {})
-    hauls = Hauls(rows, ones, catch, ones, None)
-    design = Design(Formula("none", fields=((),)), hauls, {YEAR: 1}, rows, Mesh(sites, site, 8, 30))
+    rows = Predictors({YEAR: 0 * site, SITE: site}, {})
+    hauls = ModelHauls(rows, ones, catch, ones, None)
+    design = ModelDesign(ModelFormula("none", fields=((),)), hauls, {YEAR: 1}, rows, Mesh(sites, site, 8, 30))
     model = fit_model("tweedie", design, hauls)
     assert abs(model.points[0].sds[0]) > 4
     prediction = predict(model, Targets(rows, np.arange(800), {}, ones))
@@ -95,7 +95,7 @@ def test_effects_that_differ_within_trips_take_none_of_the_trips_degrees_of_free
     random, (trip, ground) = np.random.default_rng(4), np.divmod(np.arange(1800), 60)
     catch = random.poisson(random.lognormal(1, 1, 60)[ground])
     hauls = pd.DataFrame({"year": 0, "trip": trip, "ground": ground, "effort": 1, "catch": catch})
-    model = Fishery(hauls, None, ["ground"]).fit("poisson", Formula("none", random=(("ground",),)))
+    model = Fishery(hauls, None, ["ground"]).fit("poisson", ModelFormula("none", random=(("ground",),)))
     effect = design_effect(model, model.parts[0])
     assert effect.degrees_of_freedom == pytest.approx(29, abs=0.3)
     assert 0.5 < effect.ratio < 1.6
@@ -117,7 +117,9 @@ def test_a_year_without_hauls_is_not_taken_for_an_absence_where_every_other_has_
 
 def test_the_hauls_of_a_trip_are_one_visit():
     year = np.array([0, 0, 0, 1, 1])
-    hauls = Hauls(Rows({YEAR: year}, {}), np.ones(5), np.array([2.0, 0, 7, 0, 0]), np.ones(5), year)
+    hauls = ModelHauls(
+        Predictors({YEAR: year}, {}), np.ones(5), np.array([2.0, 0, 7, 0, 0]), np.ones(5), year
+    )
     assert absence_by_year(hauls, 2) == pytest.approx([0, 3 / 11], abs=1e-5)
 
 
@@ -129,7 +131,7 @@ def test_a_sporadic_species_may_be_absent_in_the_years_whose_hauls_caught_none(f
     catch = (is_about[year] & (np.arange(1200) % 100 < 3)) * random.lognormal(5, 1, 1200).round()
     fleet = pd.DataFrame({"year": range(12), "effort": 20_000.0})
     fishery = Fishery(pd.DataFrame({"year": year, "effort": 1, "catch": catch}), fleet)
-    model = fishery.fit(family, Formula("none"))
+    model = fishery.fit(family, ModelFormula("none"))
     found = unobserved(model, fishery.targets)
     assert list(found.ci_lower > 0) == list(is_about)
     monkeypatch.setattr("bycatch.stats.model.totals.with_absence", lambda draws, _: draws)

@@ -15,11 +15,11 @@ from bycatch.stats.model.clustering import design_effect
 from bycatch.stats.model.diagnostics import examine
 from bycatch.stats.model.effects import effects
 from bycatch.stats.model.fit import is_of_counts
-from bycatch.stats.model.formula import Formula
+from bycatch.stats.model.formula import ModelFormula
 from bycatch.stats.model.parameters import parameters
 from bycatch.stats.model.prediction import predict, summing
 from bycatch.stats.model.selection import Search, choose, held_out
-from bycatch.stats.model.totals import Cells, bycatch
+from bycatch.stats.model.totals import FleetCells, bycatch
 
 GLMMTMB = pd.read_csv(ROOT / "python" / "tests" / "model_reference" / "glmmtmb.csv")
 
@@ -36,7 +36,7 @@ def test_crossed_random_effects_agree_with_glmmtmb(family):
     sets["catch"] = sets.turtles if is_of_counts(family) else sets.shark_kg
     numbers = ["temperature", "depth"]
     fishery = Fishery(sets, None, ["area", "bait", "trip", "vessel"], numbers)
-    formula = Formula("factor", numbers, random=(("trip",), ("vessel",)))
+    formula = ModelFormula("factor", numbers, random=(("trip",), ("vessel",)))
     model = fishery.fit(family, formula.plus([["area", "bait"], ["temperature"], ["depth"]]))
     expected = GLMMTMB[GLMMTMB.family == family]
     assert model.log_likelihood == pytest.approx(expected.log_likelihood.sum(), abs=1e-3)
@@ -66,7 +66,7 @@ def test_an_unobserved_trip_and_an_unseen_level_take_the_mean_over_their_effects
         hauls.effort * np.exp(hauls.luck + random.normal(-1, 0.7, 15)[hauls.port])
     )
     fishery = Fishery(hauls, pd.DataFrame({"year": [0], "port": 99, "effort": 10.0}), ["trip", "port"])
-    model = fishery.fit(family, Formula("none", random=(("trip",), ("port",))))
+    model = fishery.fit(family, ModelFormula("none", random=(("trip",), ("port",))))
     expected = 10
     for part in model.parts:
         found, link = (
@@ -85,7 +85,7 @@ def test_calibration_mends_the_mean_where_half_of_the_trips_miss_the_species():
     hauls, random = simulated(7, hauls_a_trip=8)
     hauls["catch"] = random.poisson(5 * hauls.effort * (hauls.trip % 2))
     fishery = Fishery(hauls, pd.DataFrame({"year": [0], "effort": 1.0}), ["trip"])
-    model = fishery.fit("poisson", Formula("none", random=(("trip",),), is_calibrated=True))
+    model = fishery.fit("poisson", ModelFormula("none", random=(("trip",),), is_calibrated=True))
     assert model.calibration < 0.5
     assert predict(model, fishery.targets).catch == pytest.approx([hauls.catch.sum() / hauls.effort.sum()])
 
@@ -94,7 +94,7 @@ def test_a_fit_that_is_far_off_for_its_own_hauls_is_refused():
     hauls, _ = simulated(8)
     fishery = Fishery(hauls.assign(catch=3 * (hauls.trip < 4)), None, ["trip"])
     with pytest.raises(NoFit, match="times the catch of its own hauls"):
-        fishery.fit("poisson", Formula("none", random=(("trip",),)))
+        fishery.fit("poisson", ModelFormula("none", random=(("trip",),)))
 
 
 def test_an_unseen_level_is_not_given_far_more_than_any_that_was_seen():
@@ -103,8 +103,8 @@ def test_an_unseen_level_is_not_given_far_more_than_any_that_was_seen():
     hauls = hauls.assign(port=hauls.trip % 40, effort=1, catch=20 * (hauls.trip % 40 < 2))
     fishery = Fishery(hauls, pd.DataFrame({"year": [0], "port": 99, "effort": 1.0}), ["port"])
     with pytest.raises(NoFit, match="a level of port with no hauls"):
-        fishery.fit("poisson", Formula("none", random=(("port",),)))
-    model = fishery.fit("poisson", Formula("none", random=(("port",),), is_calibrated=True))
+        fishery.fit("poisson", ModelFormula("none", random=(("port",),)))
+    model = fishery.fit("poisson", ModelFormula("none", random=(("port",),), is_calibrated=True))
     assert predict(model, fishery.targets).catch == pytest.approx([hauls.catch.mean()])
 
 
@@ -113,7 +113,9 @@ def test_a_smooth_finds_a_dome_and_holds_its_edge_beyond_the_hauls():
     hauls["catch"] = random.poisson(hauls.effort * np.exp(4 - 2 * (hauls.depth - 1.3) ** 2))
     depths = np.array([0.3, 1.3, hauls.depth.max(), 50])
     fishery = Fishery(hauls, pd.DataFrame({"year": 0, "depth": depths, "effort": 1}), [], ["depth"])
-    found = predict(fishery.fit("poisson", Formula("none", ["depth"], smooths=("depth",))), fishery.targets)
+    found = predict(
+        fishery.fit("poisson", ModelFormula("none", ["depth"], smooths=("depth",))), fishery.targets
+    )
     assert found.catch[:3] == pytest.approx(np.exp(4 - 2 * (depths[:3] - 1.3) ** 2), rel=0.08)
     assert found.catch[3] == found.catch[2]
     assert list(found.extrapolated) == [0, 0, 0, found.catch[3]]
@@ -123,7 +125,7 @@ def test_a_factors_effects_and_influence_are_those_worked_by_hand():
     """Area b has four times a's rate. It has 1 of the first year's 4 hauls, and 3 of the second's."""
     hauls = pd.DataFrame({"year": [0] * 4 + [1] * 4, "area": list("aaababbb"), "effort": 1})
     fishery = Fishery(hauls.assign(catch=hauls.area.map({"a": 2, "b": 8})), None, ["area"])
-    model = fishery.fit("poisson", Formula("none").plus([["area"]]))
+    model = fishery.fit("poisson", ModelFormula("none").plus([["area"]]))
     [effect] = effects(model, model.parts[0])
     assert np.exp(effect.estimate) == pytest.approx([0.5, 2], rel=1e-4)
     assert effect.se == pytest.approx([np.sqrt(1 / 8 + 1 / 32) / 2] * 2, rel=1e-4)
@@ -160,7 +162,7 @@ def test_the_search_finds_the_true_terms_by_all_subsets_or_by_steps(idle, tried)
             fishery.hauls,
             fishery.sizes,
             fishery.groups,
-            Formula("none", numbers),
+            ModelFormula("none", numbers),
             ["poisson"],
             candidates,
             "bic",
@@ -173,7 +175,7 @@ def test_cross_validation_sees_through_a_term_that_only_names_trips():
     hauls, random = simulated(4, trips=60, hauls_a_trip=20, trip_sd=0.7)
     hauls["catch"], hauls["pair"] = random.poisson(3 * hauls.effort * np.exp(hauls.luck)), hauls.trip // 2
     fishery = Fishery(hauls, None, ["pair"])
-    arguments = (fishery.hauls, fishery.sizes, fishery.groups, Formula("none"), ["poisson"], [("pair",)])
+    arguments = (fishery.hauls, fishery.sizes, fishery.groups, ModelFormula("none"), ["poisson"], [("pair",)])
     chosen = [choose(Search(*arguments, by)).chosen.formula.text for by in ("aic", "cross_validation")]
     assert chosen == ["pair", "1"]
 
@@ -189,7 +191,7 @@ def test_the_checks_pass_the_true_family_and_fail_a_wrong_one(family, holds):
         "delta_gamma": (random.random(len(hauls)) < 0.4) * random.gamma(2, hauls.effort),
     }
     hauls["catch"] = catches.get(family, random.negative_binomial(0.5, 0.5 / (0.5 + hauls.effort)))
-    _, checks = examine(Fishery(hauls).fit(family, Formula("factor")), random)
+    _, checks = examine(Fishery(hauls).fit(family, ModelFormula("factor")), random)
     failed = {check.test for check in checks if check.p_value < 0.01}
     assert failed == (set() if holds else {"dispersion", "zeros", "distribution", "design_effect"})
 
@@ -197,15 +199,15 @@ def test_the_checks_pass_the_true_family_and_fail_a_wrong_one(family, holds):
 def test_hauls_repeated_within_a_trip_have_that_design_effect():
     hauls, random = simulated(6, trips=2000, hauls_a_trip=1)
     hauls = pd.concat([hauls.assign(catch=random.poisson(hauls.effort))] * 3)
-    model = Fishery(hauls).fit("poisson", Formula("factor"))
+    model = Fishery(hauls).fit("poisson", ModelFormula("factor"))
     assert design_effect(model, model.parts[0]).ratio == pytest.approx(3, rel=0.08)
 
 
 def total_of(hauls, effort, effort_cv=0.0):
     fishery = Fishery(hauls, pd.DataFrame({"year": [0], "effort": effort}))
     seen, caught, zero = np.array([hauls.effort.sum()]), np.array([hauls.catch.sum()]), np.zeros(1, int)
-    cells = Cells(zero, np.array([effort_cv]), zero, seen, caught, zero, seen)
-    prediction = predict(fishery.fit("poisson", Formula("none")), fishery.targets)
+    cells = FleetCells(zero, np.array([effort_cv]), zero, seen, caught, zero, seen)
+    prediction = predict(fishery.fit("poisson", ModelFormula("none")), fishery.targets)
     return {
         name: value[0]
         for name, value in summarise(bycatch(prediction, cells, summing(zero, np.ones(1), 1), 1).sums).items()
@@ -240,6 +242,6 @@ def test_the_safer_family_is_left_only_for_one_that_is_clearly_better(by_effort,
     else:
         is_present = random.random(1500) < special.expit(-3 * hauls.depth)
         hauls["catch"] = is_present * hauls.effort * random.gamma(5, np.exp(1.5 * hauls.depth))
-    fishery, formula = Fishery(hauls, None, [], ["depth"]), Formula("none", ["depth"]).plus([["depth"]])
+    fishery, formula = Fishery(hauls, None, [], ["depth"]), ModelFormula("none", ["depth"]).plus([["depth"]])
     arguments = (fishery.hauls, fishery.sizes, fishery.groups, formula, ["delta_gamma", "tweedie"], [])
     assert choose(Search(*arguments, "cross_validation", safer_family="tweedie")).chosen.family == family

@@ -141,8 +141,8 @@ def test_a_bad_position_is_an_error_only_where_a_field_needs_it_and_a_bad_cell_a
 def test_a_model_gets_positions_only_if_it_has_a_field(checked):
     with warehouse_of(checked) as warehouse:
         counts = (
-            "select analysis, sum(hauls), count(north) from estimates.int_model_hauls group by 1 order by 1"
+            "select analysis, count(*), count(north) from estimates.int_model_hauls group by 1 order by 1"
         )
         assert warehouse.sql(counts).fetchall() == [("field", 14, 14), ("nowhere", 4, 0)]
-        first = "select value_1, north, east, area from estimates.int_model_grid where row_id = 0"
+        first = "select value_1, north, east, area from estimates.int_model_grid order by north, east limit 1"
         assert warehouse.sql(first).fetchall() == [(0, 5637, 455, 3)]

@@ -1,10 +1,10 @@
 """What a model fits where its keys leave the choice to the hauls."""
 
-from bycatch.methods.model.inputs import Analysis
+from bycatch.methods.model.inputs import AnalysisData
 from bycatch.methods.model.keys import COUNT_FAMILIES
 from bycatch.stats.model.clustering import shows_trips
-from bycatch.stats.model.data import TRIP, YEAR, Hauls
-from bycatch.stats.model.formula import Formula
+from bycatch.stats.model.data import TRIP, YEAR, ModelHauls
+from bycatch.stats.model.formula import ModelFormula
 
 # The Poisson is the limit of both negative binomials, so it needs no trial of its own.
 AUTO_COUNTS = ("negative_binomial", "negative_binomial_1")
@@ -13,14 +13,14 @@ AUTO_COUNTS = ("negative_binomial", "negative_binomial_1")
 AUTO_WEIGHTS = ("tweedie", "delta_gamma")
 
 
-def families(analysis: Analysis, hauls: Hauls) -> list[str]:
+def families(analysis: AnalysisData, hauls: ModelHauls) -> list[str]:
     named = analysis.keys.family
     if named == ["auto"]:
         return list(AUTO_COUNTS if hauls.are_counts and not analysis.study.raises_amounts else AUTO_WEIGHTS)
     return [name for name in dict.fromkeys(named) if hauls.are_counts or name not in COUNT_FAMILIES]
 
 
-def formula(analysis: Analysis, hauls: Hauls) -> Formula:
+def formula(analysis: AnalysisData, hauls: ModelHauls) -> ModelFormula:
     """Without its own effect, a stratum's good year or a lucky trip would pass for the fleet's."""
     keys, random = analysis.keys, list(map(tuple, analysis.keys.random))
     if keys.adds_random_effects:
@@ -29,7 +29,7 @@ def formula(analysis: Analysis, hauls: Hauls) -> Formula:
         )
         random = [(YEAR, *strata)] + [(TRIP,)] * (TRIP in keys.random_ids and shows_trips(hauls))
     numbers, smooths = frozenset(analysis.value_columns), tuple(keys.smooths)
-    bare = Formula(
+    bare = ModelFormula(
         keys.year_effect,
         numbers,
         (),

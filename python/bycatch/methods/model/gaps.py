@@ -8,22 +8,32 @@ import pandas as pd
 POSITION, MAP_CELL = ["north", "east"], ["map_north", "map_east"]
 # A row is split among at most as many like rows as keep the parts under this, but may always have a few.
 MOST_PARTS, FEWEST_DONORS = 200_000, 5
-# What like rows share, from the narrowest pool to the widest. `kind` is the year and the levels together.
-POOLS = [["kind", *MAP_CELL], ["stratum_id", *MAP_CELL], MAP_CELL, ["kind"], ["stratum_id"], ["year"], []]
+# What like rows share, from the narrowest pool to the widest. A combination is a year and all levels.
+POOLS = [
+    ["combination", *MAP_CELL],
+    ["stratum_id", *MAP_CELL],
+    MAP_CELL,
+    ["combination"],
+    ["stratum_id"],
+    ["year"],
+    [],
+]
 
 
 def completed(
-    logbook: pd.DataFrame, kinds: pd.DataFrame, numbers: Sequence[str], hauls: pd.DataFrame
+    logbook: pd.DataFrame, combinations: pd.DataFrame, numbers: Sequence[str], hauls: pd.DataFrame
 ) -> pd.DataFrame:
     """The logbook, with each row that lacks some of the `numbers` split as the effort of like rows is.
 
     This is fractional hot-deck imputation (Kim and Fuller 2004). A row keeps what it has, and one
-    with no position stays on no map cell. If no row is complete, the hauls stand in. `kind` is a row's place
-    in `kinds`.
+    with no position stays on no map cell. If no row is complete, the hauls stand in. `combination` is a row's
+    place in `combinations`.
     """
     numbers = [name for name in numbers if name not in MAP_CELL]
     has_gap = logbook[list(numbers)].isna().any(axis=1)
-    rows = logbook.assign(**{name: kinds[name].to_numpy()[logbook.kind] for name in ("year", "stratum_id")})
+    rows = logbook.assign(
+        **{name: combinations[name].to_numpy()[logbook.combination] for name in ("year", "stratum_id")}
+    )
     wanting, donors = rows[has_gap], rows[~has_gap]
     if donors.empty:
         donors = hauls[["year", *numbers]].assign(fleet_effort=hauls.hauls * hauls.effort)
@@ -54,17 +64,17 @@ def _thinned(donors: pd.DataFrame, keys: list[str], numbers: Sequence[str], most
     return donors[donors.share > 0].drop(columns="fleet_effort")
 
 
-def shared_out(left_out: pd.DataFrame, kinds: pd.DataFrame) -> pd.DataFrame:
+def shared_out(left_out: pd.DataFrame, combinations: pd.DataFrame) -> pd.DataFrame:
     """The `effort` and `catch` of hauls that a model left out, in each `cell` of the fleet.
 
-    A haul that lacks a level is shared by effort among the cells that it could be in. `kinds` has the
+    A haul that lacks a level is shared by effort among the cells that it could be in. `combinations` has the
     fleet's year and levels, under the same names, with their `cell` and `fleet_effort`.
     """
-    known = left_out[[name for name in kinds.dropna(axis=1) if name in left_out]].notna()
+    known = left_out[[name for name in combinations.dropna(axis=1) if name in left_out]].notna()
     parts = [pd.DataFrame(columns=["cell", "effort", "catch"], dtype=float)]
     for _, pattern in known.drop_duplicates().iterrows():
         own = left_out[(known == pattern).all(axis=1)].reset_index()
-        own = own.merge(kinds, on=list(pattern.index[pattern]))
+        own = own.merge(combinations, on=list(pattern.index[pattern]))
         share = own.fleet_effort / own.groupby("index").fleet_effort.transform("sum")
         parts.append(own[["effort", "catch"]].mul(share, axis=0).assign(cell=own.cell))
     return pd.concat(parts).astype({"cell": int})

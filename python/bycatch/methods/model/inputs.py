@@ -1,122 +1,149 @@
-"""Reads an analysis's hauls and logbook into arrays, so that threads can fit it without the database."""
+"""Turns an analysis's tables into arrays. Every order here follows from what the rows hold."""
 
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bycatch.methods.model import gaps, places, squares
-from bycatch.methods.model.keys import ModelAnalysis, ModelIndexAnalysis
-from bycatch.methods.model.tables import Tables
+from bycatch.fitting import Tables
+from bycatch.methods.model import places, squares
+from bycatch.methods.model.keys import ModelKeys
+from bycatch.methods.model.logbook import LogbookGroups, logbook_rows
 from bycatch.phrases import natural_order
-from bycatch.sql import literal
 from bycatch.stats.arrays import Floats, Integers, sum_by
-from bycatch.stats.model.data import MAP_CELL, SITE, YEAR, Hauls, Rows, Targets
+from bycatch.stats.model.data import MAP_CELL, SITE, YEAR, ModelHauls, Predictors
 from bycatch.study.schema import Study
-from bycatch.totals.draws import Asked
+from bycatch.totals.draws import RequestedTotals
+
+LEFT_OUT = ["series_id", "year", "hauls", "effort", "catch", "catch_on_unknown_hauls"]
+# With more rows to fit or to predict, one series may take gigabytes, so the series are fitted in turn.
+MANY_HAULS, MANY_TARGETS = 50_000, 1_000_000
 
 
-class Series(NamedTuple):
+def read(tables, name, columns):
+    return tables[name][columns]
+
+
+class SeriesData(NamedTuple):
     series_id: int
     species: str
     disposition: str
-    unrecorded_years: list[int]
-
-
-class Observed(NamedTuple):
-    hauls: Hauls
-    # For each of their rows, its row in `Analysis.haul_rows`.
-    source: Integers
+    hauls: ModelHauls
+    # For each row of `hauls`, its row in `AnalysisData.haul_rows`.
+    haul_row: Integers
     # The sums of the hauls that the model cannot use, by year and levels.
     left_out: pd.DataFrame
 
 
-class Grid(NamedTuple):
-    rows: Rows
+class GridCells(NamedTuple):
+    rows: Predictors
     area: Floats
 
 
-class Logbook(NamedTuple):
-    # Each has a `kind`, which is its place in `kinds`: the distinct years and levels.
-    rows: pd.DataFrame
-    kinds: pd.DataFrame
-    # What some rows lacked, and each year's share of effort in those rows.
-    lacking: list[str]
-    filled_shares: pd.Series
+class AnalysisData:
+    """What the series of an analysis share: its hauls without their catch, and its logbook or grid."""
 
-
-class Analysis:
-    def __init__(
-        self, study: Study, name: str, keys: ModelAnalysis | ModelIndexAnalysis, tables: Tables
-    ) -> None:
-        self.study, self.name, self.keys, own = study, name, keys, f"analysis = {literal(name)}"
-        series = tables.series.filter(own).project("series_id, species, disposition, unrecorded_years")
-        self.series = [Series(*row) for row in series.order("series_id").fetchall()]
-        factors = list(
-            dict.fromkeys(
-                [*keys.fixed_factors, *keys.random_factors, *keys.field_factors, *keys.closure_factors]
-            )
-        )
-        self._columns = {factor: f"levels[{study.factor_position(factor)}]" for factor in factors}
+    def __init__(self, study: Study, name: str, keys: ModelKeys, tables: Tables, has_logbook: bool) -> None:
+        self.study, self.name, self.keys = study, name, keys
+        factors = [*keys.fixed_factors, *keys.random_factors, *keys.field_factors, *keys.closure_factors]
+        # Columns are numbered, so that no name of the user's can clash with ours.
+        self.factor_columns = {each: f"factor_{study.factor_position(each)}" for each in factors}
         self.value_columns = {
             each: f"value_{list(study.covariates).index(each) + 1}" for each in keys.needs.covariates
         }
-        self._columns |= {YEAR: "year", **{each: each for each in keys.random_ids}}
-        # Users' names stay out of the queries: columns are numbered.
-        levels = [f"{column} as code_{place}" for place, column in enumerate(self._columns.values())]
-        numbers = [*self.value_columns.values(), *places.COLUMNS * keys.has_space]
-        wanted = ["stratum_id", "year", "trip", "effort", "hauls", *levels, *numbers]
-        self.haul_rows = tables.hauls.filter(own).order("row_id").project(", ".join(wanted)).df()
-        self._catch = tables.catch.filter(own).order("series_id, row_id, amount").df()
-        cells = tables.cells.filter(f"{own} and input = 'fleet'").order("year, stratum_id, levels, cell_id")
-        in_fleet = levels[: len(factors) + 1]
-        self.base_cells = cells.project(", ".join(["cell_id", "stratum_id", "year", *in_fleet])).df()
-        left_out = ["series_id", "year", "hauls", "effort", "catch", "catch_on_unknown_hauls"]
-        self._left_out = (
-            tables.left_out.filter(own)
-            .order("cell_id")
-            .project(", ".join(left_out + levels[: len(factors)]))
-            .df()
-        )
-        grid = pd.DataFrame()
+        self._level_columns = self.factor_columns | {each: each for each in (YEAR, *keys.random_ids)}
+        self.haul_rows, self.row_of_haul = self._merged_hauls(tables)
+        cells, grid = self.haul_rows[:0], pd.DataFrame()
+        if has_logbook and keys.kind == "bycatch":
+            order = ["year", "stratum_id", *self._in_study_order(factors)]
+            cells = read(tables, "model_fleet_cells", ["cell_id", *order]).sort_values(order)
         if study.grid and keys.needs.uses_grid:
-            in_grid = ["area", *levels[: len(factors)], *self.value_columns.values(), *places.COLUMNS]
-            grid = tables.grid.filter(own).order("row_id").project(", ".join(in_grid)).df()
-        self._name_levels(grid)
-        self.spread: squares.Spread | None = None
+            columns = [*self.factor_columns.values(), *self.value_columns.values(), *places.COLUMNS]
+            grid = read(tables, "model_grid", ["area", *columns]).sort_values(["north", "east", *columns])
+        self._name_levels(cells, grid)
+
+        self.square_parts: squares.SquareParts | None = None
         logbook = None
-        if len(self.base_cells):
-            rows = tables.fleet.filter(own).project(", ".join(["cell_id", "fleet_effort", *numbers])).df()
-            logbook = _logbook(self, rows, numbers)
+        if len(cells):
+            numbers = [*self.value_columns.values(), *places.COLUMNS * keys.has_space]
+            rows = read(tables, "model_fleet", ["cell_id", "fleet_effort", *numbers])
+            logbook = logbook_rows(rows, cells, self.value_columns, self.haul_rows)
             targets = self._over_squares(logbook.rows, "fleet_effort", "fleet")
         else:
             targets = self._over_squares(grid, "area", "grid", len(self.years))
-        haul_places, target_places = self._place(targets)
-        self.rows = self._rows_of(self.haul_rows, haul_places)
-        self.grid = (
-            Grid(self._rows_of(targets, target_places), targets.area.to_numpy(float)) if len(grid) else None
+        haul_places, target_places = self._locate(targets, len(cells))
+        self.rows, predictors = (
+            self._predictors(self.haul_rows, haul_places),
+            self._predictors(targets, target_places),
         )
-        self.fleet = Fleet(self, tables, logbook._replace(rows=targets), target_places) if logbook else None
+        self.grid = GridCells(predictors, targets.area.to_numpy(float)) if len(grid) else None
+        self.is_large = len(self.haul_rows) > MANY_HAULS or len(targets) > MANY_TARGETS
+        self.logbook = logbook and LogbookGroups(
+            logbook._replace(rows=targets),
+            predictors,
+            self._codes(logbook.combinations),
+            tables["fleet_strata"],
+            self.haul_rows,
+            self._patch_areas(targets, predictors),
+        )
+        self.requested = logbook and RequestedTotals(study, name, tables["fleet_parts"])
+
+    def _in_study_order(self, factors: Collection[str]) -> list[str]:
+        return [f"factor_{at}" for at, each in enumerate(self.study.factors, start=1) if each in factors]
+
+    def _merged_hauls(self, tables: Tables) -> tuple[pd.DataFrame, pd.Series]:
+        """One row for the `hauls` that are alike but for their catch, and each haul's row by its number.
+
+        The rows' order decides the folds of cross-validation and the use of random numbers.
+        """
+        keys = self.keys
+        order = [
+            "year",
+            *places.COLUMNS * keys.has_space,
+            *self._in_study_order([*keys.cell_factors, *keys.where, *keys.random_factors]),
+            *["trip"] * bool(self.study.hauls.trip),
+            "vessel",
+            *(self.value_columns[each] for each in self.study.covariates if each in self.value_columns),
+            "effort",
+            "stratum_id",
+        ]
+        hauls = read(tables, "model_hauls", ["haul_number", *order])
+        alike = hauls.groupby(order, dropna=False)
+        rows = alike.size().reset_index(name="hauls")
+        return rows if "trip" in rows else rows.assign(trip=None), alike.ngroup().set_axis(hauls.haul_number)
+
+    def _name_levels(self, cells: pd.DataFrame, grid: pd.DataFrame) -> None:
+        years = np.append(self.haul_rows.year, cells.year).astype(int)
+        self.years = np.arange(years.min(), years.max() + 1) if len(years) else years
+        self.labels: dict[str, list[str]] = {}
+        for factor, column in self._level_columns.items():
+            found = pd.concat([rows[column] for rows in (self.haul_rows, cells, grid) if column in rows])
+            levels = self.years if factor == YEAR else sorted(found.dropna().unique(), key=natural_order)
+            if self.keys.has_space and factor != YEAR:
+                levels = places.levels_by_place(self.haul_rows, column, levels)
+            self.labels[factor] = list(map(str, levels))
+        self.sizes = {factor: len(levels) for factor, levels in self.labels.items()}
 
     def _over_squares(self, rows: pd.DataFrame, amount: str, table: str, years: int = 1) -> pd.DataFrame:
         if self.keys.has_space:
             forms = self.study.positions
-            self.spread = squares.spread(
+            self.square_parts = squares.spread(
                 rows, amount, forms.get(table), self.haul_rows, forms.get("hauls"), years
             )
-        return self.spread.rows if self.spread else rows
+        return self.square_parts.rows if self.square_parts else rows
 
-    def _place(self, targets: pd.DataFrame) -> list[dict[str, Integers]]:
+    def _locate(self, targets: pd.DataFrame, fleet_cells: int) -> list[dict[str, Integers]]:
         """The sites and map cells of the hauls and of the rows to predict, where they have positions."""
         tables = [self.haul_rows, targets]
-        placed = [place for place, table in enumerate(tables) if "north" in table and len(table["north"])]
+        placed = [place for place, table in enumerate(tables) if "north" in table and len(table)]
         self.places, codes = None, [dict[str, Integers](), dict[str, Integers]()]
         if placed:
             is_degrees = any(position.is_degrees for position in self.study.positions.values())
-            self.places = places.Places(
+            self.places = places.Locations(
                 [tables[each] for each in placed],
                 self.keys.space_resolution,
-                len(self.base_cells),
+                fleet_cells,
                 is_degrees=is_degrees,
             )
             self.sizes |= {SITE: len(self.places.sites.points), MAP_CELL: len(self.places.map_cells)}
@@ -124,121 +151,66 @@ class Analysis:
                 codes[place] = own
         return codes
 
-    def _rows_of(self, rows: pd.DataFrame, own_places: dict[str, Integers]) -> Rows:
-        values = {name: rows[column].to_numpy(float) for name, column in self.value_columns.items()}
-        return Rows(self.codes(rows) | own_places, values)
+    def _patch_areas(self, rows: pd.DataFrame, predictors: Predictors) -> tuple[Integers, Integers] | None:
+        """Each logbook row's and haul's square or map cell. Effort with no position has its own."""
+        if parts := self.square_parts:
+            area = 2 * rows.square.to_numpy() + rows.map_north.isna().to_numpy()
+            return area, np.maximum(2 * parts.haul_square, -1)
+        if MAP_CELL in predictors.codes:
+            return predictors.codes[MAP_CELL], self.rows.codes.get(MAP_CELL, np.zeros(0, np.int64))
+        return None
 
-    def _name_levels(self, grid: pd.DataFrame) -> None:
-        years = pd.concat([self.haul_rows.year, self.base_cells.year]).to_numpy(int)
-        self.years = np.arange(years.min(), years.max() + 1) if len(years) else years
-        self.labels: dict[str, list[str]] = {}
-        for place, factor in enumerate(self._columns):
-            found = pd.concat(
-                [
-                    rows[f"code_{place}"]
-                    for rows in (self.haul_rows, self.base_cells, grid)
-                    if f"code_{place}" in rows
-                ]
-            )
-            levels = self.years if factor == YEAR else sorted(found.dropna().unique(), key=natural_order)
-            if self.keys.has_space and factor != YEAR:
-                levels = places.levels_by_place(self.haul_rows, f"code_{place}", levels)
-            self.labels[factor] = list(map(str, levels))
-        self.sizes = {factor: len(levels) for factor, levels in self.labels.items()}
-
-    def codes(self, rows: pd.DataFrame) -> dict[str, Integers]:
-        """Of each factor that all of these rows have."""
+    def _codes(self, rows: pd.DataFrame) -> dict[str, Integers]:
+        """The codes of each factor that all of these rows have."""
         return {
             factor: pd.Index(self.labels[factor]).get_indexer(rows[column].astype(str)).astype(np.int64)
-            for place, factor in enumerate(self._columns)
-            if (column := f"code_{place}") in rows and rows[column].notna().all()
+            for factor, column in self._level_columns.items()
+            if column in rows and rows[column].notna().all()
         }
+
+    def _predictors(self, rows: pd.DataFrame, own_places: dict[str, Integers]) -> Predictors:
+        values = {
+            name: rows[each].to_numpy(float) for name, each in self.value_columns.items() if each in rows
+        }
+        return Predictors(self._codes(rows) | own_places, values)
 
     @property
     def ids_missing(self) -> list[str]:
         return [name for name in self.keys.random_ids if name not in self.rows.codes]
 
-    def observed(self, series: Series) -> Observed:
-        """The hauls with their zeros, less the years and hauls in which the series' catch is unknown."""
-        rows, catch = self.haul_rows, self._catch[self._catch.series_id == series.series_id]
-        zeros = rows.hauls.to_numpy(float) - sum_by(
-            catch.row_id.to_numpy(int), catch.hauls.to_numpy(float), len(rows)
-        )
-        source = np.append(np.arange(len(rows)), catch.row_id.to_numpy(int))
-        amount = np.append(np.zeros(len(rows)), catch.amount.to_numpy(float, na_value=np.nan))
-        count = np.append(zeros, catch.hauls.to_numpy(float))
-        known = (
-            (count > 0) & ~np.isnan(amount) & ~np.isin(rows.year.to_numpy()[source], series.unrecorded_years)
-        )
-        source = source[known]
-        trip = pd.factorize(rows.trip.to_numpy()[source])[0] if self.study.hauls.trip else None
-        effort = rows.effort.to_numpy(float)[source]
-        hauls = Hauls(self.rows.take(source), effort, amount[known], count[known], trip)
-        left_out = self._left_out[self._left_out.series_id == series.series_id]
-        return Observed(hauls, source, left_out[left_out.year.isin(self.years)])
+    def with_catch(
+        self, catch: pd.DataFrame, unrecorded_years: Collection[int]
+    ) -> tuple[ModelHauls, Integers]:
+        """One series' hauls with their zeros, less those whose catch is unknown, and their `haul_rows`."""
+        rows, catch = self.haul_rows, catch[catch.amount != 0]
+        alike = catch.groupby(["row", "amount"], dropna=False).size().reset_index(name="hauls")
+        row, count = alike.row.to_numpy(int), alike.hauls.to_numpy(float)
+        count = np.append(rows.hauls.to_numpy(float) - sum_by(row, count, len(rows)), count)
+        row = np.append(np.arange(len(rows)), row)
+        amount = np.append(np.zeros(len(rows)), alike.amount.to_numpy(float))
+        is_known = (count > 0) & ~np.isnan(amount) & ~np.isin(rows.year.to_numpy()[row], unrecorded_years)
+        row = row[is_known]
+        trip = pd.factorize(rows.trip.to_numpy()[row])[0] if self.study.hauls.trip else None
+        effort = rows.effort.to_numpy(float)[row]
+        return ModelHauls(self.rows.take(row), effort, amount[is_known], count[is_known], trip), row
 
 
-def _logbook(analysis: Analysis, rows: pd.DataFrame, numbers: list[str]) -> Logbook:
-    base_cell = pd.Index(analysis.base_cells.cell_id).get_indexer(rows.pop("cell_id"))
-    is_fished = np.bincount(base_cell, minlength=len(analysis.base_cells)) > 0
-    fished = analysis.base_cells[is_fished].drop(columns="cell_id")
-    is_first = ~fished.duplicated().to_numpy()
-    kind = np.zeros(len(is_fished), np.int32)
-    kind[is_fished] = np.cumsum(is_first) - 1
-    kinds, rows["kind"] = fished[is_first], kind[base_cell]
-    is_blank, effort = rows[numbers].isna(), rows.fleet_effort.to_numpy(float)
-    named = {"position": "north", **analysis.value_columns}
-    lacking = [name for name, column in named.items() if column in is_blank and is_blank[column].any()]
-    sums = {"filled": effort * is_blank.any(axis=1).to_numpy(), "all": effort}
-    by_kind = pd.DataFrame({name: sum_by(kind[base_cell], each, len(kinds)) for name, each in sums.items()})
-    by_year = by_kind.groupby(kinds.year.to_numpy()).sum()
-    if lacking:
-        rows = gaps.completed(rows, kinds, numbers, analysis.haul_rows)
-    return Logbook(rows, kinds, lacking, by_year["filled"] / by_year["all"])
-
-
-class Fleet:
-    """The logbook's rows, in groups that have the same levels and site, in cells of one year and stratum."""
-
-    def __init__(
-        self, analysis: Analysis, tables: Tables, logbook: Logbook, row_places: dict[str, Integers]
-    ) -> None:
-        rows, kinds, self.lacking, self.filled_shares = logbook
-        group, effort = rows.kind.to_numpy(), rows.fleet_effort.to_numpy(float)
-        strata = tables.strata.filter(f"analysis = {literal(analysis.name)}").df()
-        self.cells = kinds[["year", "stratum_id"]].drop_duplicates().merge(strata)
-        self.asked = Asked(analysis.study, analysis.name, tables.parts)
-        self.group_cell, self.haul_cell = (
-            _places(self.cells[["year", "stratum_id"]], each) for each in (kinds, analysis.haul_rows)
-        )
-        self.kinds = kinds.assign(cell=self.group_cell, fleet_effort=sum_by(group, effort, len(kinds)))
-        groups = Rows(analysis.codes(kinds), {})
-        # A haul's effort is taken off that of the groups in its patch: those with its levels, and its square
-        # or else its map cell. Effort with no position has patches of its own.
-        self.group_patch, self.haul_patch = (
-            np.arange(len(kinds)),
-            _places(kinds.dropna(axis=1), analysis.haul_rows),
-        )
-        if row_places:
-            area, haul_area = row_places[MAP_CELL], analysis.rows.codes.get(MAP_CELL, 0)
-            if analysis.spread:
-                area = 2 * rows.square.to_numpy() + rows.map_north.isna().to_numpy()
-                haul_area = np.maximum(2 * analysis.spread.haul_square, -1)
-            # One more than any area, so that a haul in none matches no patch.
-            areas = int(np.max(np.append(area, haul_area))) + 2
-            kind = group.astype(np.int64)
-            patch, patches = pd.factorize(kind * areas + area, sort=True)
-            group, distinct = pd.factorize(patch * analysis.sizes[SITE] + row_places[SITE], sort=True)
-            one = np.empty(len(distinct), np.int64)
-            one[group] = np.arange(len(group))
-            placed = {name: codes[one] for name, codes in row_places.items()}
-            groups = Rows({**groups.take(kind[one]).codes, **placed}, {})
-            self.group_patch, self.group_cell = patch[one], self.group_cell[kind[one]]
-            self.haul_patch = pd.Index(patches).get_indexer(self.haul_patch * areas + haul_area)
-        values = {name: rows[column].to_numpy(float) for name, column in analysis.value_columns.items()}
-        self.targets = Targets(groups, group, values, effort)
-
-
-def _places(distinct: pd.DataFrame, rows: pd.DataFrame) -> Integers:
-    """Each row's place among the distinct ones, or -1."""
-    return pd.MultiIndex.from_frame(distinct).get_indexer(pd.MultiIndex.from_frame(rows[distinct.columns]))
+def read_analysis(
+    study: Study, name: str, keys: ModelKeys, tables: Tables, has_logbook: bool
+) -> Iterator[tuple[AnalysisData, SeriesData]]:
+    """Each series of the analysis. There are none if it is for totals and the fleet has no effort."""
+    analysis, left_out = (
+        AnalysisData(study, name, keys, tables, has_logbook),
+        pd.DataFrame(columns=LEFT_OUT),
+    )
+    if has_logbook and analysis.keys.kind == "bycatch":
+        if not (analysis.logbook and len(analysis.logbook.cells)):
+            return
+        columns = [*LEFT_OUT, *analysis.factor_columns.values()]
+        left_out = read(tables, "model_left_out", columns).sort_values(columns)
+    catch = read(tables, "analysis_catch", ["series_id", "haul_number", "amount"])
+    catch = catch.assign(row=catch.haul_number.map(analysis.row_of_haul)).astype({"amount": float})
+    for each in tables["series"].sort_values("series_id").itertuples():
+        hauls, row = analysis.with_catch(catch[catch.series_id == each.series_id], each.unrecorded_years)
+        own = left_out[(left_out.series_id == each.series_id) & left_out.year.isin(analysis.years)]
+        yield analysis, SeriesData(each.series_id, each.species, each.disposition, hauls, row, own)

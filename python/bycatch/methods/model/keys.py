@@ -20,8 +20,6 @@ COUNT_FAMILIES = ("poisson", "negative_binomial", "negative_binomial_1")
 # distribution is. NB1's is not, and a delta model's presence takes no account of effort.
 SAFER_FAMILIES = ("negative_binomial", "tweedie")
 
-WORKER_MODULE = "bycatch.methods.model.series"
-
 Family = Literal[
     "poisson", "negative_binomial", "negative_binomial_1", "tweedie", "delta_lognormal", "delta_gamma"
 ]
@@ -36,8 +34,7 @@ def _names(*terms: Iterable[Iterable[str]]) -> list[str]:
     return list(dict.fromkeys(name for listed in terms for term in listed for name in term))
 
 
-class _Model(HaulAnalysis):
-    worker_module = WORKER_MODULE
+class _ModelKeys(HaulAnalysis):
     why_no_clusters = (
         "a model always allows for the trips that `hauls.trip` names. Remove this key, and for vessels use "
         "`random: [trip, vessel]`."
@@ -195,7 +192,7 @@ class _Model(HaulAnalysis):
             )
 
 
-class ModelAnalysis(_Model, BycatchAnalysis):
+class ModelAnalysis(_ModelKeys, BycatchAnalysis):
     """A model of the hauls' catch, which predicts every row of the logbook."""
 
     method: Literal["model"]
@@ -234,7 +231,7 @@ class ModelAnalysis(_Model, BycatchAnalysis):
         )
 
 
-class ModelIndexAnalysis(_Model, AbundanceAnalysis):
+class ModelIndexAnalysis(_ModelKeys, AbundanceAnalysis):
     """An index of abundance from a model: the hauls' mean catch rate, had they all been in each year."""
 
     method: Literal["model_index"]
@@ -244,3 +241,6 @@ class ModelIndexAnalysis(_Model, AbundanceAnalysis):
     @property
     def cell_factors(self) -> list[str]:
         return list(dict.fromkeys([*self.fixed_factors, *self.field_factors]))
+
+
+ModelKeys = ModelAnalysis | ModelIndexAnalysis

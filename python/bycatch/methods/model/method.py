@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from bycatch.display.results import Results
 from bycatch.methods.interface import SUM_OF_STRATA, Method, Shown
 from bycatch.methods.literature import Citation
-from bycatch.methods.model.keys import ModelAnalysis, ModelIndexAnalysis
+from bycatch.methods.model.keys import ModelAnalysis, ModelIndexAnalysis, ModelKeys
 from bycatch.methods.model.report import CRITERIA, FAMILIES, sections
 from bycatch.phrases import listing, plural, series_name
 
@@ -46,7 +46,7 @@ MARTS: dict[str, Shown | str] = {
 MOST_SERIES_NAMED = 5
 
 
-def _describe_fields(analysis: ModelAnalysis | ModelIndexAnalysis) -> Iterator[str]:
+def _describe_fields(analysis: ModelKeys) -> Iterator[str]:
     yield (
         "The term space is a Matérn field of smoothness 1, approximated on a triangular mesh (Lindgren et "
         "al. 2011)."
@@ -62,9 +62,7 @@ def _describe_fields(analysis: ModelAnalysis | ModelIndexAnalysis) -> Iterator[s
     yield "Predictions are means over the fields, and the intervals include the fields' error."
 
 
-def _describe(
-    method: Method, name: str, analysis: ModelAnalysis | ModelIndexAnalysis, results: Results
-) -> Iterator[str]:
+def _describe(method: Method, name: str, analysis: ModelKeys, results: Results) -> Iterator[str]:
     yield (
         f"catch was fitted with {method.label}, with the log of effort as an offset, by maximum likelihood "
         "with the Laplace approximation."

@@ -16,7 +16,7 @@ SITES_A_RESOLUTION = 3
 MOST_GROUPS, FEWEST_SITES = 500_000, 5_000
 
 
-class Places:
+class Locations:
     """`codes` has the site and map cell of each table's rows, and `map_cells` the cells' centres.
 
     `strata` is the number of the last table's combinations of year and levels.

@@ -1,90 +1,93 @@
 """Takes one series from its hauls to its results. One that fails has findings and no number."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from bycatch.findings import Finding
-from bycatch.methods.model import bycatch, defaults, described, findings, index
-from bycatch.methods.model.confounding import of_design
-from bycatch.methods.model.inputs import Analysis, Series
-from bycatch.methods.model.rivals import of_rivals
+from bycatch.fitting import Fitted, Run
+from bycatch.methods.model import defaults, description, index, totals
+from bycatch.methods.model.findings import SeriesFinding
+from bycatch.methods.model.findings.alternatives import alternative_findings
+from bycatch.methods.model.findings.confounding import confounding_findings
+from bycatch.methods.model.findings.diagnostics import diagnostic_findings
+from bycatch.methods.model.findings.fitting import data_findings, model_findings, not_fitted, search_findings
+from bycatch.methods.model.inputs import AnalysisData, SeriesData
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.model.data import Hauls, Targets
+from bycatch.stats.model.data import ModelHauls, Predictors, Targets
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.resolution import choose_with_fields
-from bycatch.stats.model.selection import Search, choose
+from bycatch.stats.model.selection import Choice, Search, choose
 
 SEED = 1
 
-Run = Callable[..., Iterable[Any]]
 
-
-@dataclass
-class Fitted:
-    findings: list[Finding] = field(default_factory=list)
-    results: dict[str, pd.DataFrame] = field(default_factory=dict)
-
-
-def fit_series(analysis: Analysis, series: Series, run: Run = map) -> Fitted:
-    observed = analysis.observed(series)
-    hauls, is_index = observed.hauls, analysis.keys.kind == "index"
-    target = index.Reference(analysis, hauls) if is_index else bycatch.Logbook(analysis, observed)
-    results, said = _fit(analysis, hauls, target, run)
-    if isinstance(target, index.Reference) and "index" not in results:
-        results["index"] = target.observed.assign(
-            status="not_converged" if hauls.catch.any() else "no_positive"
-        )
-    named = {"analysis": analysis.name, "method": analysis.keys.method, **series._asdict()}
-    del named["unrecorded_years"]
+def fit_series(job: tuple[AnalysisData, SeriesData], run: Run = map) -> Fitted:
+    """`run` fits the candidate models."""
+    analysis, series = job
+    hauls, (results, findings) = series.hauls, _fit(analysis, series, run)
+    if analysis.keys.kind == "index" and "index" not in results:
+        status = "not_converged" if hauls.catch.any() else "no_positive"
+        results["index"] = index.observed_years(analysis, hauls).assign(status=status)
+    named = {"analysis": analysis.name, "method": analysis.keys.method, "series_id": series.series_id}
+    named |= {"species": series.species, "disposition": series.disposition}
     return Fitted(
-        [findings.addressed(analysis, series, each) for each in (*findings.of_hauls(analysis, hauls), *said)],
         {name: frame.assign(**named, place=range(len(frame))) for name, frame in results.items()},
+        [each.about(analysis, series) for each in (*data_findings(analysis, hauls), *findings)],
     )
 
 
-def _targets(analysis: Analysis, target: index.Reference | bycatch.Logbook) -> Targets:
-    if isinstance(target, index.Reference):
-        return target.targets
-    assert analysis.fleet
-    return analysis.fleet.targets
-
-
-def _fit(
-    analysis: Analysis, hauls: Hauls, target: index.Reference | bycatch.Logbook, run: Run
-) -> tuple[dict[str, pd.DataFrame], list[findings.Said]]:
-    keys, families = analysis.keys, defaults.families(analysis, hauls)
-    if analysis.ids_missing or not (families and hauls.catch.any()):
-        return {}, []
-    formula, candidates = defaults.formula(analysis, hauls), list(map(tuple, keys.candidates))
+def _choose(
+    analysis: AnalysisData, hauls: ModelHauls, families: list[str], targets: Targets | None, run: Run
+) -> tuple[Choice, FittedModel | None]:
+    """The search's outcome and, if it has fields, its model on a coarser mesh."""
+    keys, formula = analysis.keys, defaults.formula(analysis, hauls)
+    # With nothing to predict, the fleet is taken to have the hauls' factors, but other trips and vessels.
+    levels = {name: codes for name, codes in hauls.rows.codes.items() if name not in keys.random_ids}
     search = Search(
         hauls,
         analysis.sizes,
-        target.groups,
+        targets.groups if targets else Predictors(levels, {}),
         formula,
         families,
-        candidates,
+        list(map(tuple, keys.candidates)),
         keys.choose_by,
         doubts_fields=keys.space == "auto",
         safer_family=next((name for name in keys.safer_families if name in families), None),
     )
     if formula.fields and analysis.places:
-        choice, coarser = choose_with_fields(search, analysis.places.sites, keys.space_resolution, run)
-    else:
-        choice, coarser = choose(search, run), None
-    results, said = dict[str, pd.DataFrame](), list(findings.of_search(analysis, choice))
+        return choose_with_fields(search, analysis.places.sites, keys.space_resolution, run)
+    return choose(search, run), None
+
+
+def _fit(
+    analysis: AnalysisData, series: SeriesData, run: Run
+) -> tuple[dict[str, pd.DataFrame], list[SeriesFinding]]:
+    hauls, is_index = series.hauls, analysis.keys.kind == "index"
+    families = defaults.families(analysis, hauls)
+    if analysis.ids_missing or not (families and hauls.catch.any()):
+        return {}, []
+    fleet = analysis.logbook.targets if analysis.logbook else None
+    targets = index.standard_rows(analysis, hauls) if is_index else fleet
+    choice, coarser = _choose(analysis, hauls, families, targets, run)
+    results, findings = dict[str, pd.DataFrame](), list(search_findings(analysis, choice))
     if model := choice.model:
         try:
             with np.errstate(all="ignore"):
-                found, notes = target.results(model, coarser, SEED)
-                results, checks = described.results(analysis, model, found, SEED)
-                notes += of_rivals(analysis, model, choice.rivals, _targets(analysis, target), results)
-            said += of_design(analysis, model, results.get("index"))
-            said += [*findings.of_model(analysis, model, checks), *notes]
+                predicted, notes = dict[str, pd.DataFrame](), list[SeriesFinding]()
+                if targets and is_index:
+                    predicted, notes = index.results(analysis, targets, model, coarser, SEED)
+                elif targets:
+                    predicted, notes = totals.results(analysis, series, model, coarser, SEED)
+                results, tests = description.results(analysis, model, predicted, SEED)
+                if targets:
+                    notes += alternative_findings(analysis, model, choice.alternatives, targets, results)
+            findings += confounding_findings(analysis, model, results.get("index"))
+            findings += [
+                *model_findings(analysis, model),
+                *diagnostic_findings(analysis, model, tests),
+                *notes,
+            ]
         except NoFit as failure:
-            said.append(findings.not_fitted(analysis, failure))
+            findings.append(not_fitted(analysis, failure))
         except np.linalg.LinAlgError:
-            said.append(findings.not_fitted(analysis, NoFit("the hauls put no bound on its predictions")))
-    return results | {"fit": described.trials(choice, is_used=bool(results))}, said
+            findings.append(not_fitted(analysis, NoFit("the hauls put no bound on its predictions")))
+    return results | {"fit": description.trials(choice, is_used=bool(results))}, findings

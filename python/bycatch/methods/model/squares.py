@@ -17,7 +17,7 @@ ICES_RECTANGLE = 0.5, 1.0
 CHANCE_OF_5_DEGREES = 5 / 25
 
 
-class Spread(NamedTuple):
+class SquareParts(NamedTuple):
     # One for each part of each row, with its `square`, and the `even_share` that an even spread would give
     # it of the amount that it has.
     rows: pd.DataFrame
@@ -44,7 +44,7 @@ def spread(
     hauls: pd.DataFrame,
     haul_position: Position | None,
     years: int = 1,
-) -> Spread | None:
+) -> SquareParts | None:
     """None if the rows are points, or the hauls' positions are no finer than theirs.
 
     A field that is fitted to the centres of squares has a square's mean at its centre already. Effort
@@ -78,7 +78,7 @@ def spread(
         north=north[own], east=east[own], square=own[0], even_share=even[own] / shares[own]
     )
     parts[amount] *= shares[own]
-    return Spread(parts.reset_index(drop=True), squares, haul_square)
+    return SquareParts(parts.reset_index(drop=True), squares, haul_square)
 
 
 def _trips(hauls: pd.DataFrame, shape: tuple[int, ...]) -> Floats:

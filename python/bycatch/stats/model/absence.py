@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from bycatch.stats.arrays import Floats, sum_by
-from bycatch.stats.model.data import YEAR, Hauls
+from bycatch.stats.model.data import YEAR, ModelHauls
 
 # The nodes, on the logit scale, of the sums that stand for integrals over a chance.
 LOGITS = np.linspace(-16, 16, 129)
@@ -37,7 +37,7 @@ def chance_absent(trips: Floats, with_catch: Floats) -> Floats:
     return found
 
 
-def absence_by_year(hauls: Hauls, years: int) -> Floats:
+def absence_by_year(hauls: ModelHauls, years: int) -> Floats:
     """`chance_absent` for each year's code. Without trips, each haul is one."""
     year, count, catch = hauls.rows.codes[YEAR], hauls.count, hauls.catch
     if hauls.trip is not None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.model.data import YEAR
-from bycatch.stats.model.prediction import Prediction
+from bycatch.stats.model.prediction import GroupPrediction
 from bycatch.stats.model.selection import refit
 
 # Each fold is a run of years, so that a field that persists tells little about the years left out.
@@ -15,7 +15,7 @@ FOLDS = 4
 SHARES = np.array([0, 1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90]) / 100
 
 
-class Curve(NamedTuple):
+class ClosureCurve(NamedTuple):
     """Shares, one for each of `SHARES` that differs from the one before."""
 
     effort_closed: Floats
@@ -45,8 +45,8 @@ def _closed(rates: Floats, effort: Floats) -> Floats:
 
 
 def closure_curve(
-    prediction: Prediction, year: Integers, unit: Integers, haul_unit: Integers
-) -> Curve | None:
+    prediction: GroupPrediction, year: Integers, unit: Integers, haul_unit: Integers
+) -> ClosureCurve | None:
     """None if fewer than two of the fleet's years have hauls.
 
     A refit without a fold's hauls ranks the units on the other years' effort. The fold's own catch is then
@@ -55,7 +55,7 @@ def closure_curve(
 
     Parameters
     ----------
-    prediction : Prediction
+    prediction : GroupPrediction
     year, unit : array
         Each group's year, and the cell and season with which it would be closed.
     haul_unit : array
@@ -94,4 +94,6 @@ def closure_curve(
         share, *(np.append(0, sum_by(unit, each)[order].cumsum()) / each.sum() for each in (effort, catch))
     )
     kept = (np.diff(share, prepend=-1) > 0) & np.isfinite(avoided) & (share < 1)
-    return Curve(*(each[kept] for each in (share, avoided, 1 - (1 - avoided) / (1 - share), hindsight)))
+    return ClosureCurve(
+        *(each[kept] for each in (share, avoided, 1 - (1 - avoided) / (1 - share), hindsight))
+    )

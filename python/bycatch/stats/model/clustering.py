@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from bycatch.stats.arrays import Floats, sum_by
-from bycatch.stats.latent.laplace import Point
-from bycatch.stats.latent.optimise import inverse
-from bycatch.stats.latent.posterior import Draws, draw, draw_about
-from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows, Targets
-from bycatch.stats.model.fit import Model, Part
+from bycatch.stats.latent.laplace import LaplacePoint
+from bycatch.stats.latent.optimise import positive_inverse
+from bycatch.stats.latent.posterior import LatentDraws, draw, draw_about
+from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors, Targets
+from bycatch.stats.model.fit import FittedModel, ModelPart
 from bycatch.stats.model.means import visible
 from bycatch.stats.model.prediction import all_drawn_sums, predict, summing
 
@@ -29,15 +29,15 @@ class DesignEffect(NamedTuple):
     degrees_of_freedom: float
 
 
-def design_effect(model: Model, part: Part, *, is_for_index: bool = False) -> DesignEffect:
+def design_effect(model: FittedModel, part: ModelPart, *, is_for_index: bool = False) -> DesignEffect:
     """The variance of the trips' scores over what the model expects of them (Rao and Scott 1981).
 
     Without trips this is the Pearson dispersion of a quasi-likelihood. The fit takes some of each residual,
     so the sum is over the trips less the effective number of coefficients that differ between trips.
     """
     point, hauls = part.fit.point, model.hauls
-    weights, score = point.problem.weights, point.curve.first
-    fitted = point.problem.coefficients + point.spreads.effective_sizes.sum()
+    weights, score = point.problem.weights, point.log_density.first
+    fitted = point.problem.coefficients + point.posterior.effective_df.sum()
     if hauls.trip is None and model.design.fields:
         ratio = _with_leverage(point, is_for_index=is_for_index)
         return DesignEffect(ratio, max(weights.sum() - fitted, FEWEST_DEGREES))
@@ -51,24 +51,26 @@ def design_effect(model: Model, part: Part, *, is_for_index: bool = False) -> De
     return DesignEffect(float(squares / point.information.sum() * max(units / degrees, 1)), degrees)
 
 
-def _with_leverage(point: Point, *, is_for_index: bool) -> float:
+def _with_leverage(point: LaplacePoint, *, is_for_index: bool) -> float:
     """A field takes much of a large catch's residual and little of a zero's, so each has its leverage.
 
     An index compares the years' coefficients. For it each haul counts by its influence on the coefficients,
     which gives the mean ratio of their sandwich variance to the model's.
     """
     problem = point.problem
-    root = np.linalg.cholesky(inverse(point.beta_information))
+    root = np.linalg.cholesky(positive_inverse(point.beta_information))
     by_value = point.scales[:, None] * point.mode_by_beta @ root
     influence = ((problem.fixed @ root + problem.latent.times(by_value)) ** 2).sum(axis=1)
-    leverage = np.clip(point.information * (point.spreads.variances + influence), 0, 1)
+    leverage = np.clip(point.information * (point.posterior.variances + influence), 0, 1)
     share = influence if is_for_index else np.ones(len(influence))
     return float(
-        share @ (problem.weights * point.curve.first**2) / (share @ (point.information * (1 - leverage)))
+        share
+        @ (problem.weights * point.log_density.first**2)
+        / (share @ (point.information * (1 - leverage)))
     )
 
 
-def _levels_between_trips(model: Model, part: Part) -> float:
+def _levels_between_trips(model: FittedModel, part: ModelPart) -> float:
     """The sum of the trips' leverages: how many of their degrees of freedom the fit takes.
 
     A field or smooth spends most of its own on differences within trips, and these do not count. The latent
@@ -85,13 +87,13 @@ def _levels_between_trips(model: Model, part: Part) -> float:
     by_beta = by_trip @ point.problem.fixed + by_value @ (point.scales[:, None] * point.mode_by_beta)
     errors = point.curvature.correlate(np.random.default_rng(0).standard_normal((latent.size, TRACE_DRAWS)))
     of_latent = ((by_value @ (point.scales[:, None] * errors)) ** 2).sum() / TRACE_DRAWS
-    return float((inverse(point.beta_information) * (by_beta.T @ by_beta)).sum() + of_latent)
+    return float((positive_inverse(point.beta_information) * (by_beta.T @ by_beta)).sum() + of_latent)
 
 
 def draw_parts(
-    model: Model, rng: np.random.Generator, *, is_for_index: bool = False
-) -> tuple[list[Draws], Floats]:
-    """Draws of each part, and the design effect of each draw, which is never below the model's own 1."""
+    model: FittedModel, rng: np.random.Generator, *, is_for_index: bool = False
+) -> tuple[list[LatentDraws], Floats]:
+    """LatentEach part's draws, and the design effect of each draw, which is never below the model's own 1."""
     draws, inflations, count = [], [], FIELD_DRAWS if model.design.fields else DRAWS
     for place, part in enumerate(model.parts):
         ratio, degrees = design_effect(model, part, is_for_index=is_for_index)
@@ -107,7 +109,7 @@ def draw_parts(
     return draws, np.max(inflations, axis=0)
 
 
-def _calibrate(model: Model, draws: list[Draws]) -> None:
+def _calibrate(model: FittedModel, draws: list[LatentDraws]) -> None:
     """Moves the intercept so that, at each set of variances, the median draw gives the hauls' own catch.
 
     The fit's ratio holds only for the fit. At another SD of trips, the mean over them is far from the fit's.
@@ -119,7 +121,7 @@ def _calibrate(model: Model, draws: list[Draws]) -> None:
         {YEAR, *[SITE] * bool(design.fields), *(name for term in named for name in term.factors)}
     )
     levels, group = np.unique([hauls.rows.codes[name] for name in factors], axis=1, return_inverse=True)
-    groups = Rows(dict(zip(factors, levels, strict=True)), {})
+    groups = Predictors(dict(zip(factors, levels, strict=True)), {})
     own = predict(model, Targets(groups, group, hauls.rows.values, hauls.count * hauls.effort))
     [drawn] = all_drawn_sums(own, draws, sparse.csr_array(np.ones((1, len(groups)))))
     excess = np.log(drawn / own.catch.sum())
@@ -130,7 +132,7 @@ def _calibrate(model: Model, draws: list[Draws]) -> None:
         draws[-1].beta[0] -= shift
 
 
-def shows_trips(hauls: Hauls) -> bool:
+def shows_trips(hauls: ModelHauls) -> bool:
     """Whether enough trips had catch on two hauls or more for an SD between trips to be estimated.
 
     With fewer, nearly every trip is all zeros, and the Laplace approximation puts the SD far too high (Joe

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
-from bycatch.stats.model.data import SITE, YEAR, Rows, Targets
-from bycatch.stats.model.fit import Model
+from bycatch.stats.model.data import SITE, YEAR, Predictors, Targets
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.places import far_distance
 from bycatch.stats.model.prediction import predict
 from bycatch.stats.space.sites import Sites
@@ -31,19 +31,21 @@ class Rounding(NamedTuple):
     change: float
 
 
-class Piles(NamedTuple):
+class Heaping(NamedTuple):
     # Of the year's effort.
     share: float
     # The year's prediction over what it would be if that effort lay as the rest does, less 1.
     change: float
 
 
-def _catch_at(model: Model, rows: Rows, site: Integers, effort: Floats) -> float:
-    groups = Rows({**rows.codes, SITE: site}, {})
+def _catch_at(model: FittedModel, rows: Predictors, site: Integers, effort: Floats) -> float:
+    groups = Predictors({**rows.codes, SITE: site}, {})
     return float(predict(model, Targets(groups, np.arange(len(rows)), rows.values, effort)).catch.sum())
 
 
-def rounding_of(model: Model, groups: Rows, sites: Sites, year: int | None = None) -> Rounding | None:
+def rounding_of(
+    model: FittedModel, groups: Predictors, sites: Sites, year: int | None = None
+) -> Rounding | None:
     """None unless the groups, or a year's, are on a lattice or at a few places, which miss most hauls."""
     hauls, site = model.hauls, groups.codes[SITE]
     judged, years = np.ones(len(hauls.rows), bool), 1
@@ -68,7 +70,7 @@ def rounding_of(model: Model, groups: Rows, sites: Sites, year: int | None = Non
     return Rounding(usual, there / here - 1)
 
 
-def _is_pile(model: Model, effort: Floats, sites: Sites) -> Mask:
+def _is_pile(model: FittedModel, effort: Floats, sites: Sites) -> Mask:
     """Whether each site has far more of the effort than others have, and than the hauls near it bear out."""
     hauls, shares = model.hauls, effort / effort.sum()
     is_pile = (effort > TIMES_USUAL * np.median(effort[effort > 0])) & (
@@ -86,7 +88,7 @@ def _is_pile(model: Model, effort: Floats, sites: Sites) -> Mask:
     return is_pile
 
 
-def piles_of(model: Model, targets: Targets, catch: Floats, sites: Sites, year: int) -> Piles | None:
+def piles_of(model: FittedModel, targets: Targets, catch: Floats, sites: Sites, year: int) -> Heaping | None:
     """A year's effort at a few exact positions, such as ports or squares' centres. `catch` is by group."""
     in_year = targets.groups.codes[YEAR] == year
     own = np.flatnonzero(in_year[targets.group])
@@ -105,4 +107,4 @@ def piles_of(model: Model, targets: Targets, catch: Floats, sites: Sites, year: 
     rows, elsewhere = targets.rows(own[piled]), np.random.default_rng(0).permutation(site[rest])
     here, there = (_catch_at(model, rows, each, np.ones(ROWS_MOVED)) for each in (site[piled], elsewhere))
     at_piles = catch[in_year & is_pile[targets.groups.codes[SITE]]].sum() / catch[in_year].sum()
-    return Piles(share, float(1 / (1 + at_piles * (there / here - 1)) - 1))
+    return Heaping(share, float(1 / (1 + at_piles * (there / here - 1)) - 1))

@@ -13,7 +13,7 @@ SITE, MAP_CELL = "\0site", "\0map cell"
 
 
 @dataclass(frozen=True)
-class Rows:
+class Predictors:
     """Each factor's codes, from 0 up, and each covariate's values. The codes of years have no gaps."""
 
     codes: Mapping[str, Integers]
@@ -22,8 +22,8 @@ class Rows:
     def __len__(self) -> int:
         return len(self.codes[YEAR])
 
-    def take(self, which: Integers | Mask | slice) -> "Rows":
-        return Rows(
+    def take(self, which: Integers | Mask | slice) -> "Predictors":
+        return Predictors(
             {name: codes[which] for name, codes in self.codes.items()},
             {name: values[which] for name, values in self.values.items()},
         )
@@ -40,10 +40,10 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Hauls:
+class ModelHauls:
     """Observed hauls. A row stands for `count` that are alike in everything, their catch included."""
 
-    rows: Rows
+    rows: Predictors
     effort: Floats
     catch: Floats
     count: Floats
@@ -64,11 +64,11 @@ class Targets:
     """Effort to predict the catch of. The rows of a group have the same levels, and differ in covariates."""
 
     # Without values. A factor that is absent here is one whose effect is averaged over.
-    groups: Rows
+    groups: Predictors
     group: Integers
     values: Mapping[str, Floats]
     effort: Floats
 
-    def rows(self, which: Integers | slice) -> Rows:
+    def rows(self, which: Integers | slice) -> Predictors:
         values = {name: column[which] for name, column in self.values.items()}
-        return Rows(self.groups.take(self.group[which]).codes, values)
+        return Predictors(self.groups.take(self.group[which]).codes, values)

@@ -9,11 +9,11 @@ from scipy import linalg, sparse
 
 from bycatch.stats.arrays import Floats, Integers, Mask
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.latent.problem import Block, Latent
-from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows
-from bycatch.stats.model.formula import Formula, Term, field_name
-from bycatch.stats.model.splines import wiggles
-from bycatch.stats.space.matern import Fields
+from bycatch.stats.latent.problem import EffectBlock, Latent
+from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors
+from bycatch.stats.model.formula import ModelFormula, Term, field_name
+from bycatch.stats.model.splines import spline_basis
+from bycatch.stats.space.matern import MaternFields
 from bycatch.stats.space.mesh import Mesh
 
 MOST_COEFFICIENTS = 1_500
@@ -35,7 +35,7 @@ class FieldsUnfit(NoFit):
     """The fields are past a stated limit, or have too few places."""
 
 
-class Scale(NamedTuple):
+class CovariateScale(NamedTuple):
     """A covariate among the hauls."""
 
     least: float
@@ -48,7 +48,7 @@ class Scale(NamedTuple):
         return (np.clip(values, self.least, self.greatest) - self.mean) / self.sd
 
 
-class Columns(NamedTuple):
+class TermColumns(NamedTuple):
     """A term's columns: one for each of its keys, from `start`."""
 
     term: Term
@@ -60,23 +60,28 @@ class Columns(NamedTuple):
         return slice(self.start, self.start + len(self.keys))
 
 
-class Design:
+class ModelDesign:
     """Every level has a column. `kept` lists the fixed ones that are not aliased, and those are fitted.
 
     Parameters
     ----------
-    formula : Formula
-    hauls : Hauls
+    formula : ModelFormula
+    hauls : ModelHauls
     sizes : mapping
         Each factor's number of levels.
-    groups : Rows
+    groups : Predictors
         The levels to be predicted. A random term with a factor that these lack is `averaged` over.
     mesh : Mesh, optional
         For a formula with fields.
     """
 
     def __init__(
-        self, formula: Formula, hauls: Hauls, sizes: Mapping[str, int], groups: Rows, mesh: Mesh | None = None
+        self,
+        formula: ModelFormula,
+        hauls: ModelHauls,
+        sizes: Mapping[str, int],
+        groups: Predictors,
+        mesh: Mesh | None = None,
     ) -> None:
         self.formula, self.sizes, rows = formula, sizes, hauls.rows
         fixed, random = formula.fixed, formula.all_random
@@ -97,20 +102,22 @@ class Design:
             )
             for term, hidden in zip(random, is_averaged, strict=True)
         ]
-        blocks = [Block(term.name, len(own)) for term, own in zip(random, keys, strict=True)]
+        blocks = [EffectBlock(term.name, len(own)) for term, own in zip(random, keys, strict=True)]
         if formula.has_trend:
             random, keys = [*random, Term((YEAR,))], [*keys, np.arange(sizes[YEAR])]
-            blocks.append(Block(TREND, sizes[YEAR], _random_walk(sizes[YEAR])))
+            blocks.append(EffectBlock(TREND, sizes[YEAR], _random_walk(sizes[YEAR])))
         self.random = _laid_out(random, keys)
-        self.mesh, self.fields = mesh if formula.fields else None, list[Columns]()
+        self.mesh, self.fields = mesh if formula.fields else None, list[TermColumns]()
         for factors in formula.fields:
             assert mesh
             persists = formula.persists_by(factors)
             levels = field_levels(factors, rows, groups, sizes, persists=persists)
-            self.fields.append(Columns(Term(factors), levels, sum(block.size for block in blocks)))
-            precision = Fields(mesh, mesh.sites.extent(rows.codes[SITE]), len(levels), persists=persists)
+            self.fields.append(TermColumns(Term(factors), levels, sum(block.size for block in blocks)))
+            precision = MaternFields(
+                mesh, mesh.sites.extent(rows.codes[SITE]), len(levels), persists=persists
+            )
             blocks.append(
-                Block(
+                EffectBlock(
                     field_name(factors),
                     len(levels) * mesh.size,
                     precision,
@@ -118,11 +125,14 @@ class Design:
                 )
             )
         smooths = {
-            n: wiggles(self.scales[n].standardised(rows.number(n)), hauls.count) for n in formula.all_smooths
+            n: spline_basis(self.scales[n].standardised(rows.number(n)), hauls.count)
+            for n in formula.all_smooths
         }
         self.splines = {name: spline for name, spline in smooths.items() if spline}
         blocks += [
-            Block(f"smooth({name})", spline.c.shape[2], is_dense=True, has_sd_prior=formula.has_sd_priors)
+            EffectBlock(
+                f"smooth({name})", spline.c.shape[2], is_dense=True, has_sd_prior=formula.has_sd_priors
+            )
             for name, spline in self.splines.items()
         ]
         self.blocks = blocks
@@ -142,7 +152,7 @@ class Design:
                 f"over {MOST_CROSSED_EFFECTS:,} of its random effects are crossed with one another"
             )
 
-    def levels(self, columns: Columns) -> Integers:
+    def levels(self, columns: TermColumns) -> Integers:
         """The codes of each column's levels, one row a factor."""
         shape = [self.sizes[factor] for factor in columns.term.factors]
         return np.array(np.unravel_index(columns.keys, shape) if shape else np.empty((0, 1)), np.int64)
@@ -156,7 +166,7 @@ class Design:
             orders.append(columns.start + np.argsort(is_first, kind="stable"))
         return np.concatenate(orders)
 
-    def fixed_matrix(self, rows: Rows) -> sparse.csr_array:
+    def fixed_matrix(self, rows: Predictors) -> sparse.csr_array:
         numbers = {name: scale.standardised(rows.number(name)) for name, scale in self.scales.items()}
         places, values = (
             np.empty((len(rows), len(self.fixed)), np.int32),
@@ -171,7 +181,7 @@ class Design:
             values[keys[place] != key, at] = 1
         return _matrix(places, values, self.fixed_width)
 
-    def latent_matrix(self, rows: Rows) -> sparse.csr_array:
+    def latent_matrix(self, rows: Predictors) -> sparse.csr_array:
         """A term with a factor that the rows lack has no entries."""
         known = [each for each in self.random if set(each.term.factors) <= rows.codes.keys()]
         places = [
@@ -200,7 +210,7 @@ class Design:
         unexplained[np.abs(unexplained) < ALIASED] = 0
         return np.sqrt((fixed @ sparse.csr_array(unexplained)).power(2).sum(axis=1)) < 1e-5
 
-    def is_outside(self, rows: Rows) -> dict[str, Mask]:
+    def is_outside(self, rows: Predictors) -> dict[str, Mask]:
         return {
             name: (rows.values[name] < scale.least) | (rows.values[name] > scale.greatest)
             for name, scale in self.scales.items()
@@ -220,24 +230,26 @@ class Design:
 
 
 def field_levels(
-    factors: Sequence[str], hauls: Rows, groups: Rows, sizes: Mapping[str, int], *, persists: bool
+    factors: Sequence[str], hauls: Predictors, groups: Predictors, sizes: Mapping[str, int], *, persists: bool
 ) -> Integers:
     """The levels that have a field. A series has one for every year, so that its steps are all one year."""
     keys = np.unique(np.concatenate([rows.key(factors, sizes) for rows in (hauls, groups)]))
     return np.arange(keys[0], keys[-1] + 1) if persists else keys
 
 
-def _scale(values: Floats, weights: Floats) -> Scale:
+def _scale(values: Floats, weights: Floats) -> CovariateScale:
     least, greatest = float(values.min()), float(values.max())
     if least == greatest:
-        return Scale(least, greatest, least, 1)
+        return CovariateScale(least, greatest, least, 1)
     mean = float(np.average(values, weights=weights))
-    return Scale(least, greatest, mean, float(np.sqrt(np.average((values - mean) ** 2, weights=weights))))
+    return CovariateScale(
+        least, greatest, mean, float(np.sqrt(np.average((values - mean) ** 2, weights=weights)))
+    )
 
 
-def _laid_out(terms: Sequence[Term], keys: Sequence[Integers]) -> list[Columns]:
+def _laid_out(terms: Sequence[Term], keys: Sequence[Integers]) -> list[TermColumns]:
     starts = np.cumsum([0, *map(len, keys)])
-    return [Columns(term, own, int(start)) for term, own, start in zip(terms, keys, starts, strict=False)]
+    return [TermColumns(term, own, int(start)) for term, own, start in zip(terms, keys, starts, strict=False)]
 
 
 def _random_walk(years: int) -> sparse.csr_array:

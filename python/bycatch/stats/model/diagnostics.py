@@ -9,7 +9,7 @@ from scipy import special
 from bycatch.stats.arrays import Floats, Mask, sum_by
 from bycatch.stats.model.clustering import design_effect
 from bycatch.stats.model.data import YEAR
-from bycatch.stats.model.fit import Model
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.formula import Names
 
 # Keeps a residual finite where a catch is beyond what the distribution function can tell from certain.
@@ -21,14 +21,14 @@ LOOSE_MEANS = ("negative_binomial_1", "delta_lognormal")
 MISFIT_RATIO, MISFIT_SES = 1.5, 3
 
 
-class Check(NamedTuple):
+class FitTest(NamedTuple):
     test: str
     observed: float
     expected: float
     p_value: float
 
 
-def fitted_catch(model: Model, without: str | None = None) -> Floats:
+def fitted_catch(model: FittedModel, without: str | None = None) -> Floats:
     """Each row's mean catch a haul, given the effects of its own trip and levels, but for one random term."""
     design, mean = model.design, model.rate_unit * model.hauls.effort
     is_used = np.ones(design.latent.size)
@@ -40,7 +40,7 @@ def fitted_catch(model: Model, without: str | None = None) -> Floats:
     return mean
 
 
-def misfit_levels(model: Model, *, is_strict: bool = False) -> Iterator[tuple[Names, Mask]]:
+def misfit_levels(model: FittedModel, *, is_strict: bool = False) -> Iterator[tuple[Names, Mask]]:
     """Each fixed factor with levels whose fitted catch is far from their own, and those levels' rows.
 
     The SE comes from the level's own trips, and is at least the Poisson's in hauls with catch. The model's
@@ -74,7 +74,7 @@ def misfit_levels(model: Model, *, is_strict: bool = False) -> Iterator[tuple[Na
             yield factors, is_off[level]
 
 
-def _chances(model: Model) -> tuple[Floats, Floats, Floats]:
+def _chances(model: FittedModel) -> tuple[Floats, Floats, Floats]:
     """For each row, the chance of no catch, of less than its catch, and of at most its catch."""
     *presence, amount = model.points
     y, family, caught = amount.problem.y, amount.family, model.hauls.catch > 0
@@ -88,7 +88,7 @@ def _chances(model: Model) -> tuple[Floats, Floats, Floats]:
     return family.cdf(0 * y, amount.eta), less * caught, at_most
 
 
-def examine(model: Model, rng: np.random.Generator) -> tuple[Floats, list[Check]]:
+def examine(model: FittedModel, rng: np.random.Generator) -> tuple[Floats, list[FitTest]]:
     """The sorted randomised quantile residuals of Dunn and Smyth (1996), one a haul, and the tests.
 
     A residual is Φ⁻¹(u), with u uniform between the chances of less than and of at most the haul's catch.
@@ -111,16 +111,16 @@ def examine(model: Model, rng: np.random.Generator) -> tuple[Floats, list[Check]
     )
     ratio, degrees = max(design_effect(model, part) for part in model.parts)
     return residuals, [
-        Check("dispersion", squares / n, 1, 2 * min(too_many, 1 - too_many)),
-        Check(
+        FitTest("dispersion", squares / n, 1, 2 * min(too_many, 1 - too_many)),
+        FitTest(
             "zeros",
             zeros,
             expected_zeros,
             _two_sided(zeros - expected_zeros, float(hauls.count @ (none * (1 - none)))),
         ),
-        Check("distribution", distance, 0, special.kolmogorov(np.sqrt(n) * distance)),
-        Check("design_effect", ratio, 1, special.chdtrc(degrees, degrees * ratio)),
-        Check(
+        FitTest("distribution", distance, 0, special.kolmogorov(np.sqrt(n) * distance)),
+        FitTest("design_effect", ratio, 1, special.chdtrc(degrees, degrees * ratio)),
+        FitTest(
             "mean",
             float(hauls.count @ hauls.catch),
             float(hauls.count @ predicted),

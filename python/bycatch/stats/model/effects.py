@@ -9,9 +9,9 @@ from scipy import sparse
 
 from bycatch.stats.arrays import Floats, Mask, sum_by
 from bycatch.stats.model.clustering import design_effect
-from bycatch.stats.model.data import SITE, YEAR, Rows
-from bycatch.stats.model.design import Design
-from bycatch.stats.model.fit import Model, Part
+from bycatch.stats.model.data import SITE, YEAR, Predictors
+from bycatch.stats.model.design import ModelDesign
+from bycatch.stats.model.fit import FittedModel, ModelPart
 from bycatch.stats.model.formula import Names
 
 POINTS = 25
@@ -24,7 +24,7 @@ class Effect:
 
     name: str
     # The settings at which it is given.
-    at: Rows
+    at: Predictors
     variables: Names
     estimate: Floats
     se: Floats
@@ -32,7 +32,7 @@ class Effect:
     by_year: Floats
 
 
-def _shown(design: Design) -> Iterator[tuple[str, Names, Mask, Mask]]:
+def _shown(design: ModelDesign) -> Iterator[tuple[str, Names, Mask, Mask]]:
     """Each effect's name, variables, and fixed and latent columns.
 
     A term is shown within any interaction that contains it, since alone it would depend on the coding (Fox
@@ -59,7 +59,7 @@ def _shown(design: Design) -> Iterator[tuple[str, Names, Mask, Mask]]:
         yield name, latent[block], np.zeros(len(design.kept), bool), design.latent.block_of == block
 
 
-def _settings(model: Model, names: Names) -> Rows:
+def _settings(model: FittedModel, names: Names) -> Predictors:
     """The hauls' combinations of its factors, by a grid of its last covariate and the ends of any others."""
     rows, design = model.hauls.rows, model.design
     if SITE in names:
@@ -75,10 +75,10 @@ def _settings(model: Model, names: Names) -> Rows:
         else firsts[:0]
     )
     values = {name: np.resize(grid[:, place], len(settings)) for place, name in enumerate(covariates)}
-    return Rows(settings.codes, {**settings.values, **values})
+    return Predictors(settings.codes, {**settings.values, **values})
 
 
-def effects(model: Model, part: Part) -> Iterator[Effect]:
+def effects(model: FittedModel, part: ModelPart) -> Iterator[Effect]:
     """An effect with too many levels to show has no settings. The SEs allow for the design effect."""
     design, hauls, point = model.design, model.hauls, part.fit.point
     share, year = hauls.count / hauls.count.sum(), hauls.rows.codes[YEAR]

@@ -12,9 +12,9 @@ from scipy import sparse, special
 
 from bycatch.stats.arrays import Floats
 from bycatch.stats.latent.families import Bernoulli
-from bycatch.stats.latent.laplace import Point
+from bycatch.stats.latent.laplace import LaplacePoint
 from bycatch.stats.latent.variational import nearest_normal
-from bycatch.stats.model.design import Design
+from bycatch.stats.model.design import ModelDesign
 from bycatch.stats.model.means import linear_predictor, mean_over, unknown_variance, unseen_levels, visible
 
 # Each variance is then known to 7%, and the errors of different places cancel in a total.
@@ -26,14 +26,14 @@ BEYOND_REACH = 1e-3
 
 
 class FieldMean(NamedTuple):
-    mode: Point
+    mode: LaplacePoint
     # The nearest normal, and draws of its effects' errors.
-    centre: Point
+    centre: LaplacePoint
     errors: Floats
 
 
-def field_mean(design: Design, point: Point) -> FieldMean:
-    centre = nearest_normal(point, lambda each: each.spreads.variances)
+def field_mean(design: ModelDesign, point: LaplacePoint) -> FieldMean:
+    centre = nearest_normal(point, lambda each: each.posterior.variances)
     normals = np.random.default_rng(0).standard_normal((design.latent.size, DRAWS))
     # A level that no haul has is averaged over already.
     is_drawn = visible(design)
@@ -43,7 +43,7 @@ def field_mean(design: Design, point: Point) -> FieldMean:
     return FieldMean(point, centre, errors.astype(np.float32))
 
 
-def _variances(design: Design, latent: sparse.csr_array, errors: Floats) -> Floats:
+def _variances(design: ModelDesign, latent: sparse.csr_array, errors: Floats) -> Floats:
     """Of each row's effects. A smooth may take from the variance, as it does where it mimics a field.
 
     It never adds to it. Where nothing was caught a smooth has no lower bound, and a normal that wide would
@@ -72,7 +72,7 @@ def _within_reach(sd: Floats) -> Floats:
 
 
 def uplift(
-    design: Design, means: Sequence[FieldMean], fixed: sparse.csr_array, latent: sparse.csr_array
+    design: ModelDesign, means: Sequence[FieldMean], fixed: sparse.csr_array, latent: sparse.csr_array
 ) -> Floats:
     """For each row, the mean of its rate over the fields, divided by its rate at their mode."""
     times = np.ones(fixed.shape[0])

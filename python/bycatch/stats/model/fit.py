@@ -10,11 +10,17 @@ from scipy import sparse
 from bycatch.stats.arrays import Floats, Mask
 from bycatch.stats.latent import families
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.latent.laplace import Point
-from bycatch.stats.latent.optimise import Fit, best_coefficients, climb, inverse, maximise
-from bycatch.stats.latent.problem import Latent, Problem
-from bycatch.stats.model.data import Hauls
-from bycatch.stats.model.design import Design
+from bycatch.stats.latent.laplace import LaplacePoint
+from bycatch.stats.latent.optimise import (
+    LatentFit,
+    best_coefficients,
+    maximise,
+    maximise_from,
+    positive_inverse,
+)
+from bycatch.stats.latent.problem import Latent, LatentProblem
+from bycatch.stats.model.data import ModelHauls
+from bycatch.stats.model.design import ModelDesign
 from bycatch.stats.model.field_means import FieldMean, field_mean, uplift
 from bycatch.stats.model.formula import field_name
 from bycatch.stats.model.means import marginal_rate, unseen_levels
@@ -42,43 +48,43 @@ MOST_BIAS = 5
 
 
 @dataclass(frozen=True)
-class Part:
+class ModelPart:
     """A whole model, or one of the two of a delta model."""
 
     name: str
     # The rows of the hauls that it is fitted to.
     rows: Mask
-    fit: Fit
+    fit: LatentFit
     # Whether its likelihood had no maximum or was nearly flat, so that its coefficients have the weak prior.
     is_separated: bool
 
 
 @dataclass(frozen=True)
-class Model:
+class FittedModel:
     """Rates are for a haul of mean effort, in units of `catch_unit`, so that users' units change nothing."""
 
     family: str
-    design: Design
-    hauls: Hauls
+    design: ModelDesign
+    hauls: ModelHauls
     catch_unit: float
-    parts: list[Part]
+    parts: list[ModelPart]
 
     @property
     def rate_unit(self) -> float:
         return self.catch_unit / self.hauls.mean_effort
 
     @property
-    def points(self) -> list[Point]:
+    def points(self) -> list[LaplacePoint]:
         return [part.fit.point for part in self.parts]
 
     @cached_property
     def field_means(self) -> list[FieldMean]:
         return self.field_means_at(self.points)
 
-    def field_means_at(self, points: list[Point]) -> list[FieldMean]:
+    def field_means_at(self, points: list[LaplacePoint]) -> list[FieldMean]:
         return [field_mean(self.design, point) for point in points] if self.design.fields else []
 
-    def catch_at(self, points: list[Point], means: list[FieldMean]) -> Floats:
+    def catch_at(self, points: list[LaplacePoint], means: list[FieldMean]) -> Floats:
         """Each row's catch for one haul, as a logbook row would be predicted before any calibration."""
         design, rows = self.design, (self.design.haul_full, self.design.haul_latent)
         return (
@@ -128,15 +134,20 @@ def is_of_counts(family: str) -> bool:
     return all(part.is_discrete for part in FAMILIES[family].values())
 
 
-def weak_prior(design: Design) -> Floats:
+def weak_prior(design: ModelDesign) -> Floats:
     """Its precision. It is put on every level's own effect, so the choice of a reference does not matter."""
     sds = np.append(INTERCEPT_SD, np.full(design.fixed_width - 1, PRIOR_SD))
     return np.linalg.inv((design.aliases * sds**2) @ design.aliases.T)
 
 
 def fit_model(
-    family: str, design: Design, hauls: Hauls, like: Model | None = None, *, is_rough: bool = False
-) -> Model:
+    family: str,
+    design: ModelDesign,
+    hauls: ModelHauls,
+    like: FittedModel | None = None,
+    *,
+    is_rough: bool = False,
+) -> FittedModel:
     """Raises `NoFit` if any part has no maximum, even with the weak prior, or else `LinAlgError`.
 
     `like` is a fit with the same random effects and fields, on any mesh, to start from. A rough fit can
@@ -146,10 +157,10 @@ def fit_model(
     unit = (
         1.0 if is_of_counts(family) else float(np.average(hauls.catch[caught], weights=hauls.count[caught]))
     )
-    offset, parts = np.log(hauls.effort / hauls.mean_effort), list[Part]()
+    offset, parts = np.log(hauls.effort / hauls.mean_effort), list[ModelPart]()
     for name, distribution in FAMILIES[family].items():
         rows = caught if name == POSITIVE else np.ones(len(caught), bool)
-        problem = Problem(
+        problem = LatentProblem(
             distribution,
             caught.astype(float) if name == PROPORTION else hauls.catch[rows] / unit,
             hauls.count[rows],
@@ -165,16 +176,18 @@ def fit_model(
                 parts.append(_refit(like.parts[len(parts)], problem, is_rough))
             else:
                 parts.append(
-                    Part(name, rows, *_fit_part(problem, design, like.points[0] if like else None, is_rough))
+                    ModelPart(
+                        name, rows, *_fit_part(problem, design, like.points[0] if like else None, is_rough)
+                    )
                 )
-    model = Model(family, design, hauls, unit, parts)
+    model = FittedModel(family, design, hauls, unit, parts)
     if not is_rough:
         _refuse_if_far_off(model)
     return model
 
 
 @np.errstate(all="ignore")
-def _refuse_if_far_off(model: Model) -> None:
+def _refuse_if_far_off(model: FittedModel) -> None:
     hauls, design, amount = model.hauls, model.design, model.points[-1]
     times = model.calibration * (hauls.count @ model.predicted_catch) / (hauls.count @ hauls.catch)
     if not 1 / MOST_BIAS < times < MOST_BIAS:
@@ -195,14 +208,16 @@ def _refuse_if_far_off(model: Model) -> None:
             )
 
 
-def finished(model: Model) -> Model:
+def finished(model: FittedModel) -> FittedModel:
     with np.errstate(all="ignore"):
-        model = replace(model, parts=[replace(part, fit=climb(part.fit.point)) for part in model.parts])
+        model = replace(
+            model, parts=[replace(part, fit=maximise_from(part.fit.point)) for part in model.parts]
+        )
     _refuse_if_far_off(model)
     return model
 
 
-def _refit(part: Part, problem: Problem, is_rough: bool) -> Part:
+def _refit(part: ModelPart, problem: LatentProblem, is_rough: bool) -> ModelPart:
     point = part.fit.point
     start = np.where(problem.is_signless, np.maximum(np.abs(point.parameters), LEAST_START), point.parameters)
     signs = np.where(problem.is_signless & (point.parameters < 0), -1, 1)
@@ -212,7 +227,9 @@ def _refit(part: Part, problem: Problem, is_rough: bool) -> Part:
     )
 
 
-def _fit_part(problem: Problem, design: Design, like: Point | None, is_rough: bool) -> tuple[Fit, bool]:
+def _fit_part(
+    problem: LatentProblem, design: ModelDesign, like: LaplacePoint | None, is_rough: bool
+) -> tuple[LatentFit, bool]:
     """A plain Poisson or logit model comes first. It gives the start, and shows any separation."""
     plain = replace(
         problem,
@@ -221,7 +238,9 @@ def _fit_part(problem: Problem, design: Design, like: Point | None, is_rough: bo
     )
     with suppress(NoFit):
         # Separation lies in which hauls had catch, whatever the amounts.
-        if _is_determined(inverse(_plain_fit(replace(plain, y=1.0 * (plain.y > 0))).beta_information)):
+        if _is_determined(
+            positive_inverse(_plain_fit(replace(plain, y=1.0 * (plain.y > 0))).beta_information)
+        ):
             fit = _from_plain(problem, _plain_fit(plain), like, is_rough)
             if _is_determined(fit.covariance[: problem.coefficients, : problem.coefficients]):
                 return fit, False
@@ -231,10 +250,10 @@ def _fit_part(problem: Problem, design: Design, like: Point | None, is_rough: bo
     ), True
 
 
-def _plain_fit(plain: Problem) -> Point:
+def _plain_fit(plain: LatentProblem) -> LaplacePoint:
     start = np.zeros(plain.coefficients)
     start[0] = np.log(plain.weights @ plain.y / (plain.weights @ np.exp(plain.offset)))
-    return best_coefficients(Point(plain, start), PLAIN_TOLERANCE)
+    return best_coefficients(LaplacePoint(plain, start), PLAIN_TOLERANCE)
 
 
 def _is_determined(covariance: Floats) -> bool:
@@ -243,7 +262,9 @@ def _is_determined(covariance: Floats) -> bool:
     return bool((variances < 2 * PRIOR_SD**2).all())
 
 
-def _from_plain(problem: Problem, plain: Point, like: Point | None, is_rough: bool) -> Fit:
+def _from_plain(
+    problem: LatentProblem, plain: LaplacePoint, like: LaplacePoint | None, is_rough: bool
+) -> LatentFit:
     own = problem.family.start(problem.y, plain.family.mean(plain.eta), problem.weights)
     sds, shapes = (
         np.full(len(problem.latent.blocks), FIRST_SD),

@@ -22,11 +22,12 @@ class Term(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Formula:
+class ModelFormula:
     """
     Examples
     --------
-    >>> Formula("factor", {"depth"}, smooths=("depth",), random=(("trip",),)).plus([("area", "season")]).text
+    >>> formula = ModelFormula("factor", {"depth"}, smooths=("depth",), random=(("trip",),))
+    >>> formula.plus([("area", "season")]).text
     'year + area + season + area:season + smooth(depth) + random(trip)'
     """
 
@@ -48,7 +49,7 @@ class Formula:
     def persists_by(self, factors: Names) -> bool:
         return self.persists and factors == (YEAR,)
 
-    def plus(self, terms: Iterable[Sequence[str]]) -> "Formula":
+    def plus(self, terms: Iterable[Sequence[str]]) -> "ModelFormula":
         return replace(self, terms=self.terms + tuple(map(tuple, terms)))
 
     @property

@@ -9,13 +9,13 @@ from scipy import sparse
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.index.scaling import scaled_log_se
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.latent.posterior import Draws
-from bycatch.stats.model.data import YEAR, Rows, Targets
-from bycatch.stats.model.prediction import Prediction, all_drawn_sums, summing
+from bycatch.stats.latent.posterior import LatentDraws
+from bycatch.stats.model.data import YEAR, Predictors, Targets
+from bycatch.stats.model.prediction import GroupPrediction, all_drawn_sums, summing
 
 
 @dataclass(frozen=True)
-class Index:
+class ModelledIndex:
     """NaN for a year that cannot be estimated."""
 
     estimate: Floats
@@ -23,7 +23,7 @@ class Index:
     scaled_log_se: Floats
 
 
-def in_each_year(rows: Rows, weight: Floats, factors: Collection[str], years: Integers) -> Targets:
+def in_each_year(rows: Predictors, weight: Floats, factors: Collection[str], years: Integers) -> Targets:
     """The rows, merged where they are alike in these factors and every covariate, once for each year."""
     codes = np.array([np.zeros(len(weight), np.int64), *(rows.codes[name] for name in factors)])
     levels, group = np.unique(codes, axis=1, return_inverse=True)
@@ -31,20 +31,20 @@ def in_each_year(rows: Rows, weight: Floats, factors: Collection[str], years: In
     count = levels.shape[1]
     repeated = {name: np.tile(own, len(years)) for name, own in zip(factors, levels[1:], strict=True)}
     return Targets(
-        Rows({YEAR: years.repeat(count), **repeated}, {}),
+        Predictors({YEAR: years.repeat(count), **repeated}, {}),
         (distinct[0].astype(np.int64) + count * np.arange(len(years))[:, None]).ravel(),
         {name: np.tile(values, len(years)) for name, values in zip(rows.values, distinct[1:], strict=True)},
         np.tile(np.bincount(place, weight), len(years)),
     )
 
 
-def by_year(groups: Rows) -> sparse.csr_array:
+def by_year(groups: Predictors) -> sparse.csr_array:
     """The matrix that sums the groups of each year that has any."""
     years, year = np.unique(groups.codes[YEAR], return_inverse=True)
     return summing(year, np.ones(len(year)), len(years))
 
 
-def standardise(prediction: Prediction, groups: Rows, draws: list[Draws]) -> Index:
+def standardise(prediction: GroupPrediction, groups: Predictors, draws: list[LatentDraws]) -> ModelledIndex:
     """The marginal standardisation of the rows. Its log variance is that of the draws."""
     sums = by_year(groups)
     is_estimable = sums @ ~prediction.is_estimable == 0
@@ -58,4 +58,6 @@ def standardise(prediction: Prediction, groups: Rows, draws: list[Draws]) -> Ind
     positives = sum_by(
         hauls.rows.codes[YEAR], hauls.count * (hauls.catch > 0), prediction.model.design.sizes[YEAR]
     )
-    return Index(estimate, se, scaled_log_se(estimate, covariance, positives[np.unique(groups.codes[YEAR])]))
+    return ModelledIndex(
+        estimate, se, scaled_log_se(estimate, covariance, positives[np.unique(groups.codes[YEAR])])
+    )

@@ -7,8 +7,8 @@ from scipy import sparse, special
 
 from bycatch.stats.arrays import Floats, Mask
 from bycatch.stats.latent.families import Bernoulli, Family
-from bycatch.stats.latent.laplace import Point
-from bycatch.stats.model.design import Design
+from bycatch.stats.latent.laplace import LaplacePoint
+from bycatch.stats.model.design import ModelDesign
 
 # Gauss-Hermite quadrature with this many nodes gives a logit's mean to 0.1% up to an SD of 3.
 NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(24)
@@ -32,20 +32,20 @@ def mean_over(family: Family, eta: Floats, variance: Floats | float, power: int 
     return total
 
 
-def visible(design: Design) -> Mask:
+def visible(design: ModelDesign) -> Mask:
     """The latent values that a prediction uses."""
     return ~design.averaged[design.latent.block_of]
 
 
 def linear_predictor(
-    design: Design, point: Point, fixed: sparse.csr_array, latent: sparse.csr_array
+    design: ModelDesign, point: LaplacePoint, fixed: sparse.csr_array, latent: sparse.csr_array
 ) -> Floats:
     beta = np.zeros(design.fixed_width)
     beta[design.kept] = point.beta
     return fixed @ beta + latent @ (point.scales * point.mode * visible(design))
 
 
-def unseen_levels(design: Design, point: Point) -> Iterator[tuple[int, Mask, Floats]]:
+def unseen_levels(design: ModelDesign, point: LaplacePoint) -> Iterator[tuple[int, Mask, Floats]]:
     """Each random term with levels that no haul has: its block, those levels, and the others' effects."""
     problem, block_of = point.problem, design.latent.block_of
     is_unseen = problem.latent.transposed_times(problem.weights) == 0
@@ -54,7 +54,9 @@ def unseen_levels(design: Design, point: Point) -> Iterator[tuple[int, Mask, Flo
             yield int(block), own, (point.scales * point.mode)[~is_unseen & (block_of == block)]
 
 
-def unknown_variance(design: Design, point: Point, latent: sparse.csr_array, sds: Floats) -> Floats:
+def unknown_variance(
+    design: ModelDesign, point: LaplacePoint, latent: sparse.csr_array, sds: Floats
+) -> Floats:
     """The variance of each row's effects that are averaged over, and of those whose level no haul has.
 
     In a calibrated model such a level has no more than the mean rate of those seen (Duan's smearing
@@ -69,7 +71,7 @@ def unknown_variance(design: Design, point: Point, latent: sparse.csr_array, sds
 
 
 def marginal_rate(
-    design: Design, points: Sequence[Point], fixed: sparse.csr_array, latent: sparse.csr_array
+    design: ModelDesign, points: Sequence[LaplacePoint], fixed: sparse.csr_array, latent: sparse.csr_array
 ) -> Floats:
     """Each row's rate on the scale of the fit: the product of its parts' means."""
     means = [

@@ -4,16 +4,16 @@ import numpy as np
 
 from bycatch.stats.arrays import Floats, sum_by
 from bycatch.stats.latent.families import Lognormal
-from bycatch.stats.model.data import TRIP, YEAR, Hauls
-from bycatch.stats.model.fit import Model
+from bycatch.stats.model.data import TRIP, YEAR, ModelHauls
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.means import NODES, WEIGHTS, mean_over
-from bycatch.stats.model.prediction import Prediction
+from bycatch.stats.model.prediction import GroupPrediction
 
 # Past this many catches, a Poisson number is normal to any precision that matters, and numpy soon refuses it.
 MOST_CATCHES = 1e12
 
 
-def _sds_shown(model: Model) -> Floats:
+def _sds_shown(model: FittedModel) -> Floats:
     """The SDs of the amount's effects. One that is averaged over is no more than its levels' catches show.
 
     Where most trips miss a species, the fitted SD may be 5 or more, and a lognormal's variance is then
@@ -31,7 +31,7 @@ def _sds_shown(model: Model) -> Floats:
     return sds
 
 
-def _relative_variance(prediction: Prediction, blocks: np.ndarray) -> Floats:
+def _relative_variance(prediction: GroupPrediction, blocks: np.ndarray) -> Floats:
     """The squared CV that these blocks' effects give each group's expected catch."""
     ratio = np.exp((_sds_shown(prediction.model)[blocks] ** 2).sum()) * np.ones(len(prediction.catch))
     for point in prediction.model.points[:-1]:
@@ -40,13 +40,13 @@ def _relative_variance(prediction: Prediction, blocks: np.ndarray) -> Floats:
     return ratio - 1
 
 
-def _is_by_trip(prediction: Prediction) -> np.ndarray:
+def _is_by_trip(prediction: GroupPrediction) -> np.ndarray:
     design = prediction.model.design
     by_trip = [TRIP in columns.term.factors for columns in design.random]
     return design.averaged & np.array(by_trip + [False] * (len(design.blocks) - len(by_trip)), bool)
 
 
-def _trip_effort(model: Model) -> float:
+def _trip_effort(model: FittedModel) -> float:
     """The effort that shares a trip's effect: less than a whole trip's if its hauls' rates differ."""
     hauls, expected = model.hauls, model.predicted_catch
     if hauls.trip is None:
@@ -55,7 +55,7 @@ def _trip_effort(model: Model) -> float:
     return float(by_trip @ by_trip / (hauls.count @ (expected**2 / hauls.effort)))
 
 
-def variance_per_effort(prediction: Prediction, times: float = 1) -> tuple[Floats, Floats]:
+def variance_per_effort(prediction: GroupPrediction, times: float = 1) -> tuple[Floats, Floats]:
     """The variance of each group's catch for a unit of effort, were its rate so many `times` as high.
 
     The first part is the family's own. The second comes from what is normal on the log scale: the effects
@@ -84,7 +84,7 @@ def variance_per_effort(prediction: Prediction, times: float = 1) -> tuple[Float
     return unit * plain, np.maximum(unit * (among_hauls - plain) + among_trips, 0)
 
 
-def fleet_cv(prediction: Prediction) -> float:
+def fleet_cv(prediction: GroupPrediction) -> float:
     """The CV of the fleet's mean effect of vessel, and of the other factors that the logbook does not name.
 
     The fleet has at least as many levels in a year as observers saw, so this is the most that it can be.
@@ -98,7 +98,7 @@ def fleet_cv(prediction: Prediction) -> float:
     return float(np.sqrt(max(variance, 0)))
 
 
-def one_catch(hauls: Hauls) -> float:
+def one_catch(hauls: ModelHauls) -> float:
     """The mean catch of a haul that has any."""
     return float(hauls.count @ hauls.catch / (hauls.count @ (hauls.catch > 0)))
 

@@ -10,8 +10,8 @@ from bycatch.phrases import natural_order
 from bycatch.stats.arrays import Floats
 from bycatch.stats.latent.families import Tweedie
 from bycatch.stats.latent.optimise import ZERO_SD
-from bycatch.stats.model.design import ALIASED, Design
-from bycatch.stats.model.fit import PROPORTION, Model, Part
+from bycatch.stats.model.design import ALIASED, ModelDesign
+from bycatch.stats.model.fit import PROPORTION, FittedModel, ModelPart
 from bycatch.stats.space.matern import RANGE
 
 
@@ -21,7 +21,7 @@ class Parameter(NamedTuple):
     se: float
 
 
-def _against_first_levels(design: Design, order: Sequence[int]) -> tuple[list[int], Floats]:
+def _against_first_levels(design: ModelDesign, order: Sequence[int]) -> tuple[list[int], Floats]:
     """The columns that those before them in `order` do not explain, and what turns β into theirs."""
     basis, kept = np.zeros((len(design.kept),) * 2), list[int]()
     for column in order:
@@ -33,7 +33,9 @@ def _against_first_levels(design: Design, order: Sequence[int]) -> tuple[list[in
     return kept, np.linalg.inv(design.aliases[:, kept])
 
 
-def _coefficients(model: Model, part: Part, labels: Mapping[str, Sequence[str]]) -> Iterator[Parameter]:
+def _coefficients(
+    model: FittedModel, part: ModelPart, labels: Mapping[str, Sequence[str]]
+) -> Iterator[Parameter]:
     """Levels are listed by name and compared with the first, whichever the fit took as its reference."""
     design, order, shown = model.design, list[int](), []
     for columns in design.fixed:
@@ -57,7 +59,9 @@ def _coefficients(model: Model, part: Part, labels: Mapping[str, Sequence[str]])
             yield Parameter(f"{term.name}: {level}" if level else term.name, beta / unit + shift, se / unit)
 
 
-def parameters(model: Model, part: Part, labels: Mapping[str, Sequence[str]]) -> Iterator[Parameter]:
+def parameters(
+    model: FittedModel, part: ModelPart, labels: Mapping[str, Sequence[str]]
+) -> Iterator[Parameter]:
     """`labels` names each factor's levels. An SD at 0 has no SE, since its error is then on one side."""
     design, point = model.design, part.fit.point
     count, ses = len(design.kept), np.sqrt(part.fit.covariance.diagonal())

@@ -7,11 +7,11 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from bycatch.stats.arrays import Floats, Integers, Mask
-from bycatch.stats.latent.posterior import Draws
-from bycatch.stats.model.data import SITE, Rows
-from bycatch.stats.model.fit import Model
+from bycatch.stats.latent.posterior import LatentDraws
+from bycatch.stats.model.data import SITE, Predictors
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.index import by_year
-from bycatch.stats.model.prediction import Prediction, all_drawn_sums, drawn_sums, summing
+from bycatch.stats.model.prediction import GroupPrediction, all_drawn_sums, drawn_sums, summing
 from bycatch.stats.model.resolution import field_range
 from bycatch.stats.space.sites import Sites
 
@@ -22,7 +22,7 @@ FEW_DRAWS = 250
 FAR_SHARE, CHANCE_GAP, WIDEST_GAP = 0.1, 1.5, 1 / 3
 
 
-class Gravity(NamedTuple):
+class CentreOfGravity(NamedTuple):
     """One entry for each year. The SEs are in km."""
 
     north: Floats
@@ -31,12 +31,12 @@ class Gravity(NamedTuple):
     east_se: Floats
 
 
-def _few(draws: list[Draws]) -> list[Draws]:
+def _few(draws: list[LatentDraws]) -> list[LatentDraws]:
     step = max(draws[0].beta.shape[1] // FEW_DRAWS, 1)
-    return [Draws(*(values[:, ::step] for values in part)) for part in draws]
+    return [LatentDraws(*(values[:, ::step] for values in part)) for part in draws]
 
 
-def cell_cvs(prediction: Prediction, draws: list[Draws], cell: Integers) -> Floats:
+def cell_cvs(prediction: GroupPrediction, draws: list[LatentDraws], cell: Integers) -> Floats:
     """The CV of the expected catch of each cell's groups, from the variance of its log."""
     sums = summing(cell, 1.0 * prediction.is_estimable, int(cell.max()) + 1)
     variances = [
@@ -45,7 +45,9 @@ def cell_cvs(prediction: Prediction, draws: list[Draws], cell: Integers) -> Floa
     return np.sqrt(np.expm1(np.concatenate(variances)))
 
 
-def centre_of_gravity(prediction: Prediction, groups: Rows, draws: list[Draws], sites: Sites) -> Gravity:
+def centre_of_gravity(
+    prediction: GroupPrediction, groups: Predictors, draws: list[LatentDraws], sites: Sites
+) -> CentreOfGravity:
     """Each year's mean position, weighted by the predicted catch (Thorson, Pinsky and Ward 2016)."""
     sums, points = by_year(groups), sites.points[groups.codes[SITE]]
     centres = sums @ (prediction.catch[:, None] * points) / (sums @ prediction.catch)[:, None]
@@ -55,21 +57,23 @@ def centre_of_gravity(prediction: Prediction, groups: Rows, draws: list[Draws], 
     ]
     drawn = all_drawn_sums(prediction, _few(draws), sparse.vstack([sums, *moments], format="csr"))
     totals, *ways = np.split(drawn, 3)
-    return Gravity(*sites.surface.position(centres), *((way / totals).std(axis=1, ddof=1) for way in ways))
+    return CentreOfGravity(
+        *sites.surface.position(centres), *((way / totals).std(axis=1, ddof=1) for way in ways)
+    )
 
 
-def far_distance(model: Model, sites: Sites, share: float = FAR_SHARE) -> float:
+def far_distance(model: FittedModel, sites: Sites, share: float = FAR_SHARE) -> float:
     """The field's range, or a share of the hauls' extent if that is less: a range may span a whole ocean."""
     return min(field_range(model), share * sites.extent(model.hauls.rows.codes[SITE]))
 
 
-def _years_linked(model: Model) -> float:
+def _years_linked(model: FittedModel) -> float:
     """The most years apart at which two fields of a series have half of their variance in common."""
     persistence = min(np.tanh(point.shapes[1]) if len(point.shapes) > 1 else 0 for point in model.points)
     return float(np.log(0.5) / np.log(min(persistence, 1 - 1e-9) ** 2)) if persistence > 0 else 0
 
 
-def is_far(model: Model, groups: Rows, sites: Sites) -> Mask:
+def is_far(model: FittedModel, groups: Predictors, sites: Sites) -> Mask:
     """Whether each group is far from the hauls that inform one of its fields.
 
     The field of a year or a level has only its own hauls, and those of the years that it persists from.
@@ -88,7 +92,7 @@ def is_far(model: Model, groups: Rows, sites: Sites) -> Mask:
     return far
 
 
-def share_far(prediction: Prediction, groups: Rows, sites: Sites) -> Floats:
+def share_far(prediction: GroupPrediction, groups: Predictors, sites: Sites) -> Floats:
     """Each year's share of the prediction that `is_far`."""
     sums, catch = by_year(groups), prediction.catch * prediction.is_estimable
     return sums @ (catch * is_far(prediction.model, groups, sites)) / (sums @ catch)

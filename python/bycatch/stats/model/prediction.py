@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
-from bycatch.stats.latent.laplace import Point
-from bycatch.stats.latent.posterior import Draws
+from bycatch.stats.latent.laplace import LaplacePoint
+from bycatch.stats.latent.posterior import LatentDraws
 from bycatch.stats.model.data import Targets
 from bycatch.stats.model.field_means import uplift
-from bycatch.stats.model.fit import Model
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.means import linear_predictor, marginal_rate, mean_over, unknown_variance, visible
 
 ROWS_AT_ONCE = 100_000
@@ -22,7 +22,7 @@ HIGHEST_ETA = 50
 
 
 @dataclass(frozen=True)
-class Prediction:
+class GroupPrediction:
     """One entry or row for each group.
 
     `fixed` and `latent` are the group's design rows, averaged with their predicted catch as the weight. A
@@ -30,7 +30,7 @@ class Prediction:
     levels, and to first order for slopes and smooths.
     """
 
-    model: Model
+    model: FittedModel
     effort: Floats
     catch: Floats
     fixed: sparse.csr_array
@@ -42,16 +42,16 @@ class Prediction:
     # How many times its value at their mode the mean over the fields is. The catches above include it.
     uplift: Floats
 
-    def eta(self, point: Point) -> Floats:
+    def eta(self, point: LaplacePoint) -> Floats:
         return linear_predictor(self.model.design, point, self.fixed, self.latent)
 
-    def part_mean(self, point: Point, shift: float = 0, parameters: Floats | None = None) -> Floats:
+    def part_mean(self, point: LaplacePoint, shift: float = 0, parameters: Floats | None = None) -> Floats:
         """A part's mean at each group's one row; with other `parameters`, at their SDs and dispersion."""
         _, sds, own, _ = point.problem.split(point.parameters if parameters is None else parameters)
         variance = unknown_variance(self.model.design, point, self.latent, sds)
         return mean_over(point.problem.family(np.empty(0), own), self.eta(point) + shift, variance)
 
-    def mean_at(self, points: list[Point]) -> Floats:
+    def mean_at(self, points: list[LaplacePoint]) -> Floats:
         return np.prod([self.part_mean(point) for point in points], axis=0)
 
     @property
@@ -65,7 +65,7 @@ def summing(index: Integers, weights: Floats, length: int) -> sparse.csr_array:
     return sparse.csc_array((weights, index, np.arange(len(index) + 1)), (length, len(index))).tocsr()
 
 
-def predict(model: Model, targets: Targets) -> Prediction:
+def predict(model: FittedModel, targets: Targets) -> GroupPrediction:
     design, count = model.design, len(targets.groups)
     fixed_sums, latent_sums = (sparse.csr_array((count, n)) for n in (design.fixed_width, design.latent.size))
     catch, extrapolated, by_covariate = np.zeros(count), np.zeros(count), dict[str, Floats]()
@@ -87,12 +87,12 @@ def predict(model: Model, targets: Targets) -> Prediction:
     effort, is_estimable = sum_by(targets.group, targets.effort, count), design.is_estimable(fixed)
     times = uplift(design, model.field_means, fixed, latent)
     by_covariate = {name: times * own for name, own in by_covariate.items()}
-    return Prediction(
+    return GroupPrediction(
         model, effort, times * catch, fixed, latent, is_estimable, times * extrapolated, by_covariate, times
     )
 
 
-def delta_method_se(prediction: Prediction, sums: sparse.csr_array) -> Floats:
+def delta_method_se(prediction: GroupPrediction, sums: sparse.csr_array) -> Floats:
     """The SE of sums of the groups' catch, from the error that the model gives its parameters and effects."""
     design, variance = prediction.model.design, np.zeros(sums.shape[0])
     for part in prediction.model.parts:
@@ -112,7 +112,7 @@ def delta_method_se(prediction: Prediction, sums: sparse.csr_array) -> Floats:
 
 
 def drawn_sums(
-    prediction: Prediction, draws: list[Draws], sums: sparse.csr_array
+    prediction: GroupPrediction, draws: list[LatentDraws], sums: sparse.csr_array
 ) -> Iterator[tuple[slice, Floats]]:
     """Some rows of `sums` at a time, with their sums of the groups' expected catch under each draw."""
     design, parts = prediction.model.design, prediction.model.parts
@@ -141,5 +141,5 @@ def drawn_sums(
         yield slice(start, start + DRAWN_AT_ONCE), totals
 
 
-def all_drawn_sums(prediction: Prediction, draws: list[Draws], sums: sparse.csr_array) -> Floats:
+def all_drawn_sums(prediction: GroupPrediction, draws: list[LatentDraws], sums: sparse.csr_array) -> Floats:
     return np.vstack([totals for _, totals in drawn_sums(prediction, draws, sums)])

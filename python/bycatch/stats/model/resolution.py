@@ -10,7 +10,7 @@ from bycatch.stats.arrays import Integers
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.model.data import SITE
 from bycatch.stats.model.design import SMALLER, FieldsUnfit, field_levels
-from bycatch.stats.model.fit import Model, finished
+from bycatch.stats.model.fit import FittedModel, finished
 from bycatch.stats.model.selection import Choice, Search, choose, failed_trial, fit_of
 from bycatch.stats.space.matern import TYPICAL_SHARE
 from bycatch.stats.space.mesh import Mesh, NoMesh, inner_nodes
@@ -39,7 +39,7 @@ FEWEST_SITES = 10
 class Resolved(NamedTuple):
     choice: Choice
     # The chosen model on a coarser mesh, if it has fields and could be fitted there.
-    coarser: Model | None = None
+    coarser: FittedModel | None = None
 
 
 def field_count(search: Search) -> int:
@@ -49,7 +49,7 @@ def field_count(search: Search) -> int:
     )
 
 
-def field_range(model: Model) -> float:
+def field_range(model: FittedModel) -> float:
     """In km. A delta model's is the shorter of its two."""
     return min(float(np.exp(point.shapes[0])) for point in model.points)
 
@@ -100,7 +100,7 @@ def _most_nodes(search: Search, sites: Sites, asked: float | None) -> int:
     return min(int(np.clip(values // fields, FEWEST_NODES, MOST_NODES)), informed)
 
 
-def _pilot(search: Search) -> Model:
+def _pilot(search: Search) -> FittedModel:
     """The first family that can be fitted."""
     *others, last = search.families
     for family in others:
@@ -111,7 +111,7 @@ def _pilot(search: Search) -> Model:
     return fit_of(search, last, search.formula, is_rough=True)
 
 
-def _refined(search: Search, sites: Sites, asked: float | None) -> dict[float, Model]:
+def _refined(search: Search, sites: Sites, asked: float | None) -> dict[float, FittedModel]:
     """Rough fits on finer and finer meshes, by their cutoffs."""
     most, observed = _most_nodes(search, sites, asked), np.unique(search.hauls.rows.codes[SITE])
     reach = TYPICAL_SHARE * sites.extent()
@@ -138,7 +138,9 @@ def _refined(search: Search, sites: Sites, asked: float | None) -> dict[float, M
     return fits
 
 
-def _finest_sound(fits: dict[float, Model], asked: float | None) -> tuple[Model | None, Model]:
+def _finest_sound(
+    fits: dict[float, FittedModel], asked: float | None
+) -> tuple[FittedModel | None, FittedModel]:
     """The finest fit that can be finished, after the last that is clearly coarser than it, if any is."""
     cutoff, rough = fits.popitem()
     try:

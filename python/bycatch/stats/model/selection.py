@@ -11,13 +11,13 @@ from scipy import sparse, special
 
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.latent.laplace import Point, RoughPoint
+from bycatch.stats.latent.laplace import LaplacePoint, RoughPoint
 from bycatch.stats.latent.optimise import best_coefficients
-from bycatch.stats.model.data import SITE, YEAR, Hauls, Rows
-from bycatch.stats.model.design import Design
+from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors
+from bycatch.stats.model.design import ModelDesign
 from bycatch.stats.model.diagnostics import misfit_levels
-from bycatch.stats.model.fit import Model, fit_model, weak_prior
-from bycatch.stats.model.formula import Formula, Names
+from bycatch.stats.model.fit import FittedModel, fit_model, weak_prior
+from bycatch.stats.model.formula import ModelFormula, Names
 from bycatch.stats.space.mesh import Mesh
 from bycatch.stats.space.sites import Sites
 
@@ -46,9 +46,9 @@ class Deviances(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Trial:
+class FitSummary:
     family: str
-    formula: Formula
+    formula: ModelFormula
     # Why it has no fit, if it has none.
     failure: NoFit | None = None
     log_likelihood: float = np.nan
@@ -60,40 +60,40 @@ class Trial:
 
 @dataclass(frozen=True)
 class Search:
-    hauls: Hauls
+    hauls: ModelHauls
     sizes: Mapping[str, int]
-    groups: Rows
-    formula: Formula
+    groups: Predictors
+    formula: ModelFormula
     families: Sequence[str]
     candidates: Sequence[Names]
-    # The field of `Trial` to minimise.
+    # The field of `FitSummary` to minimise.
     criterion: str
     mesh: Mesh | None = None
     # Whether each formula is tried without its fields too.
     doubts_fields: bool = False
     # A fit on the mesh, which the others start from.
-    pilot: Model | None = None
+    pilot: FittedModel | None = None
     # The family that is kept unless another is clearly better.
     safer_family: str | None = None
 
 
 class Candidate(NamedTuple):
-    trial: Trial
-    model: Model
+    trial: FitSummary
+    model: FittedModel
     deviances: Deviances | None
 
 
 @dataclass(frozen=True)
 class Choice:
-    trials: list[Trial]
-    chosen: Trial | None
-    model: Model | None
+    trials: list[FitSummary]
+    chosen: FitSummary | None
+    model: FittedModel | None
     is_cut_short: bool
     # Models that scored about as well as the chosen one, or better.
-    rivals: list[Model] = field(default_factory=list)
+    alternatives: list[FittedModel] = field(default_factory=list)
 
 
-def blocks_of(hauls: Hauls, sites: Sites) -> Integers:
+def blocks_of(hauls: ModelHauls, sites: Sites) -> Integers:
     """Each row's block of neighbours. A trip's hauls all go with the block that has the most of them."""
     own, site = np.unique(hauls.rows.codes[SITE], return_inverse=True)
     block = sites.surface.rounded(sites.points[own], sites.spacing_for(BLOCKS, own))[1][site]
@@ -102,7 +102,7 @@ def blocks_of(hauls: Hauls, sites: Sites) -> Integers:
     return sparse.csr_array((hauls.count, (hauls.trip, block))).argmax(axis=1)[hauls.trip]
 
 
-def held_out(hauls: Hauls, blocks: Integers | None = None) -> Iterator[Floats]:
+def held_out(hauls: ModelHauls, blocks: Integers | None = None) -> Iterator[Floats]:
     """How many of each row's hauls are in each fold. Trips, or else the blocks, stay whole.
 
     Trips are dealt in order of year and catch, so that every fold has its share of each, and no seed matters.
@@ -123,7 +123,7 @@ def held_out(hauls: Hauls, blocks: Integers | None = None) -> Iterator[Floats]:
         yield hauls.count * (turn[trip] % FOLDS == fold)
 
 
-def refit(model: Model, count: Floats) -> list[Point]:
+def refit(model: FittedModel, count: Floats) -> list[LaplacePoint]:
     """The coefficients and effects from so many of each row's hauls, at the whole fit's variances.
 
     They have the weak prior, since the hauls left out may have a level's only catch.
@@ -135,7 +135,9 @@ def refit(model: Model, count: Floats) -> list[Point]:
     return points
 
 
-def cross_validate(model: Model, blocks: Integers | None = None, *, drops_largest: bool = False) -> Deviances:
+def cross_validate(
+    model: FittedModel, blocks: Integers | None = None, *, drops_largest: bool = False
+) -> Deviances:
     """The Poisson deviance of hauls left out of the fit: 2(y ln(y/μ) − y + μ).
 
     It needs only the predicted mean, so it compares counts with weights and one part with two, and the true
@@ -183,35 +185,37 @@ def lead(first: Candidate, second: Candidate, criterion: str) -> float:
     return float((other_folds - folds).sum() / (se + 1e-6 * folds.sum() + 1e-12))
 
 
-def fit_of(search: Search, family: str, formula: Formula, *, is_rough: bool = False) -> Model:
+def fit_of(search: Search, family: str, formula: ModelFormula, *, is_rough: bool = False) -> FittedModel:
     pilot = search.pilot if formula.fields else None
     if pilot and (pilot.family, pilot.design.formula, pilot.design.mesh) == (family, formula, search.mesh):
         return pilot
-    design = Design(formula, search.hauls, search.sizes, search.groups, search.mesh)
+    design = ModelDesign(formula, search.hauls, search.sizes, search.groups, search.mesh)
     return fit_model(family, design, search.hauls, pilot, is_rough=is_rough)
 
 
-def failed_trial(family: str, formula: Formula, error: NoFit | np.linalg.LinAlgError) -> Trial:
+def failed_trial(family: str, formula: ModelFormula, error: NoFit | np.linalg.LinAlgError) -> FitSummary:
     failure = error if isinstance(error, NoFit) else NoFit("its equations have no single solution")
-    return Trial(family, formula, failure.with_traceback(None))
+    return FitSummary(family, formula, failure.with_traceback(None))
 
 
 def _blocks(search: Search) -> Integers | None:
     return blocks_of(search.hauls, search.mesh.sites) if search.mesh else None
 
 
-def _try(search: Search, family: str, formula: Formula) -> Candidate | Trial:
+def _try(search: Search, family: str, formula: ModelFormula) -> Candidate | FitSummary:
     """A trial by itself is a failure."""
     try:
         model = fit_of(search, family, formula)
-        deviances, has_rivals = None, search.candidates or search.families[1:] or search.doubts_fields
-        if search.criterion == "cross_validation" and has_rivals:
+        deviances, has_alternatives = None, search.candidates or search.families[1:] or search.doubts_fields
+        if search.criterion == "cross_validation" and has_alternatives:
             with np.errstate(all="ignore"):
                 deviances = cross_validate(model, _blocks(search))
     except (NoFit, np.linalg.LinAlgError) as error:
         return failed_trial(family, formula, error)
     score = deviances.by_fold.sum() / search.hauls.count.sum() if deviances else np.nan
-    trial = Trial(family, formula, None, model.log_likelihood, model.parameters, model.aic, model.bic, score)
+    trial = FitSummary(
+        family, formula, None, model.log_likelihood, model.parameters, model.aic, model.bic, score
+    )
     return Candidate(trial, model, deviances)
 
 
@@ -249,12 +253,12 @@ def _preferred(search: Search, leaders: list[Candidate]) -> Candidate:
     return best if is_sound and _leads_without_largest(search, best, safer) else safer
 
 
-def choose(search: Search, run: Callable[..., Iterable[Candidate | Trial]] = map) -> Choice:
+def choose(search: Search, run: Callable[..., Iterable[Candidate | FitSummary]] = map) -> Choice:
     """The best of every subset of the candidates or, where they are many, of stepping each way from none.
 
     `run` is `map`, or one that works on several cores.
     """
-    trials: dict[Hashable, Trial] = {}
+    trials: dict[Hashable, FitSummary] = {}
     everyone = range(len(search.candidates))
     is_stepwise = len(everyone) > MOST_FOR_ALL_SUBSETS
     sizes = range(2 if is_stepwise else len(everyone) + 1)
@@ -272,7 +276,7 @@ def choose(search: Search, run: Callable[..., Iterable[Candidate | Trial]] = map
         keys, subsets = list(untried)[: MOST_MODELS - len(trials)], []
         fits = run(partial(_try, search), [family for family, _ in keys], [untried[key] for key in keys])
         for key, tried in zip(keys, fits, strict=True):
-            trials[key] = tried if isinstance(tried, Trial) else tried.trial
+            trials[key] = tried if isinstance(tried, FitSummary) else tried.trial
             if isinstance(tried, Candidate):
                 leaders = _ranked(leaders, tried, search.criterion)
         if leaders and (preferred := _preferred(search, leaders)) is not chosen:
@@ -282,11 +286,11 @@ def choose(search: Search, run: Callable[..., Iterable[Candidate | Trial]] = map
             ]
     if not chosen:
         return Choice(list(trials.values()), None, None, is_cut_short=False)
-    rivals = [
+    alternatives = [
         each.model
         for each in leaders
         if each is not chosen
         and lead(chosen, each, search.criterion) < NEAR[search.criterion]
         and not any(misfit_levels(each.model, is_strict=each.trial.family != chosen.trial.family))
     ]
-    return Choice(list(trials.values()), chosen.trial, chosen.model, bool(subsets), rivals)
+    return Choice(list(trials.values()), chosen.trial, chosen.model, bool(subsets), alternatives)

@@ -9,7 +9,7 @@ from bycatch.stats.arrays import Floats
 MOST_KNOTS = 10
 
 
-def wiggles(x: Floats, weights: Floats) -> CubicSpline | None:
+def spline_basis(x: Floats, weights: Floats) -> CubicSpline | None:
     """Basis functions whose squared coefficients add up to the penalty ∫f″², or None with under 3 values.
 
     Over the data they are free of any straight line, and their squares add up to 1 on average. So the SD of
@@ -18,7 +18,7 @@ def wiggles(x: Floats, weights: Floats) -> CubicSpline | None:
     Examples
     --------
     >>> x = np.linspace(0, 1, 50)
-    >>> basis = wiggles(x, np.ones(50))(x)
+    >>> basis = spline_basis(x, np.ones(50))(x)
     >>> basis.shape, bool(np.abs(x @ basis).max() < 1e-9), round(float((basis**2).sum() / 50), 9)
     ((50, 8), True, 1.0)
     """

@@ -8,7 +8,7 @@ from scipy import sparse
 from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
 from bycatch.stats.draws import Drawn, sd_of_mixture, summarise
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.latent.posterior import Draws
+from bycatch.stats.latent.posterior import LatentDraws
 from bycatch.stats.model.absence import absence_by_year, with_absence
 from bycatch.stats.model.clustering import DRAWS, draw_parts
 from bycatch.stats.model.data import YEAR
@@ -20,12 +20,12 @@ from bycatch.stats.model.noise import (
     variance_per_effort,
     with_luck,
 )
-from bycatch.stats.model.prediction import Prediction, drawn_sums, summing
+from bycatch.stats.model.prediction import GroupPrediction, drawn_sums, summing
 from bycatch.stats.unobserved import effort_left
 
 
 @dataclass(frozen=True)
-class Cells:
+class FleetCells:
     """The fleet's strata in each year, and what observers saw of them."""
 
     # Codes, as in the model's rows.
@@ -40,7 +40,7 @@ class Cells:
 
 
 @dataclass(frozen=True)
-class Bycatch:
+class PredictedTotals:
     # For each cell. One that cannot be estimated has zeros.
     is_estimable: Mask
     estimate: Floats
@@ -48,10 +48,12 @@ class Bycatch:
     # For each sum of cells.
     sums: Drawn
     # Of each part's coefficients and effects.
-    parameters: list[Draws]
+    parameters: list[LatentDraws]
 
 
-def bycatch(prediction: Prediction, cells: Cells, sums: sparse.csr_array, seed: int) -> Bycatch:
+def bycatch(
+    prediction: GroupPrediction, cells: FleetCells, sums: sparse.csr_array, seed: int
+) -> PredictedTotals:
     """The totals of the cells, and of the sums that the rows of `sums` make of them.
 
     The draws have the error of the parameters, the effects and the effort, and the noise of the catch.
@@ -103,4 +105,4 @@ def bycatch(prediction: Prediction, cells: Cells, sums: sparse.csr_array, seed: 
     ]
     estimate = observed + unseen
     totals = Drawn((sums @ observed)[:, None] + unobserved, sums @ estimate, sd_of_mixture(*summed[2:]))
-    return Bycatch(is_estimable, estimate, se, totals, draws)
+    return PredictedTotals(is_estimable, estimate, se, totals, draws)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from bycatch.stats.arrays import Floats
-from bycatch.stats.latent.prior import Shape, Weighing
+from bycatch.stats.latent.prior import PieceWeights, Shape
 from bycatch.stats.space.mesh import Mesh
 
 RANGE, PERSISTENCE = "range", "persistence"
@@ -16,7 +16,7 @@ RANGE, PERSISTENCE = "range", "persistence"
 TYPICAL_SHARE, SHAPE_SD = 0.2, 1.5
 
 
-class Fields:
+class MaternFields:
     """`count` fields, one after another. They are independent, or else an AR(1) series.
 
     One field's precision is Q = (κ²C + G) C⁻¹ (κ²C + G) / 4πκ², where κ is √8 over the range. The shapes are
@@ -38,7 +38,7 @@ class Fields:
             in_time += [inner, sparse.eye_array(count, k=1) + sparse.eye_array(count, k=-1)]
         return [sparse.kron(time, space, format="coo") for time in in_time for space in in_space]
 
-    def weigh(self, shapes: Floats) -> Weighing:
+    def weigh(self, shapes: Floats) -> PieceWeights:
         mesh, count, square = self._mesh, self._count, 8 * np.exp(-2 * shapes[0])
         in_space = np.array([square, 2, 1 / square]) / (4 * np.pi)
         by_range = in_space * [-2, 0, 2]
@@ -46,11 +46,11 @@ class Fields:
         one = 2 * inner - np.log(mesh.mass).sum() - mesh.size * np.log(4 * np.pi * square)
         one_by_range = 2 * mesh.size - 4 * square * slope
         if not self._persists:
-            return Weighing(in_space, by_range[None], count * one, np.array([count * one_by_range]))
+            return PieceWeights(in_space, by_range[None], count * one, np.array([count * one_by_range]))
         turn, steps = shapes[1], mesh.size * (count - 1)
         in_time = np.array([np.cosh(turn) ** 2, np.sinh(turn) ** 2, -np.sinh(2 * turn) / 2])
         by_turn = np.array([np.sinh(2 * turn), np.sinh(2 * turn), -np.cosh(2 * turn)])
-        return Weighing(
+        return PieceWeights(
             np.kron(in_time, in_space),
             np.array([np.kron(in_time, by_range), np.kron(by_turn, in_space)]),
             count * one + 2 * steps * np.log(np.cosh(turn)),

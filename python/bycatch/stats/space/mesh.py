@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from bycatch.stats.arrays import Floats, Integers, sum_by
-from bycatch.stats.latent.cholesky import Factor, Pattern
+from bycatch.stats.latent.cholesky import CholeskyFactor, Pattern
 from bycatch.stats.space.sites import Sites
 from bycatch.stats.space.surface import EARTH_RADIUS, Surface
 
@@ -104,7 +104,7 @@ class Mesh:
         if last[0] != shift:
             pattern, values = self._pattern[0], self._pattern[1].copy()
             values[pattern.diagonal] += shift * self.mass
-            factor = Factor(pattern, values)
+            factor = CholeskyFactor(pattern, values)
             last = self._last = (
                 shift,
                 factor.log_determinant,

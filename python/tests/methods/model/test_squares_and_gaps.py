@@ -54,7 +54,7 @@ def test_squares_stay_whole_where_the_hauls_are_no_finer():
 
 
 def completed(rows):
-    logbook = pd.DataFrame(rows, columns=["kind", "depth", "heat", "fleet_effort"]).astype(
+    logbook = pd.DataFrame(rows, columns=["combination", "depth", "heat", "fleet_effort"]).astype(
         {"depth": float, "heat": float}
     )
     hauls = pd.DataFrame({"year": [2001], "depth": 7.0, "heat": 7.0, "hauls": 1, "effort": 1.0})
@@ -78,7 +78,7 @@ def test_filling_gaps_keeps_every_kinds_effort(rows):
         patch.setattr(gaps, "MOST_PARTS", 1)
         found = completed([*rows, (0, None, None, 1.0)])
     efforts = np.bincount([row[0] for row in rows] + [0], [row[3] for row in rows] + [1])
-    assert np.bincount(found.kind, found.fleet_effort) == pytest.approx(efforts)
+    assert np.bincount(found.combination, found.fleet_effort) == pytest.approx(efforts)
     assert found.notna().all(axis=None)
 
 

@@ -5,20 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bycatch.methods.model.findings import LEAST_DIFFERENCE, Said
-from bycatch.methods.model.inputs import Analysis
+from bycatch.methods.model.findings import LEAST_DIFFERENCE, SeriesFinding
+from bycatch.methods.model.inputs import AnalysisData
 from bycatch.phrases import year_ranges
 from bycatch.stats.arrays import Floats, sum_by
-from bycatch.stats.index.scaling import gradients
+from bycatch.stats.index.scaling import centring_matrix
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.model.data import YEAR, Targets
-from bycatch.stats.model.fit import Model
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.prediction import predict
 
 MOST_SES = 2
 
 
-def _yearly(model: Model, targets: Targets, years: int) -> Floats:
+def _yearly(model: FittedModel, targets: Targets, years: int) -> Floats:
     """NaN for a year that it cannot wholly estimate."""
     try:
         prediction = predict(model, targets)
@@ -29,24 +29,28 @@ def _yearly(model: Model, targets: Targets, years: int) -> Floats:
     )
 
 
-def of_rivals(
-    analysis: Analysis, model: Model, rivals: list[Model], targets: Targets, results: dict[str, pd.DataFrame]
-) -> Iterator[Said]:
+def alternative_findings(
+    analysis: AnalysisData,
+    model: FittedModel,
+    alternatives: list[FittedModel],
+    targets: Targets,
+    results: dict[str, pd.DataFrame],
+) -> Iterator[SeriesFinding]:
     """An index is compared as a trend, and a total by the part of it that is predicted."""
-    if not rivals:
+    if not alternatives:
         return
     is_index = analysis.keys.kind == "index"
     years = results["index"] if is_index else results["annual"].merge(results["model_year"])
     own, *others = (
         _yearly(each, targets, len(analysis.years))[years.year - analysis.years[0]]
-        for each in (model, *rivals)
+        for each in (model, *alternatives)
     )
     worst, most = None, 0.0
     is_moved = np.zeros(len(years), bool)
-    for rival, other in zip(rivals, others, strict=True):
+    for alternative, other in zip(alternatives, others, strict=True):
         change = np.log(other / own)
         if is_index:
-            centring = gradients(np.isfinite(change) * 1.0, years.positive_hauls.to_numpy())
+            centring = centring_matrix(np.isfinite(change) * 1.0, years.positive_hauls.to_numpy())
             change = np.where(
                 np.isfinite(change), centring @ np.nan_to_num(change, posinf=0, neginf=0), np.nan
             )
@@ -59,16 +63,16 @@ def of_rivals(
         is_moved |= is_far
         if is_far.any() and (size := np.abs(change[is_far]).max()) > most:
             at = np.flatnonzero(np.abs(change) == size)[0]
-            worst, most = (rival, years.year.iloc[at], np.exp(change[at])), size
+            worst, most = (alternative, years.year.iloc[at], np.exp(change[at])), size
     if worst:
-        (rival, year, ratio), moved = worst, years.year[is_moved].tolist()
-        yield Said(
+        (alternative, year, ratio), moved = worst, years.year[is_moved].tolist()
+        yield SeriesFinding(
             "warning",
             "rivals_disagree",
             f"the hauls hardly choose between models whose figures for {year_ranges(moved)} differ by more "
-            f"than the intervals allow. {rival.family} with {rival.design.formula.text} gives {ratio:.2g} "
-            f"times the {'scaled index' if is_index else 'total'} in {year}. Put any candidate that is known "
-            "to affect the catch in `terms`. Otherwise fit that model as an analysis of its own, and report "
-            "both.",
+            f"than the intervals allow. {alternative.family} with {alternative.design.formula.text} gives "
+            f"{ratio:.2g} times the {'scaled index' if is_index else 'total'} in {year}. Put any candidate "
+            "that is known to affect the catch in `terms`. Otherwise fit that model as an analysis of its "
+            "own, and report both.",
             years=moved,
         )

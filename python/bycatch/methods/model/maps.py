@@ -5,26 +5,28 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bycatch.methods.model.inputs import Analysis
+from bycatch.methods.model.inputs import AnalysisData
 from bycatch.stats.arrays import Floats, Integers, sum_by
-from bycatch.stats.latent.posterior import Draws
+from bycatch.stats.latent.posterior import LatentDraws
 from bycatch.stats.model.closure import closure_curve, closure_rates
-from bycatch.stats.model.data import MAP_CELL, YEAR, Rows, Targets
-from bycatch.stats.model.fit import Model
+from bycatch.stats.model.data import MAP_CELL, YEAR, Predictors, Targets
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.index import by_year
 from bycatch.stats.model.places import cell_cvs, share_far
-from bycatch.stats.model.prediction import Prediction, predict
+from bycatch.stats.model.prediction import GroupPrediction, predict
 
 
 def _units(
-    analysis: Analysis, groups: Rows, hauls: Rows, factors: list[str]
-) -> tuple[Integers, Integers, Rows]:
+    analysis: AnalysisData, groups: Predictors, hauls: Predictors, factors: list[str]
+) -> tuple[Integers, Integers, Predictors]:
     """Each group's and haul's combination of the factors (-1 if no group has it), and the combinations."""
     keys, first, unit = np.unique(groups.key(factors, analysis.sizes), return_index=True, return_inverse=True)
     return unit, pd.Index(keys).get_indexer(hauls.key(factors, analysis.sizes)), groups.take(first)
 
 
-def _described(analysis: Analysis, model: Model, units: Rows, haul_unit: Integers) -> pd.DataFrame:
+def _described(
+    analysis: AnalysisData, model: FittedModel, units: Predictors, haul_unit: Integers
+) -> pd.DataFrame:
     assert analysis.places
     hauls = sum_by(haul_unit + 1, model.hauls.count, len(units) + 1)[1:]
     return (
@@ -35,7 +37,11 @@ def _described(analysis: Analysis, model: Model, units: Rows, haul_unit: Integer
 
 
 def map_of(
-    analysis: Analysis, prediction: Prediction, groups: Rows, draws: list[Draws], estimate: Floats
+    analysis: AnalysisData,
+    prediction: GroupPrediction,
+    groups: Predictors,
+    draws: list[LatentDraws],
+    estimate: Floats,
 ) -> pd.DataFrame:
     """`estimate` is each group's share of its year's."""
     cell, haul_cell, cells = _units(analysis, groups, prediction.model.hauls.rows, [YEAR, MAP_CELL])
@@ -49,7 +55,9 @@ def map_of(
     )[effort > 0]
 
 
-def closures(analysis: Analysis, prediction: Prediction, groups: Rows) -> dict[str, pd.DataFrame]:
+def closures(
+    analysis: AnalysisData, prediction: GroupPrediction, groups: Predictors
+) -> dict[str, pd.DataFrame]:
     season, year = analysis.keys.closure_factors, groups.codes[YEAR]
     unit, haul_unit, units = _units(analysis, groups, prediction.model.hauls.rows, [MAP_CELL, *season])
     effort, catch = (each * prediction.is_estimable for each in (prediction.effort, prediction.catch))
@@ -68,7 +76,7 @@ def closures(analysis: Analysis, prediction: Prediction, groups: Rows) -> dict[s
 
 
 def reach(
-    analysis: Analysis, prediction: Prediction, targets: Targets, coarser: Model | None
+    analysis: AnalysisData, prediction: GroupPrediction, targets: Targets, coarser: FittedModel | None
 ) -> pd.DataFrame:
     """For each year, the share that is far from the hauls, and the change from the coarser mesh."""
     groups, model = targets.groups, prediction.model

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bycatch.methods.model.findings import MUCH_EXTRAPOLATED, Said
-from bycatch.methods.model.inputs import Analysis
+from bycatch.methods.model.findings import SeriesFinding
+from bycatch.methods.model.findings.prediction import MUCH_EXTRAPOLATED
+from bycatch.methods.model.inputs import AnalysisData
 from bycatch.phrases import year_ranges
 from bycatch.stats.arrays import sum_by
-from bycatch.stats.model.coarse_positions import Piles, Rounding, piles_of, rounding_of
+from bycatch.stats.model.coarse_positions import Heaping, Rounding, piles_of, rounding_of
 from bycatch.stats.model.data import YEAR
-from bycatch.stats.model.fit import Model
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.places import far_distance
-from bycatch.stats.model.prediction import Prediction
+from bycatch.stats.model.prediction import GroupPrediction
 from bycatch.stats.model.resolution import field_range
 
 # A change matters if it is over this share of the estimate, and over this share of its SE.
@@ -26,8 +27,10 @@ def _years_moved(years: pd.DataFrame, moved: pd.Series) -> list[int]:
     return list(years.year[np.abs(moved) > least])
 
 
-def of_fields(model: Model, coarser: Model | None, years: pd.DataFrame) -> Iterator[Said]:
-    """`years` has each year's `estimate` and `se`, and the columns of `space.reach`."""
+def field_findings(
+    model: FittedModel, coarser: FittedModel | None, years: pd.DataFrame
+) -> Iterator[SeriesFinding]:
+    """`years` has each year's `estimate` and `se`, and the columns of `maps.reach`."""
     if not (mesh := model.design.mesh):
         return
     years, reach = years[years.estimate > 0], field_range(model)
@@ -35,7 +38,7 @@ def of_fields(model: Model, coarser: Model | None, years: pd.DataFrame) -> Itera
         worst = years.loc[years.share_far.idxmax()]
         doubted = list(years.year[years.share_far > MUCH_EXTRAPOLATED])
         own = " or ".join(name for factors in model.design.formula.fields for name in factors)
-        yield Said(
+        yield SeriesFinding(
             "warning" if doubted else "note",
             "far_from_hauls",
             f"up to {100 * worst.share_far:.3g}% of a year's estimate, in {worst.year:.0f}, is from places "
@@ -54,7 +57,7 @@ def of_fields(model: Model, coarser: Model | None, years: pd.DataFrame) -> Itera
     moved = years.share_moved_by_resolution.abs()
     if not (coarser and coarser.design.mesh and moved.notna().any()):
         words = f"the model could be fitted on only one mesh, so the mesh's effect is unknown. {finer}"
-        yield Said("warning", "resolution_matters", words, years=list(years.year))
+        yield SeriesFinding("warning", "resolution_matters", words, years=list(years.year))
         return
     words = (
         f"the estimates moved by up to {100 * moved.max():.3g}%, in {years.year[moved.idxmax()]}, when the "
@@ -63,19 +66,23 @@ def of_fields(model: Model, coarser: Model | None, years: pd.DataFrame) -> Itera
     )
     if doubted := _years_moved(years, moved):
         words += f" The intervals do not include this. {finer}"
-        yield Said("warning", "resolution_matters", words, years=doubted)
+        yield SeriesFinding("warning", "resolution_matters", words, years=doubted)
     else:
-        yield Said("note", "resolution_checked", f"{words} That is small beside their standard errors.")
+        yield SeriesFinding(
+            "note", "resolution_checked", f"{words} That is small beside their standard errors."
+        )
 
 
-def of_squares(analysis: Analysis, prediction: Prediction, years: pd.DataFrame) -> Iterator[Said]:
+def square_findings(
+    analysis: AnalysisData, prediction: GroupPrediction, years: pd.DataFrame
+) -> Iterator[SeriesFinding]:
     """What was assumed of a logbook whose positions are coarser than the hauls'."""
-    assert analysis.fleet
-    targets, mesh = analysis.fleet.targets, prediction.model.design.mesh
+    assert analysis.logbook
+    targets, mesh = analysis.logbook.targets, prediction.model.design.mesh
     if not mesh:
         return
-    if not (spread := analysis.spread):
-        yield from _of_coarse_positions(analysis, prediction, years[years.estimate > 0])
+    if not (spread := analysis.square_parts):
+        yield from _coarse_position_findings(analysis, prediction, years[years.estimate > 0])
         return
     even = sum_by(targets.group, targets.effort * spread.rows.even_share.to_numpy()) / prediction.effort
     catch, year = prediction.catch * prediction.is_estimable, targets.groups.codes[YEAR]
@@ -96,18 +103,20 @@ def of_squares(analysis: Analysis, prediction: Prediction, years: pd.DataFrame) 
             f"{year_ranges(doubted)} change by up to {100 * worst:+.3g}%, which the intervals do not "
             "include. Check that observers went where the fleet did, or give the logbook finer positions."
         )
-        yield Said("warning", "uneven_squares", words, years=doubted)
+        yield SeriesFinding("warning", "uneven_squares", words, years=doubted)
     else:
-        yield Said("note", "averaged_over_squares", words)
+        yield SeriesFinding("note", "averaged_over_squares", words)
 
 
-def _of_coarse_positions(analysis: Analysis, prediction: Prediction, years: pd.DataFrame) -> Iterator[Said]:
+def _coarse_position_findings(
+    analysis: AnalysisData, prediction: GroupPrediction, years: pd.DataFrame
+) -> Iterator[SeriesFinding]:
     model, mesh = prediction.model, prediction.model.design.mesh
-    assert analysis.fleet and mesh
-    targets, catch = analysis.fleet.targets, prediction.catch * prediction.is_estimable
+    assert analysis.logbook and mesh
+    targets, catch = analysis.logbook.targets, prediction.catch * prediction.is_estimable
     everywhere = rounding_of(model, targets.groups, mesh.sites)
     rounded: dict[int, Rounding] = {}
-    piled: dict[int, Piles] = {}
+    piled: dict[int, Heaping] = {}
     for year in years.year:
         code = int(year - analysis.years[0])
         if not catch[targets.groups.codes[YEAR] == code].any():
@@ -146,6 +155,6 @@ def _of_coarse_positions(analysis: Analysis, prediction: Prediction, years: pd.D
         yield _coarse(words, years, {year: each.change for year, each in piled.items()})
 
 
-def _coarse(words: str, years: pd.DataFrame, changes: dict[int, float]) -> Said:
+def _coarse(words: str, years: pd.DataFrame, changes: dict[int, float]) -> SeriesFinding:
     doubted = _years_moved(years, years.year.map(changes))
-    return Said("warning" if doubted else "note", "coarse_positions", words, years=doubted)
+    return SeriesFinding("warning" if doubted else "note", "coarse_positions", words, years=doubted)

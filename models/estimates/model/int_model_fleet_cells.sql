@@ -4,11 +4,10 @@ with analyses as (select * from {{ source('study', 'analyses') }} where family =
 
 select
     cells.analysis,
-    cells.input,
     cells.cell_id,
     cells.year,
     cells.stratum_id,
-    {{ only_levels('base_cells.levels', 'analyses.needed_factors') }} as levels,
+    {{ numbered_factors('base_cells.levels') }}
     analyses.needed_covariates,
     analyses.uses_positions,
     if(base_cells.is_filled, cells.effort / cells.row_count, null) as filled_effort,
@@ -16,6 +15,6 @@ select
 from {{ ref('int_analysis_cells') }} as cells
 inner join analyses on cells.analysis = analyses.analysis
 inner join {{ ref('int_base_cells') }} as base_cells on cells.cell_id = base_cells.cell_id
-left join {{ ref('int_fleet_strata') }} as fleet
+inner join {{ ref('int_fleet_strata') }} as fleet
     on cells.analysis = fleet.analysis and cells.year = fleet.year and cells.stratum_id = fleet.stratum_id
-where cells.status = 'used'
+where cells.input = 'fleet' and cells.status = 'used'

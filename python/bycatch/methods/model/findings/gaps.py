@@ -4,22 +4,22 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from bycatch.methods.model.findings import Said
-from bycatch.methods.model.inputs import Analysis
+from bycatch.methods.model.findings import SeriesFinding
+from bycatch.methods.model.inputs import AnalysisData
 from bycatch.phrases import listing, plural, year_ranges
-from bycatch.stats.model.data import YEAR, Hauls
+from bycatch.stats.model.data import YEAR, ModelHauls
 
 # Past this share of its effort or hauls, or this share of its observed catch, a year's figure is in doubt.
 MUCH_MISSING, MUCH_CATCH = 0.25, 0.5
 
 
-def of_filled_effort(analysis: Analysis) -> Iterator[Said]:
-    assert analysis.fleet
-    shares, lacking = analysis.fleet.filled_shares, analysis.fleet.lacking
+def filled_effort_findings(analysis: AnalysisData) -> Iterator[SeriesFinding]:
+    assert analysis.logbook
+    shares, lacking = analysis.logbook.filled_shares, analysis.logbook.lacking
     if not lacking:
         return
     mapped = " `bycatch_map` has their part in a row with no position." * ("position" in lacking)
-    yield Said(
+    yield SeriesFinding(
         "warning",
         "effort_filled_in",
         f"logbook rows with up to {100 * shares.max():.3g}% of a year's effort, in {shares.idxmax()}, have "
@@ -30,7 +30,9 @@ def of_filled_effort(analysis: Analysis) -> Iterator[Said]:
     )
 
 
-def of_left_out(analysis: Analysis, hauls: Hauls, left_out: pd.DataFrame) -> Iterator[Said]:
+def left_out_findings(
+    analysis: AnalysisData, hauls: ModelHauls, left_out: pd.DataFrame
+) -> Iterator[SeriesFinding]:
     lost = left_out[left_out.hauls > 0].groupby("year")[["hauls", "catch"]].sum()
     if lost.empty:
         return
@@ -50,4 +52,4 @@ def of_left_out(analysis: Analysis, hauls: Hauls, left_out: pd.DataFrame) -> Ite
             f"catch of {(lost + used).catch[doubted].sum():,.6g}, so that rate may be far off. Fill the "
             "values in, or use an analysis that does not need them."
         )
-    yield Said("warning" if doubted else "note", "hauls_left_out", words, years=doubted)
+    yield SeriesFinding("warning" if doubted else "note", "hauls_left_out", words, years=doubted)

@@ -8,30 +8,30 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from bycatch.display.confounded import confounded, differs_within, never_repeated
-from bycatch.methods.model.findings import Said
-from bycatch.methods.model.inputs import Analysis
+from bycatch.methods.model.findings import SeriesFinding
+from bycatch.methods.model.inputs import AnalysisData
 from bycatch.stats.arrays import Integers, Mask, sum_by
 from bycatch.stats.confounding import Division, Kind, band_count, band_edges, divide, is_never_repeated
-from bycatch.stats.index.within import Shift, compare, poisson_shift
-from bycatch.stats.model.data import SITE, TRIP, YEAR, Hauls, Rows, Targets
+from bycatch.stats.index.hausman import IndexShift, hausman_test, poisson_shift
+from bycatch.stats.model.data import SITE, TRIP, YEAR, ModelHauls, Predictors, Targets
 from bycatch.stats.model.diagnostics import fitted_catch
-from bycatch.stats.model.fit import Model
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.space.sites import Sites
 
 # A year's total is in doubt if over this share of its effort lies where only other sets of years have hauls.
 MUCH_FOREIGN = 0.1
 
 
-class Variable(NamedTuple):
+class Confounder(NamedTuple):
     name: str
     kind: Kind
     size: int
     # Each row's level, band or block, or None if the rows lack the variable.
-    levels_of: Callable[[Rows], Integers | None]
+    levels_of: Callable[[Predictors], Integers | None]
     # For each row of the hauls, what was sampled as one.
     unit: Integers | None = None
 
-    def divide(self, hauls: Hauls, years: int) -> Division | None:
+    def divide(self, hauls: ModelHauls, years: int) -> Division | None:
         year, level, positives = (
             hauls.rows.codes[YEAR],
             self.levels_of(hauls.rows),
@@ -41,43 +41,43 @@ class Variable(NamedTuple):
         return divide(year, level, hauls.count, positives, (years, self.size), self.kind, self.unit)
 
 
-def _factor(analysis: Analysis, names: tuple[str, ...], hauls: Hauls) -> Variable:
+def _factor(analysis: AnalysisData, names: tuple[str, ...], hauls: ModelHauls) -> Confounder:
     keys = np.unique(hauls.rows.key(names, analysis.sizes))
 
-    def levels_of(rows: Rows) -> Integers | None:
+    def levels_of(rows: Predictors) -> Integers | None:
         if not set(names) <= rows.codes.keys():
             return None
         key = rows.key(names, analysis.sizes)
         return np.where(np.isin(key, keys), np.searchsorted(keys, key), len(keys))
 
-    return Variable(":".join(names), "factor", len(keys) + 1, levels_of)
+    return Confounder(":".join(names), "factor", len(keys) + 1, levels_of)
 
 
-def _units(hauls: Hauls, value: Integers) -> tuple[Integers, int]:
+def _units(hauls: ModelHauls, value: Integers) -> tuple[Integers, int]:
     """The trips, or else the distinct values, and how many bands the hauls can fill."""
     group = hauls.rows.codes[YEAR] if hauls.trip is None else hauls.trip
     count = band_count(len(np.unique(group * (value.max() + 1) + value)))
     return value if hauls.trip is None else hauls.trip, count
 
 
-def covariate_bands(name: str, hauls: Hauls) -> Variable:
+def covariate_bands(name: str, hauls: ModelHauls) -> Confounder:
     values = hauls.rows.values[name]
     unit, count = _units(hauls, np.unique(values, return_inverse=True)[1])
     edges = band_edges(values, hauls.count, count)
-    return Variable(
+    return Confounder(
         name, "covariate", len(edges) + 1, lambda rows: np.searchsorted(edges, rows.values[name]), unit
     )
 
 
-def position_blocks(sites: Sites, hauls: Hauls) -> Variable:
+def position_blocks(sites: Sites, hauls: ModelHauls) -> Confounder:
     own, site = np.unique(hauls.rows.codes[SITE], return_inverse=True)
     unit, count = _units(hauls, site)
     block = sites.surface.rounded(sites.points[own], sites.spacing_for(count, own))[1]
     by_site = block[KDTree(sites.points[own]).query(sites.points)[1]]
-    return Variable("position", "place", block.max() + 1, lambda rows: by_site[rows.codes[SITE]], unit)
+    return Confounder("position", "place", block.max() + 1, lambda rows: by_site[rows.codes[SITE]], unit)
 
 
-def _variables(analysis: Analysis, hauls: Hauls) -> Iterator[Variable]:
+def _variables(analysis: AnalysisData, hauls: ModelHauls) -> Iterator[Confounder]:
     """A factor counts by itself, even in `[year, area]`, and in each interaction that it has without year."""
     keys = analysis.keys
     terms = [
@@ -92,7 +92,7 @@ def _variables(analysis: Analysis, hauls: Hauls) -> Iterator[Variable]:
         yield position_blocks(analysis.places.sites, hauls)
 
 
-def _totals_in_doubt(variable: Variable, division: Division, fleet: Targets) -> Mask:
+def _totals_in_doubt(variable: Confounder, division: Division, fleet: Targets) -> Mask:
     """A total is sound if the fleet fished as its observers did, whichever of the two gets the effect."""
     rows = fleet.rows(slice(None))
     if (level := variable.levels_of(rows)) is None:
@@ -102,7 +102,7 @@ def _totals_in_doubt(variable: Variable, division: Division, fleet: Targets) -> 
     return foreign > MUCH_FOREIGN * sum_by(year, fleet.effort, count)
 
 
-def shift_within(model: Model, level: Integers) -> Shift:
+def shift_within(model: FittedModel, level: Integers) -> IndexShift:
     """The offset leaves out the effects of trips, which would take up a part of the shift."""
     hauls, fitted = model.hauls, fitted_catch(model, without=TRIP)
     year, errors = hauls.rows.codes[YEAR], hauls.catch - fitted
@@ -115,7 +115,9 @@ def shift_within(model: Model, level: Integers) -> Shift:
     return poisson_shift(year, level, catch, expected, (catch - expected) ** 2, years)
 
 
-def _of_unfitted(analysis: Analysis, model: Model, variable: Variable, index: pd.DataFrame) -> Iterator[Said]:
+def _unfitted_findings(
+    analysis: AnalysisData, model: FittedModel, variable: Confounder, index: pd.DataFrame
+) -> Iterator[SeriesFinding]:
     """Tests an index against a variable that has no fixed term in its model."""
     hauls, formula = model.hauls, model.design.formula
     fixed = [set(term.factors + term.covariates) for term in formula.fixed]
@@ -126,16 +128,20 @@ def _of_unfitted(analysis: Analysis, model: Model, variable: Variable, index: pd
     if variable.kind == "factor" and is_never_repeated(year, level, hauls.count):
         is_trip = hauls.trip is not None and len(np.unique([level, hauls.trip], axis=1).T) == len(set(level))
         if not is_trip:
-            yield Said("warning", "confounded", never_repeated(variable.name), years=index.year.tolist())
+            yield SeriesFinding(
+                "warning", "confounded", never_repeated(variable.name), years=index.year.tolist()
+            )
     elif formula.year_effect == "factor":
         own = index.set_index("year").reindex(analysis.years)
         estimate, se, positives = own[["estimate", "scaled_log_se", "positive_hauls"]].to_numpy(float).T
-        if doubt := compare(estimate, np.diag(se**2), positives, shift_within(model, level)):
+        if doubt := hausman_test(estimate, np.diag(se**2), positives, shift_within(model, level)):
             words = differs_within(variable.name, analysis.years, doubt)
-            yield Said("warning", "confounded", words, years=analysis.years[doubt.years].tolist())
+            yield SeriesFinding("warning", "confounded", words, years=analysis.years[doubt.years].tolist())
 
 
-def of_design(analysis: Analysis, model: Model, index: pd.DataFrame | None) -> Iterator[Said]:
+def confounding_findings(
+    analysis: AnalysisData, model: FittedModel, index: pd.DataFrame | None
+) -> Iterator[SeriesFinding]:
     if analysis.keys.year_effect == "none":
         return
     hauls = model.hauls
@@ -145,14 +151,14 @@ def of_design(analysis: Analysis, model: Model, index: pd.DataFrame | None) -> I
     )
     for variable in _variables(analysis, hauls):
         if division := variable.divide(hauls, len(analysis.years)):
-            fleet = None if is_index else analysis.fleet
+            fleet = None if is_index else analysis.logbook
             in_doubt = _totals_in_doubt(variable, division, fleet.targets) if fleet else division.in_doubt
             if in_doubt.any():
                 found.setdefault((tuple(division.sets), tuple(analysis.years[in_doubt])), []).append(
                     variable.name
                 )
         elif index is not None:
-            yield from _of_unfitted(analysis, model, variable, index)
+            yield from _unfitted_findings(analysis, model, variable, index)
     for (sets, years), names in found.items():
         words = confounded(names, analysis.years, sets, years, is_index=is_index)
-        yield Said("warning", "confounded", words, years=years)
+        yield SeriesFinding("warning", "confounded", words, years=years)

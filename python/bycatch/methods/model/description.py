@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bycatch.methods.model.inputs import Analysis
+from bycatch.methods.model.inputs import AnalysisData
 from bycatch.phrases import natural_order
 from bycatch.stats.arrays import sum_by
 from bycatch.stats.model.data import YEAR
-from bycatch.stats.model.diagnostics import Check, examine, fitted_catch
+from bycatch.stats.model.diagnostics import FitTest, examine, fitted_catch
 from bycatch.stats.model.effects import Effect, effects
-from bycatch.stats.model.fit import Model
+from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.parameters import parameters
 from bycatch.stats.model.selection import Choice
 
@@ -34,8 +34,8 @@ def trials(choice: Choice, *, is_used: bool) -> pd.DataFrame:
 
 
 def results(
-    analysis: Analysis, model: Model, found: dict[str, pd.DataFrame], seed: int
-) -> tuple[dict[str, pd.DataFrame], list[Check]]:
+    analysis: AnalysisData, model: FittedModel, found: dict[str, pd.DataFrame], seed: int
+) -> tuple[dict[str, pd.DataFrame], list[FitTest]]:
     """The results that were `found`, with those that describe the model."""
     residuals, checks = examine(model, np.random.default_rng(seed))
     hauls, count = model.hauls, min(len(residuals), MOST_QUANTILES)
@@ -70,7 +70,7 @@ def results(
     return found | described | {name: pd.concat(frames) for name, frames in by_part.items()}, checks
 
 
-def _effect(analysis: Analysis, effect: Effect) -> Iterator[tuple[str, pd.DataFrame]]:
+def _effect(analysis: AnalysisData, effect: Effect) -> Iterator[tuple[str, pd.DataFrame]]:
     at, rules = effect.at, analysis.study.covariate_rules
     values = {
         name: np.exp(at.values[name]) if rules[name].log else at.values[name]
