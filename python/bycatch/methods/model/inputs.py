@@ -21,10 +21,6 @@ LEFT_OUT = ["series_id", "year", "hauls", "effort", "catch", "catch_on_unknown_h
 MANY_HAULS, MANY_TARGETS = 50_000, 1_000_000
 
 
-def read(tables, name, columns):
-    return tables[name][columns]
-
-
 class SeriesData(NamedTuple):
     series_id: int
     species: str
@@ -57,17 +53,17 @@ class AnalysisData:
         cells, grid = self.haul_rows[:0], pd.DataFrame()
         if has_logbook and keys.kind == "bycatch":
             order = ["year", "stratum_id", *self._in_study_order(factors)]
-            cells = read(tables, "model_fleet_cells", ["cell_id", *order]).sort_values(order)
+            cells = tables.read("model_fleet_cells", ["cell_id", *order]).sort_values(order)
         if study.grid and keys.needs.uses_grid:
             columns = [*self.factor_columns.values(), *self.value_columns.values(), *places.COLUMNS]
-            grid = read(tables, "model_grid", ["area", *columns]).sort_values(["north", "east", *columns])
+            grid = tables.read("model_grid", ["area", *columns]).sort_values(["north", "east", *columns])
         self._name_levels(cells, grid)
 
         self.square_parts: squares.SquareParts | None = None
         logbook = None
         if len(cells):
             numbers = [*self.value_columns.values(), *places.COLUMNS * keys.has_space]
-            rows = read(tables, "model_fleet", ["cell_id", "fleet_effort", *numbers])
+            rows = tables.read("model_fleet", ["cell_id", "fleet_effort", *numbers])
             logbook = logbook_rows(rows, cells, self.value_columns, self.haul_rows)
             targets = self._over_squares(logbook.rows, "fleet_effort", "fleet")
         else:
@@ -108,7 +104,7 @@ class AnalysisData:
             "effort",
             "stratum_id",
         ]
-        hauls = read(tables, "model_hauls", ["haul_number", *order])
+        hauls = tables.read("model_hauls", ["haul_number", *order])
         alike = hauls.groupby(order, dropna=False)
         rows = alike.size().reset_index(name="hauls")
         return rows if "trip" in rows else rows.assign(trip=None), alike.ngroup().set_axis(hauls.haul_number)
@@ -207,8 +203,8 @@ def read_analysis(
         if not (analysis.logbook and len(analysis.logbook.cells)):
             return
         columns = [*LEFT_OUT, *analysis.factor_columns.values()]
-        left_out = read(tables, "model_left_out", columns).sort_values(columns)
-    catch = read(tables, "analysis_catch", ["series_id", "haul_number", "amount"])
+        left_out = tables.read("model_left_out", columns).sort_values(columns)
+    catch = tables.read("analysis_catch", ["series_id", "haul_number", "amount"])
     catch = catch.assign(row=catch.haul_number.map(analysis.row_of_haul)).astype({"amount": float})
     for each in tables["series"].sort_values("series_id").itertuples():
         hauls, row = analysis.with_catch(catch[catch.series_id == each.series_id], each.unrecorded_years)
