@@ -15,6 +15,11 @@ def listing(items: Sequence[object], most: int = 12, separator: str = ", ") -> s
     return " and ".join(filter(None, [separator.join(names[:-1]), *names[-1:]]))
 
 
+def abridged(names: Sequence[str], most: int, quote: str = "") -> str:
+    """Lists the first few names, and ends in dots if there are more."""
+    return ", ".join(f"{quote}{name}{quote}" for name in names[:most]) + ", ..." * (len(names) > most)
+
+
 def series_name(species: str, disposition: str) -> str:
     return species if disposition == "all" else f"{species} ({disposition})"
 

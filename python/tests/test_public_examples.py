@@ -6,9 +6,9 @@ import importlib
 import pytest
 
 
-@pytest.mark.parametrize("name", ["bycatch.study.load"])
+@pytest.mark.parametrize("name", ["study.load", "inputs.table", "inputs.types", "inputs.formats.files"])
 def test_the_examples_give_what_they_show(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    failed, attempted = doctest.testmod(importlib.import_module(name))
+    failed, attempted = doctest.testmod(importlib.import_module(f"bycatch.{name}"))
     assert attempted
     assert not failed

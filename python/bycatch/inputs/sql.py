@@ -2,21 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from bycatch import sql
-
-
-def literal(text: str) -> str:
-    """Also for text with a NUL in it, as fixed-width exports leave."""
-    quoted = sql.literal(text)
-    return "(" + quoted.replace("\0", "' || chr(0) || '") + ")" if "\0" in text else quoted
-
-
-def literals(texts: Iterable[str]) -> str:
-    return ", ".join(map(literal, texts))
+from bycatch.sql import scalar
 
 
 def any_of(conditions: Iterable[str]) -> str:
@@ -27,10 +16,6 @@ def any_of(conditions: Iterable[str]) -> str:
 
 def count_of(conditions: Iterable[str]) -> str:
     return f"len(list_filter([{', '.join(conditions)}]::boolean[], lambda holds: holds))"
-
-
-def scalar(session: DuckDBPyConnection, query: str) -> Any:
-    return session.execute(query).fetchall()[0][0]
 
 
 @contextmanager

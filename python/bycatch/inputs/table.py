@@ -12,23 +12,24 @@ from duckdb import DuckDBPyConnection
 from bycatch.findings import Finding, suggest
 from bycatch.inputs.formats import datras, limits
 from bycatch.inputs.formats.archive import open_file
-from bycatch.inputs.formats.cells import Cells, Opened
+from bycatch.inputs.formats.cells import Cells, OpenedFile
 from bycatch.inputs.formats.files import matching_files, repeated_files, shown_name
-from bycatch.inputs.formats.headers import SAMPLE_ROWS, key, matching_columns
+from bycatch.inputs.formats.headers import SAMPLE_ROWS, header_key, matching_columns
 from bycatch.inputs.formats.opening import reading
 from bycatch.inputs.formats.versions import journals, stamp
 from bycatch.inputs.layout.exchange import exchange_records
-from bycatch.inputs.layout.part import Part, bounded
-from bycatch.inputs.quick import load_quickly
-from bycatch.inputs.sql import literal, ordered_autocommit, suffixed
+from bycatch.inputs.layout.part import LoadedFile, bounded
+from bycatch.inputs.regular_file import load_regular_file
+from bycatch.inputs.sql import ordered_autocommit, suffixed
 from bycatch.inputs.types import SQL_TYPES, Column, InputFile, Loaded, UnusableInput
 from bycatch.inputs.values.casts import Casts
-from bycatch.inputs.values.zones import Clocks, idle_zone, local_clocks, require_zone
-from bycatch.sql import identifier
+from bycatch.inputs.values.zones import LocalTimes, local_clocks, require_zone, unused_zone_findings
+from bycatch.phrases import abridged
+from bycatch.sql import identifier, literal
 from bycatch.study.source import Source
 
 # The files that have the table's rows, and those that were only consulted.
-Files = tuple[list[Opened], list[Opened]]
+Files = tuple[list[OpenedFile], list[OpenedFile]]
 
 _opened_ahead: dict[tuple, tuple[list, Files]] = {}
 
@@ -36,10 +37,43 @@ _opened_ahead: dict[tuple, tuple[list, Files]] = {}
 def open_table(
     session: DuckDBPyConnection, folder: Path, source: Source, wanted: Sequence[str], scratch: Path
 ) -> "Table":
-    """Finds a source's files and their headers, or raises UnusableInput with every file that is at fault.
+    """Find a table's files and read their headers. `Table.load` then reads the rows.
 
-    `wanted` is each header that the study might use; it picks the separator, the sheet and the header row.
-    Converted copies go into the folder `scratch`, which must last until the table is loaded.
+    Parameters
+    ----------
+    session : DuckDBPyConnection
+        The database to load the table into.
+    folder : Path
+        The study's folder.
+    source : Source
+        A table of the study, such as `study.hauls`.
+    wanted : sequence of str
+        Each header that the study might use. They pick the separator, the sheet and the header row.
+    scratch : Path
+        A folder for converted copies, which must last until the table is loaded.
+
+    Returns
+    -------
+    Table
+
+    Raises
+    ------
+    UnusableInput
+        With a finding for every file that is at fault.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> session = duckdb.connect()
+    >>> with TemporaryDirectory() as name:
+    ...     folder = Path(name)
+    ...     _ = (folder / "hauls.csv").write_text("Year;Hours\\n2019;1,5\\n2020;2,25\\n")
+    ...     table = open_table(session, folder, Source(file="hauls.csv"), ["hours"], scratch=folder)
+    ...     loaded = table.load([Column("effort", "hours", "number")], "hauls")
+    >>> table.headers, loaded.files[0].rows, [finding.check for finding in loaded.findings]
+    (['Year', 'Hours'], 2, ['decimal_mark'])
+    >>> session.sql("from hauls order by row").fetchall()
+    [('hauls.csv', 2, 1.5), ('hauls.csv', 3, 2.25)]
     """
     stamps, files = _opened_ahead.pop((folder, repr(source), *wanted), (None, None))
     if not files or stamps != _stamps(folder, source):
@@ -50,7 +84,7 @@ def open_table(
 def open_ahead(
     session: DuckDBPyConnection, folder: Path, source: Source, wanted: Sequence[str], scratch: Path
 ) -> "Table":
-    """A table for its headers alone. The next `open_table` of it takes over its files, if unchanged."""
+    """Opens a table to check its headers. The next `open_table` of it reuses the files, if unchanged."""
     stamps, files = _stamps(folder, source), _open(session, folder, source, wanted, scratch)
     _opened_ahead[folder, repr(source), *wanted] = stamps, files
     return Table(session, source, *files, [])
@@ -70,7 +104,7 @@ def _open(
     limits.refuse_above(limits.MOST_FILES, len(paths), "files in a table", source.file[0], remedy)
     if source.records:
         wanted = [*wanted, *datras.marks(source.records)]
-    files: list[Opened] = []
+    files: list[OpenedFile] = []
     problems = []
     for path in paths:
         try:
@@ -90,22 +124,32 @@ def _open(
 
 
 class Table:
+    """A table whose files are open. `open_table` makes one, and has an example.
+
+    Attributes
+    ----------
+    headers : list of str
+        The names of the columns in any of its files.
+    """
+
     def __init__(
         self,
         session: DuckDBPyConnection,
         source: Source,
-        files: list[Opened],
-        consulted: list[Opened],
+        files: list[OpenedFile],
+        consulted: list[OpenedFile],
         findings: list[Finding],
     ) -> None:
         self._session, self._source, self.files, self._findings = session, source, files, findings
         self._cells = [file.cells for file in files]
         self._consulted = consulted
-        self._parts: list[Part] = []
-        self._clocks: list[Clocks] = []
+        self._parts: list[LoadedFile] = []
+        self._clocks: list[LocalTimes] = []
         first, *others = (cells.header.names for cells in self._cells)
-        known = set(map(key, first))
-        added = {key(name): name for names in others for name in names if key(name) not in known}
+        known = set(map(header_key, first))
+        added = {
+            header_key(name): name for names in others for name in names if header_key(name) not in known
+        }
         self.headers: list[str] = [name for name in dict.fromkeys([*first, *added.values()]) if name]
 
     def has(self, name: str) -> bool:
@@ -114,7 +158,7 @@ class Table:
 
     def is_same_as(self, other: "Table") -> bool:
         """Whether both are the same sheet of the same files, however the study spells their names."""
-        sheets = {key(table._source.sheet) for table in (self, other) if table._source.sheet}
+        sheets = {header_key(table._source.sheet) for table in (self, other) if table._source.sheet}
         own, others = (
             {file.identity: file.cells.header.names for file in table.files} for table in (self, other)
         )
@@ -130,7 +174,7 @@ class Table:
         if cells.sample:
             return cells.sample
         texts = ", ".join(f"coalesce(c{index}::varchar, '')" for index in cells.indexes)
-        scan = cells.sure_scan()
+        scan = cells.tolerant_scan()
         return self._session.execute(f"select {texts} from {scan.sql} limit {SAMPLE_ROWS}").fetchall()
 
     def require(self, columns: Sequence[Column]) -> None:
@@ -140,10 +184,18 @@ class Table:
             raise UnusableInput(bounded(problems))
 
     def load(self, columns: Sequence[Column], relation: str) -> Loaded:
-        """Creates `relation` with `file`, `row` and then `columns`. It may be a view of a table beside it.
+        """Read the rows into the database. A transaction that is open on the session is committed.
 
-        Blank rows, repeated headers and footers are not in it, nor are ragged rows and totals rows, which are
-        errors. A transaction that is open on the session is committed.
+        Parameters
+        ----------
+        columns : sequence of Column
+        relation : str
+            The table or view to create, with `file`, `row` and then `columns`. Blank rows, repeated headers
+            and footers are not in it, nor are ragged rows and totals rows, which are errors.
+
+        Returns
+        -------
+        Loaded
         """
         self.require(columns)
         read = [*self.files, *self._consulted]
@@ -163,19 +215,20 @@ class Table:
         ]
         consulted = zip(self._consulted, hashes[len(files) :], strict=True)
         findings = [*self._findings, *_identical_files(files)]
-        findings += idle_zone(self._source.time_zone, self._cells, self._clocks)
+        findings += unused_zone_findings(self._source.time_zone, self._cells, self._clocks)
         for cells, clocks, part in zip(self._cells, self._clocks, parts, strict=True):
             findings += [*cells.findings, *clocks.findings, *part.findings]
         return Loaded(files, bounded(findings), {file.cells.file: each.result() for file, each in consulted})
 
-    def _local_clocks(self, cells: Cells, columns: Sequence[Column]) -> Clocks:
+    def _local_clocks(self, cells: Cells, columns: Sequence[Column]) -> LocalTimes:
         with reading(cells.file):
             return local_clocks(self._session, cells, columns, self._source.time_zone)
 
     def texts(self, headers: Sequence[str]) -> str:
-        """After `load`, a query of the file's `part`, the row's `fingerprint` and its cells t0, t1 and so on.
+        """After `load`, a query of these columns as text, named t0, t1 and so on, with the stray rows too.
 
-        It has the stray rows too. A cell is NULL where it is missing, or where a file lacks the column.
+        `part` numbers the file, and `fingerprint` is the row's hash.
+        A cell is NULL where it is missing, or where a file lacks the column.
         """
         selects = []
         for place, (cells, part) in enumerate(zip(self._cells, self._parts, strict=True)):
@@ -192,19 +245,19 @@ class Table:
 
     def _load_parts(
         self, columns: Sequence[Column], relation: str, background: ThreadPoolExecutor
-    ) -> list[Part]:
-        def load(place: int, cells: Cells, habits: frozenset[str]) -> Part:
-            casts = Casts(cells, self._source, habits, self._clocks[place].cells)
+    ) -> list[LoadedFile]:
+        def load(place: int, cells: Cells, conventions: frozenset[str]) -> LoadedFile:
+            casts = Casts(cells, self._source, conventions, self._clocks[place].cells)
             table = suffixed(relation, str(place))
-            scan = cells.direct_scan()
+            scan = cells.quick_scan()
             if scan is not None:
                 scan = replace(scan, count_rows=background.submit(scan.count_rows).result)
-                if part := load_quickly(self._session, casts, scan, columns, table):
+                if part := load_regular_file(self._session, casts, scan, columns, table):
                     return part
-            # Only now, since a clean file need not wait for pandas to load.
-            from bycatch.inputs.careful import CarefulLoad
+            # Imported here, so that a regular file need not wait for pandas to load.
+            from bycatch.inputs.irregular_file import IrregularFile
 
-            return CarefulLoad(self._session, casts, columns, table).run(scan)
+            return IrregularFile(self._session, casts, columns, table).run(scan)
 
         parts, problems = [], []
         for place, cells in enumerate(self._cells):
@@ -214,14 +267,14 @@ class Table:
                 problems += error.findings
         if problems:
             raise UnusableInput(bounded(problems))
-        # What one column or file leaves open, the others may settle.
-        habits = frozenset(habit for part in parts for habit in part.habits)
+        # A decimal mark or date order that one column leaves open may be proved by another column or file.
+        conventions = frozenset(habit for part in parts for habit in part.conventions)
         for place, cells in enumerate(self._cells):
-            if habits and any(finding.check == "ambiguous_format" for finding in parts[place].findings):
-                parts[place] = load(place, cells, habits)
+            if conventions and any(finding.check == "ambiguous_format" for finding in parts[place].findings):
+                parts[place] = load(place, cells, conventions)
         return parts
 
-    def _join(self, parts: list[Part], columns: Sequence[Column], relation: str) -> None:
+    def _join(self, parts: list[LoadedFile], columns: Sequence[Column], relation: str) -> None:
         values = "".join(
             f", v{place}::{SQL_TYPES[column.kind]} as {identifier(column.name)}"
             for place, column in enumerate(columns)
@@ -249,22 +302,21 @@ def _column_problems(cells: Cells, columns: Sequence[Column]) -> list[Finding]:
         if column.kind == "fingerprint" or matches == 1:
             continue
         if matches:
-            check, message = (
-                "ambiguous_format",
-                f"{matches} columns are named '{column.header}'. Rename all but one.",
-            )
-        elif reasons := [why for name, why in cells.left_out.items() if key(name) == key(column.header)]:
+            check = "ambiguous_format"
+            message = f"{matches} columns are named '{column.header}'. Rename all but one."
+        elif reasons := [
+            why for name, why in cells.left_out.items() if header_key(name) == header_key(column.header)
+        ]:
             check = "missing_column"
             message = f"'{column.header}' cannot be used: {reasons[0]}. Name a column of single values."
         else:
-            listed = ", ".join(short[:15]) + ", ..." * (len(names) > 15)
             remedy = "set `separator`" if len(names) == 1 and cells.separator else "in the file"
             check = "missing_column"
             message = (
                 f"There is no column '{column.header}'. {suggest(column.header, short)} "
-                f"The header has: {listed}. Correct the name in study.yml, or {remedy}."
+                f"The header has: {abridged(short, 15)}. Correct the name in study.yml, or {remedy}."
             )
-        problems.append(Finding("error", check, message, cells.file, cells.header.row, column.header))
+        problems.append(cells.at_header("error", check, message, column.header))
     return problems
 
 

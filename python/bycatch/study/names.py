@@ -36,6 +36,9 @@ class Names:
     def species(self, names: Iterable[str]) -> list[str]:
         return list(dict.fromkeys(self._spell("species", name) for name in names))
 
+    def one_species(self, name: str) -> str:
+        return self._spell("species", name)
+
     def disposition(self, name: str) -> str:
         return self._spell("disposition", name)
 

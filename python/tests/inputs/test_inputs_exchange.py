@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from reading import read, read_text
 
-from bycatch.inputs.layout.exchange_catch import Length, numbers_caught
+from bycatch.inputs.layout.exchange_catch import LengthRecord, numbers_caught
 
 HAULS = {"HaulKey": "text", "HaulHours": "number", "ShootLong": "number", "Depth": "number"}
 LENGTHS = {"HaulKey": "text", "Taxon": "text", "NumberInHaul": "number", "KgInHaul": "number"}
@@ -117,7 +117,8 @@ def test_each_doubt_is_named_at_its_record(tmp_path, old, new, records, expected
 def test_a_total_counts_once_however_many_lengths_repeat_it(counts, factor, has_factor):
     total = sum(counts) * factor
     lengths = [
-        Length("1", measured=each, factor=factor if has_factor else None, total=total) for each in counts
+        LengthRecord("1", measured=each, factor=factor if has_factor else None, total=total)
+        for each in counts
     ]
     assert sum(numbers_caught(lengths)) == total
 

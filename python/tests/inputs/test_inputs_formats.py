@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import hashlib
+import json
 import shutil
 import sqlite3
 import sys
@@ -19,8 +20,8 @@ import xlwt
 from reading import DATABASE, read, read_text
 
 from bycatch.inputs import Column, matching_files, open_table
-from bycatch.inputs.careful import CarefulLoad
 from bycatch.inputs.formats import limits
+from bycatch.inputs.irregular_file import IrregularFile
 from bycatch.study.source import Source
 
 DATA = Path(__file__).parent / "data"
@@ -164,7 +165,7 @@ def test_each_way_of_saving_text_gives_the_same_tows(tmp_path, content):
     ],
 )
 def test_clean_csv_and_parquet_never_take_the_slow_path(tmp_path, monkeypatch, content):
-    monkeypatch.delattr(CarefulLoad, "run")
+    monkeypatch.delattr(IrregularFile, "run")
     WRITERS["t.parquet"](tmp_path / "t.parquet")
     assert read_text(tmp_path, content, KINDS).values[:3] == read(tmp_path, "t.parquet", KINDS).values == TOWS
 
@@ -379,3 +380,12 @@ def test_rows_are_numbered_in_order_whatever_the_sessions_state(tmp_path):
 def test_unusable_keys_are_refused_with_the_study(keys):
     with pytest.raises(ValueError, match=next(iter(keys))):
         Source(file="t.csv", **keys)
+
+
+def test_a_stand_in_is_read_in_place_of_a_named_file_and_under_its_name(tmp_path, monkeypatch):
+    (tmp_path / "t.csv").write_text("id\nnot this one\n")
+    WRITERS["t.parquet"](tmp_path / "t.parquet")
+    monkeypatch.setenv("BYCATCH_TABLES", json.dumps({"t.csv": str(tmp_path / "t.parquet")}))
+    result = read(tmp_path, "t.csv", KINDS, sheet="a", member="b", encoding="cp1252", separator=";")
+    assert result.values == TOWS
+    assert [file.file for file in result.files] == ["t.csv"]

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from bycatch.inputs import Column, open_table
-from bycatch.inputs.repeated_trips import Logbook, repeated_trips
+from bycatch.inputs.landing.repeated_trips import LoadedLogbook, repeated_trips
 from bycatch.inputs.values.numbers import labelled_year
 from bycatch.study.source import Source
 
@@ -27,7 +27,7 @@ def suspicions(folder, files, when="year"):
         table = open_table(session, folder, Source(file=list(files)), [when, "hours"], folder)
         loaded = table.load([Column("hours", "hours", "number"), Column("hash", "", "fingerprint")], "loaded")
         rows = sum(file.rows for file in loaded.files)
-        logbook = Logbook(table, "loaded", "hash", "hours", rows, [when, "hours"], **{when: when})
+        logbook = LoadedLogbook(table, "loaded", "hash", "hours", rows, [when, "hours"], **{when: when})
         return list(repeated_trips(session, logbook))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from bycatch.cli.draft import columns
 from bycatch.cli.draft.profiles import Place, TableProfile, new_relation
 from bycatch.cli.draft.vocabulary import FLEET_FILE
-from bycatch.inputs.formats.headers import key
+from bycatch.inputs.formats.headers import header_key
 from bycatch.phrases import listing
 
 _YEAR = r"(19|20)\d\d"
@@ -44,7 +44,7 @@ def _without_digits(table: TableProfile) -> str:
 
 def _are_alike(first: TableProfile, second: TableProfile) -> bool:
     """A series of files may gain or lose a few columns over the years."""
-    own, others = (set(map(key, table.headers)) for table in (first, second))
+    own, others = (set(map(header_key, table.headers)) for table in (first, second))
     if _without_digits(first) == _without_digits(second):
         return len(own & others) >= 0.7 * len(own | others)
     says = [(table.is_named(FLEET_FILE), table.is_named({"effort"})) for table in (first, second)]
@@ -52,11 +52,11 @@ def _are_alike(first: TableProfile, second: TableProfile) -> bool:
 
 
 def _union(parts: list[TableProfile]) -> TableProfile:
-    headers = {key(header): header for part in reversed(parts) for header in part.headers}
-    names = list(dict.fromkeys(key(header) for part in parts for header in part.headers))
+    headers = {header_key(header): header for part in reversed(parts) for header in part.headers}
+    names = list(dict.fromkeys(header_key(header) for part in parts for header in part.headers))
     selects = []
     for number, part in enumerate(parts):
-        own = {key(header): f"c{place}" for place, header in enumerate(part.headers)}
+        own = {header_key(header): f"c{place}" for place, header in enumerate(part.headers)}
         cells = ", ".join(f"{own.get(name, 'null::varchar')} as c{place}" for place, name in enumerate(names))
         selects.append(f"select {number} as part, {cells} from {part.relation}")
     session, relation = parts[0].session, new_relation()

@@ -7,7 +7,7 @@ from bycatch.cli.draft import columns
 from bycatch.cli.draft import vocabulary as v
 from bycatch.cli.draft.haul_ids import Link, haul_names, link
 from bycatch.cli.draft.profiles import ColumnProfile, TableProfile
-from bycatch.inputs.formats.headers import key
+from bycatch.inputs.formats.headers import header_key
 from bycatch.inputs.layout.totals import is_total
 
 
@@ -157,8 +157,8 @@ def _across(table: TableProfile, hauls: TableProfile) -> Across | None:
         return Across(None, years, [])
     numbers = [each for each in table.columns if each.is_amount and each not in columns.years(table)]
     for factor in columns.categories(hauls) if columns.years(table) else ():
-        levels = set(map(key, factor.values))
-        if len(found := [column for column in numbers if key(column.header) in levels]) > 1:
+        levels = set(map(header_key, factor.values))
+        if len(found := [column for column in numbers if header_key(column.header) in levels]) > 1:
             others = [each for each in numbers if each not in found and not is_total(each.header)]
             return Across(factor, found, others)
     return None

@@ -10,12 +10,13 @@ from zipfile import ZipFile, ZipInfo
 
 from bycatch.findings import Finding, Severity, suggest
 from bycatch.inputs.formats import limits
-from bycatch.inputs.formats.cells import Opened
+from bycatch.inputs.formats.cells import OpenedFile
 from bycatch.inputs.formats.files import CHUNK_BYTES, first_bytes, require_file
-from bycatch.inputs.formats.headers import key, wanted_among
+from bycatch.inputs.formats.headers import header_key, wanted_among
 from bycatch.inputs.formats.opening import open_cells, reading
 from bycatch.inputs.formats.versions import JOURNALS, SIDE_FILES, stamp
 from bycatch.inputs.types import UnusableInput, unusable
+from bycatch.phrases import abridged
 from bycatch.study.source import Source
 
 # Workbooks and other office documents are zip files too.
@@ -45,7 +46,9 @@ def _name(member: ZipInfo) -> str:
     return member.filename.replace("\\", "/")
 
 
-def open_file(path: Path, name: str, source: Source, wanted: Sequence[str], scratch: Path) -> list[Opened]:
+def open_file(
+    path: Path, name: str, source: Source, wanted: Sequence[str], scratch: Path
+) -> list[OpenedFile]:
     before = stamp(path)
     with reading(name):
         require_file(path, name)
@@ -53,14 +56,14 @@ def open_file(path: Path, name: str, source: Source, wanted: Sequence[str], scra
     if members is None:
         own = Path(tempfile.mkdtemp(prefix="input", dir=scratch))
         cells = open_cells(path, name, source, wanted, own)
-        return [Opened((path.resolve(), None), path, own, cells, before)]
+        return [OpenedFile((path.resolve(), None), path, own, cells, before)]
     members = _named(members, source.member, name) if source.member else members
     _refuse_unfit(members, name)
     opened, failures = {}, {}
     with reading(name), ZipFile(path) as archive:
         by_name = {_name(member): member for member in archive.infolist()}
         for member in members:
-            # Never under its own name, which could lead out of the folder.
+            # A member is never unpacked under its own name, which could lead out of the folder.
             own, shown = Path(tempfile.mkdtemp(prefix="input", dir=scratch)), f"{name}/{_name(member)}"
             copy = own / "member"
             for suffix in ("", *JOURNALS):
@@ -73,7 +76,7 @@ def open_file(path: Path, name: str, source: Source, wanted: Sequence[str], scra
                     raise
                 failures[shown] = failure
             else:
-                opened[shown] = Opened((path.resolve(), _name(member)), copy, own, cells, stamp(copy))
+                opened[shown] = OpenedFile((path.resolve(), _name(member)), copy, own, cells, stamp(copy))
     is_settled = source.member or len(members) == 1 or not opened
     chosen = [*opened, *failures] if is_settled else _best_fitting(opened, [*failures], source, wanted, name)
     if problems := [finding for each in chosen if each in failures for finding in failures[each].findings]:
@@ -82,18 +85,18 @@ def open_file(path: Path, name: str, source: Source, wanted: Sequence[str], scra
 
 
 def _listed(names: Sequence[str]) -> str:
-    return ", ".join(f"'{name}'" for name in names[:20]) + ", ..." * (len(names) > 20)
+    return abridged(names, 20, quote="'")
 
 
 def _named(members: list[ZipInfo], patterns: Sequence[str], archive: str) -> list[ZipInfo]:
     names = [*map(_name, members)]
     chosen = set()
     for written in patterns:
-        pattern = key(written.replace("\\", "/"))
-        matches = [name for name in names if key(name) == pattern] or [
+        pattern = header_key(written.replace("\\", "/"))
+        matches = [name for name in names if header_key(name) == pattern] or [
             name
             for name in names
-            if any(fnmatchcase(key(form), pattern) for form in (name, PurePosixPath(name).name))
+            if any(fnmatchcase(header_key(form), pattern) for form in (name, PurePosixPath(name).name))
         ]
         if not matches:
             message = (
@@ -135,30 +138,30 @@ def _extract(archive: ZipFile, member: ZipInfo, copy: Path, shown: str) -> None:
             raise unusable("unreadable_file", shown, message) from None
 
 
-def _series(name: str) -> str:
-    """What the files of several years have in common."""
-    return re.sub(r"\d+", "#", key(name))
+def _name_pattern(name: str) -> str:
+    """A name without its digits, which the files of several years have in common."""
+    return re.sub(r"\d+", "#", header_key(name))
 
 
 def _best_fitting(
-    opened: dict[str, Opened], failed: list[str], source: Source, wanted: Sequence[str], archive: str
+    opened: dict[str, OpenedFile], failed: list[str], source: Source, wanted: Sequence[str], archive: str
 ) -> list[str]:
     """The members with most of the study's columns, and any that is named like one of them."""
     if source.records:
-        return [*opened, *(name for name in failed if _series(name) in map(_series, opened))]
+        return [*opened, *(name for name in failed if _name_pattern(name) in map(_name_pattern, opened))]
     headers = {name: file.cells.header.names for name, file in opened.items()}
     fit = {name: wanted_among(header, wanted) for name, header in headers.items()}
     best = [name for name in opened if fit[name] == max(fit.values())]
-    series = set(map(_series, best))
+    series = set(map(_name_pattern, best))
 
     def short(names: Sequence[str]) -> str:
         return _listed([name.removeprefix(f"{archive}/") for name in names])
 
-    if len(series) > 1 and len({frozenset(map(key, headers[name])) for name in best}) > 1:
+    if len(series) > 1 and len({frozenset(map(header_key, headers[name])) for name in best}) > 1:
         message = f"More than one member could be meant. Set `member` to one of {short(best)}, or to a glob."
         raise unusable("ambiguous_format", archive, message)
     # A year's file that is damaged or lacks a column must be reported, not passed over.
-    chosen = [name for name in (*opened, *failed) if _series(name) in series]
+    chosen = [name for name in (*opened, *failed) if _name_pattern(name) in series]
     others = [name for name in (*opened, *failed) if name not in chosen]
     message = f"The archive was read for {short(chosen)}, as the best fit to the study's columns."
     severity: Severity = "note"

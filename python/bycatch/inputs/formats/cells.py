@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from bycatch.findings import Finding
+from bycatch.findings import Finding, Severity
 from bycatch.inputs.formats.headers import Header
 from bycatch.inputs.formats.versions import Stamp, changed_while_read, sha256, stamp
 from bycatch.study.source import Source
@@ -19,7 +19,7 @@ TYPED_NUMBER = "\x1f"
 
 
 @dataclass(frozen=True)
-class Request:
+class FileToOpen:
     """One file to open. `path` is its unpacked content, and `scratch` a folder of its own."""
 
     name: str
@@ -62,21 +62,25 @@ class Cells(ABC):
     left_out: dict[str, str] = field(default_factory=dict)
 
     @abstractmethod
-    def direct_scan(self) -> Scan | None:
-        """The quickest way to the cells, if there is one. It may fail on an irregular file."""
+    def quick_scan(self) -> Scan | None:
+        """A scan of the file as it is, if DuckDB can make one. It may fail on an irregular file."""
 
     @abstractmethod
-    def sure_scan(self) -> Scan:
-        """A way that holds for any file that can be read at all."""
+    def tolerant_scan(self) -> Scan:
+        """A scan that works for any file that can be read at all, by way of a copy if need be."""
 
     @abstractmethod
     def all_rows(self) -> Iterator[list[str]]:
-        """Every row from the file's first, as wide as it is written, for a table with no single header."""
+        """Yields every row of the file as it is written, for a table that has no single header."""
 
     @property
     def text_findings(self) -> Sequence[Finding]:
-        """What `all_rows` decided about the file's encoding."""
+        """The findings about the encoding in which `all_rows` reads the file."""
         return ()
+
+    def at_header(self, severity: Severity, check: str, message: str, column: str | None = None) -> Finding:
+        """A finding that points at the header's row."""
+        return Finding(severity, check, message, self.file, self.header.row, column)
 
     @property
     def first_row(self) -> int:
@@ -92,7 +96,7 @@ class Cells(ABC):
 
 
 @dataclass(frozen=True)
-class Opened:
+class OpenedFile:
     """One of a table's files. `path` has the bytes to hash, and `scratch` is a folder of its own."""
 
     # The file itself, and its member if it is an archive.
@@ -100,11 +104,11 @@ class Opened:
     path: Path
     scratch: Path
     cells: Cells
-    # Of `path`, from before any of it was read.
+    # The size and times of `path`, from before any of it was read.
     stamp: Stamp
 
     def require_unchanged(self) -> None:
-        """Call it after the last of the hashing and the reading."""
+        """Raises if the file was written meanwhile. Call it after it has been both hashed and read."""
         if not self.cells.digest and stamp(self.path) != self.stamp:
             raise changed_while_read(self.cells.file)
 

@@ -13,20 +13,19 @@ from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding
 from bycatch.inputs.formats import limits
-from bycatch.inputs.formats.cells import Request
+from bycatch.inputs.formats.cells import FileToOpen
 from bycatch.inputs.formats.encoding import OR_WINDOWS_1252
-from bycatch.inputs.formats.grid import GRID_FILE, Converted, cell_text, write_grid
+from bycatch.inputs.formats.grid import GRID_FILE, ConvertedCells, cell_text, write_grid
 from bycatch.inputs.formats.headers import Header, choose_table, tidy, wanted_among
 from bycatch.inputs.formats.parquet import copy_to_parquet, open_parquet, private_session
 from bycatch.inputs.formats.versions import JOURNALS, changed_while_read, journals, sha256, stamp
-from bycatch.inputs.sql import scalar
 from bycatch.inputs.types import unusable
-from bycatch.sql import identifier, literal
+from bycatch.sql import identifier, literal, scalar
 
 _SECONDS_BETWEEN_TRIES = (0, 0.1, 0.3, 0.9)
 
 
-def _private_copy(request: Request) -> tuple[Path, bool]:
+def _private_copy(request: FileToOpen) -> tuple[Path, bool]:
     """The database and its journals as they were at one moment, and whether any journal has content.
 
     A copy needs no lock on the original. But if a writer moved rows out of a journal between the copying
@@ -52,11 +51,11 @@ def _private_copy(request: Request) -> tuple[Path, bool]:
 
 
 def _rows_digest(names: Sequence[str], converted: Path) -> str:
-    """For rows that the file's bytes do not settle: a journal's, or a view's, which may use today's date."""
+    """Hashes the rows themselves, since a journal or a view can change them while the file stays the same."""
     return sha256(converted, prefix=json.dumps(list(names)).encode())
 
 
-def open_duckdb(request: Request) -> Converted:
+def open_duckdb(request: FileToOpen) -> ConvertedCells:
     copy, has_journal = _private_copy(request)
     with private_session(request, str(copy)) as session:
         # A view is somebody's SQL. It may read this file's tables and nothing else.
@@ -109,7 +108,7 @@ def _exact_values(session: DuckDBPyConnection, relation: str) -> str:
     return f"select {', '.join(values)} from {relation}"
 
 
-def _settle_view(session: DuckDBPyConnection, relation: str, name: str, request: Request) -> list[Finding]:
+def _settle_view(session: DuckDBPyConnection, relation: str, name: str, request: FileToOpen) -> list[Finding]:
     """Keeps a view's rows, and their order, from depending on the machine's cores and time zone."""
 
     def rows_in(zone: str) -> int:
@@ -127,7 +126,7 @@ def _settle_view(session: DuckDBPyConnection, relation: str, name: str, request:
     return [Finding("warning", "time_zone", message, request.name)] if needs_zone else []
 
 
-def open_sqlite(request: Request) -> Converted:
+def open_sqlite(request: FileToOpen) -> ConvertedCells:
     copy, has_journal = _private_copy(request)
     with closing(sqlite3.connect(copy)) as database:
         database.execute("pragma trusted_schema = off")
@@ -160,7 +159,7 @@ def open_sqlite(request: Request) -> Converted:
             "rows as a table."
         )
         findings.append(Finding("warning", "time_zone", message, request.name))
-    cells = Converted(
+    cells = ConvertedCells(
         request.name, Header(1, names, 0), ["VARCHAR"] * len(names), findings=findings, scan=scan
     )
     if has_journal or name in views:

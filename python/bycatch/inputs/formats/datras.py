@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
 from bycatch.findings import Finding
-from bycatch.inputs.formats.cells import TYPED_NUMBER, Cells, Opened
-from bycatch.inputs.formats.headers import key, tidy
+from bycatch.inputs.formats.cells import TYPED_NUMBER, Cells, OpenedFile
+from bycatch.inputs.formats.headers import header_key, tidy
 from bycatch.inputs.formats.opening import reading
 from bycatch.inputs.types import SeveralRecordTypes, unusable
 
@@ -60,7 +60,7 @@ _LATITUDES = {"shootlong": "shootlat", "haullong": "haullat"}
 
 
 def marks(kind: str) -> list[str]:
-    """Cells by which to find the separator and the sheet of an exchange file."""
+    """Texts that an exchange file is sure to have, by which its separator and its sheet are found."""
     return ["RecordType", "RecordHeader", kind]
 
 
@@ -70,7 +70,7 @@ _remembered = lru_cache(maxsize=1 << 16)
 
 @_remembered
 def field_name(header: str) -> str:
-    return _OLDER_NAMES.get(key(header), key(header))
+    return _OLDER_NAMES.get(header_key(header), header_key(header))
 
 
 @_remembered
@@ -90,8 +90,8 @@ def _haul_key(cells: tuple[str, ...]) -> str:
 
 
 @dataclass(frozen=True)
-class Section:
-    """A header, which serves the records below it."""
+class RecordHeader:
+    """A header row, which names the fields of the records below it."""
 
     row: int
     names: list[str]
@@ -111,7 +111,7 @@ class Section:
 @dataclass(frozen=True)
 class Record:
     row: int
-    section: Section
+    section: RecordHeader
     cells: list[str]
 
     def __getitem__(self, field: str) -> str:
@@ -150,7 +150,7 @@ def records(cells: Cells, kind: str) -> Iterator[Record]:
     with reading(cells.file):
         for number, row in enumerate(cells.all_rows(), 1):
             if (found := _type_place(row)) is not None:
-                section, place = Section(number, _without_blank_end([*map(tidy, row)])), found
+                section, place = RecordHeader(number, _without_blank_end([*map(tidy, row)])), found
             elif section is None and _is_submitted(row):
                 if row[0].strip() == kind:
                     yield _record(cells, number, _submitted_section(kind), row, is_headed=False)
@@ -167,8 +167,8 @@ def records(cells: Cells, kind: str) -> Iterator[Record]:
 
 
 @cache
-def _submitted_section(kind: str) -> Section:
-    return Section(0, _SUBMITTED[kind].split())
+def _submitted_section(kind: str) -> RecordHeader:
+    return RecordHeader(0, _SUBMITTED[kind].split())
 
 
 def _without_blank_end(row: list[str]) -> list[str]:
@@ -176,8 +176,8 @@ def _without_blank_end(row: list[str]) -> list[str]:
     return row[: max(index for index, cell in enumerate(row) if cell.strip()) + 1]
 
 
-def _require_fields(cells: Cells, section: Section, kind: str, row: int) -> None:
-    if absent := [name for name in _NEEDED[kind] if key(name) not in section.places]:
+def _require_fields(cells: Cells, section: RecordHeader, kind: str, row: int) -> None:
+    if absent := [name for name in _NEEDED[kind] if header_key(name) not in section.places]:
         message = (
             f"This {kind} record is under the header in row {section.row}, which has no {', '.join(absent)}. "
             "Download the exchange file again, with all of its columns."
@@ -185,7 +185,7 @@ def _require_fields(cells: Cells, section: Section, kind: str, row: int) -> None
         raise unusable("missing_column", cells.file, message, row)
 
 
-def _record(cells: Cells, number: int, section: Section, row: list[str], *, is_headed: bool) -> Record:
+def _record(cells: Cells, number: int, section: RecordHeader, row: list[str], *, is_headed: bool) -> Record:
     width = len(section.names)
     if len(row) < width or (is_headed and len(row) > width and tidy("".join(row[width:]))):
         message = (
@@ -196,8 +196,8 @@ def _record(cells: Cells, number: int, section: Section, row: list[str], *, is_h
     return Record(number, section, row)
 
 
-def refuse_mixed_records(files: Sequence[Opened]) -> None:
-    """An exchange file of one record type is a table like any other."""
+def refuse_mixed_records(files: Sequence[OpenedFile]) -> None:
+    """Refuses an exchange file of several record types. One of a single type is an ordinary table."""
     for cells in (file.cells for file in files):
         start = [*cells.header.above, cells.header.names]
         headers = [row for row in start if _type_place(row) is not None and "haulno" in map(field_name, row)]

@@ -13,7 +13,7 @@ from typing import TextIO
 
 from bycatch.findings import Finding
 from bycatch.inputs.formats import limits
-from bycatch.inputs.formats.cells import Cells, Request, Scan
+from bycatch.inputs.formats.cells import Cells, FileToOpen, Scan
 from bycatch.inputs.formats.encoding import UTF8, Encoding, detect_encoding
 from bycatch.inputs.formats.files import CHUNK_BYTES, first_bytes
 from bycatch.inputs.formats.grid import csv_scan, write_grid
@@ -26,12 +26,12 @@ _START_BYTES = 1 << 18
 
 
 @dataclass(kw_only=True)
-class Delimited(Cells):
-    request: Request
+class DelimitedCells(Cells):
+    request: FileToOpen
     separator: str
     encoding: Encoding
 
-    def direct_scan(self) -> Scan | None:
+    def quick_scan(self) -> Scan | None:
         plain = self.encoding == UTF8 and self.header.row == 1
         if not plain or self.separator == " " or not self.separator.isascii():
             return None
@@ -39,7 +39,7 @@ class Delimited(Cells):
         sql = csv_scan(path, width, self.separator, header=True)
         return Scan(sql, lambda: regular_rows(path, self.separator, width))
 
-    def sure_scan(self) -> Scan:
+    def tolerant_scan(self) -> Scan:
         rows = islice(self.all_rows(), self.header.row, None)
         scan = write_grid(self._without_blank_excess(rows), len(self.types), self.request.scratch)
         return replace(scan, findings=self.whole_encoding.findings)
@@ -51,7 +51,7 @@ class Delimited(Cells):
 
     @cached_property
     def whole_encoding(self) -> Encoding:
-        """`encoding` was judged from the file's start alone."""
+        """The encoding as judged from the whole file. `encoding` was judged from its start alone."""
         with self.request.path.open("rb") as file:
             chunks = iter(lambda: file.read(CHUNK_BYTES) + file.readline(CHUNK_BYTES), b"")
             return detect_encoding(self.request, first_bytes(self.request.path, _START_BYTES), chunks)
@@ -108,7 +108,7 @@ class Delimited(Cells):
 
 
 def _lines(text: TextIO, file: str, separator: str, ended: list[bool]) -> Iterator[str]:
-    """A row that is given after `ended` is set was cut short by the end of the file."""
+    """Yields the lines, and then appends to `ended`, so that a caller can tell a row that was cut short."""
     while line := text.readline(limits.MOST_LINE_CHARACTERS + 1):
         if len(line) > limits.MOST_LINE_CHARACTERS:
             remedy = "Check that this is a table with a row on each line."
@@ -117,7 +117,7 @@ def _lines(text: TextIO, file: str, separator: str, ended: list[bool]) -> Iterat
     ended.append(True)
 
 
-def open_delimited(request: Request) -> Delimited:
+def open_delimited(request: FileToOpen) -> DelimitedCells:
     start = first_bytes(request.path, _START_BYTES)
     whole_lines = start[: start.rfind(b"\n") + 1] if len(start) == _START_BYTES else start
     encoding = detect_encoding(request, start, [whole_lines])
@@ -132,7 +132,7 @@ def open_delimited(request: Request) -> Delimited:
     if _has_row_names(text, separator, header, sample):
         header = replace(header, names=["", *header.names])
     types = ["VARCHAR"] * len(header.names)
-    return Delimited(
+    return DelimitedCells(
         request.name, header, types, sample, separator=separator, request=request, encoding=encoding
     )
 
@@ -147,7 +147,7 @@ def _first_lines(file: TextIO, name: str) -> str:
     return "".join(lines)
 
 
-def _best_split(text: str, request: Request) -> tuple[str, list[list[str]], Header]:
+def _best_split(text: str, request: FileToOpen) -> tuple[str, list[list[str]], Header]:
     """The separator that shows most of the wanted names, and then the one that gives even rows."""
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
     candidates = request.source.separator or (declared[1] if declared else _SEPARATORS)

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from bycatch.findings import Finding, Severity
-from bycatch.inputs.formats.cells import Request
-from bycatch.inputs.formats.headers import key
+from bycatch.inputs.formats.cells import FileToOpen
+from bycatch.inputs.formats.headers import header_key
 from bycatch.inputs.types import unusable
 
 _BYTE_ORDER_MARKS = {
@@ -45,7 +45,7 @@ class Encoding:
 UTF8 = Encoding("utf-8-sig")
 
 
-def detect_encoding(request: Request, start: bytes, chunks: Iterable[bytes]) -> Encoding:
+def detect_encoding(request: FileToOpen, start: bytes, chunks: Iterable[bytes]) -> Encoding:
     """`start` is the first bytes of the file, and `chunks` as much of it as should be judged."""
     for mark, codec in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
@@ -86,12 +86,12 @@ def _words_that_are_not_utf8(chunks: Iterable[bytes]) -> tuple[list[bytes], int]
     return invalid, valid
 
 
-def _code_page(request: Request, words: list[bytes], partly_utf8: bool) -> Encoding:
+def _code_page(request: FileToOpen, words: list[bytes], partly_utf8: bool) -> Encoding:
     sample = b"\n".join(words)
     fitting = [codec for codec in _CODE_PAGES if _decodes(sample, codec)]
-    names = [key(name) for name in request.wanted if not name.isascii()]
+    names = [header_key(name) for name in request.wanted if not name.isascii()]
     for codec in fitting:
-        if any(name in key(sample.decode(codec)) for name in names):
+        if any(name in header_key(sample.decode(codec)) for name in names):
             return _announced(request, Encoding(codec), codec, "note", words[0])
     # Western languages accent a letter here and there; other scripts fill whole words with high bytes.
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
@@ -116,7 +116,9 @@ def _decodes(sample: bytes, codec: str) -> bool:
     return True
 
 
-def _announced(request: Request, chosen: Encoding, label: str, severity: Severity, word: bytes) -> Encoding:
+def _announced(
+    request: FileToOpen, chosen: Encoding, label: str, severity: Severity, word: bytes
+) -> Encoding:
     example = word.decode(chosen.codec, OR_WINDOWS_1252).strip()[:60]
     message = (
         f"The text was read as {label}, which gives '{example}'. "

@@ -3,6 +3,7 @@
 import bz2
 import glob
 import gzip
+import json
 import lzma
 import os
 import re
@@ -18,6 +19,8 @@ from bycatch.inputs.types import unusable
 from bycatch.study.source import Source
 
 CHUNK_BYTES = 1 << 22
+# An environment variable that maps names in `file`, as JSON, to the files that are read in their place.
+STAND_INS = "BYCATCH_TABLES"
 
 _UNPACKERS: dict[bytes, Callable[[Path], Any]] = {
     rb"\x1f\x8b": gzip.open,
@@ -27,7 +30,25 @@ _UNPACKERS: dict[bytes, Callable[[Path], Any]] = {
 
 
 def matching_files(folder: Path, source: Source) -> list[Path]:
-    """Each file once, in the order named. A name that matches nothing is kept, to be reported."""
+    """List the files that a table's `file` key names.
+
+    Parameters
+    ----------
+    folder : Path
+        The study's folder, from which names and globs are taken.
+    source : Source
+        A table of the study, such as `study.hauls`.
+
+    Returns
+    -------
+    list of Path
+        Each file once, in the order named. A name that matches nothing is kept, to be reported.
+
+    Examples
+    --------
+    >>> [path.as_posix() for path in matching_files(Path("data"), Source(file=["a.csv", "b.csv", "a.csv"]))]
+    ['data/a.csv', 'data/b.csv']
+    """
     first_names: dict[str, Path] = {}
     for path in _matches(folder, source):
         first_names.setdefault(_identity(path), path)
@@ -52,7 +73,13 @@ def _matches(folder: Path, source: Source) -> list[Path]:
     return [folder / match for name in source.file for match in _expand(folder, name)]
 
 
+def _stand_ins() -> dict[str, str]:
+    return json.loads(os.environ.get(STAND_INS) or "{}")
+
+
 def _expand(folder: Path, name: str) -> list[str]:
+    if stand_in := _stand_ins().get(name):
+        return [stand_in]
     # A study written on Windows has backslashes.
     portable = name.replace("\\", "/")
     for spelling in (name, portable):
@@ -71,6 +98,10 @@ def _expand(folder: Path, name: str) -> list[str]:
 
 
 def shown_name(path: Path, folder: Path) -> str:
+    """The name by which findings know a file. A stand-in has the name that it stands for."""
+    for written, stand_in in _stand_ins().items():
+        if path == Path(stand_in):
+            return written
     name = path.relative_to(folder) if path.is_relative_to(folder) else path
     return name.as_posix().encode(errors="surrogateescape").decode(errors="replace")
 

@@ -9,12 +9,10 @@ from pathlib import Path
 
 import duckdb
 
-from bycatch.findings import Finding
 from bycatch.inputs.formats import limits
-from bycatch.inputs.formats.cells import TYPED_NUMBER, Cells, Opened, Scan
+from bycatch.inputs.formats.cells import TYPED_NUMBER, Cells, OpenedFile, Scan
 from bycatch.inputs.formats.headers import Header
-from bycatch.inputs.sql import literal
-from bycatch.sql import exact_path
+from bycatch.sql import exact_path, literal
 
 GRID_FILE = "grid.csv"
 
@@ -32,7 +30,7 @@ def csv_scan(path: Path, width: int, separator: str, *, header: bool, marked: bo
 
 
 def write_grid(rows: Iterable[Sequence[str]], width: int, scratch: Path) -> Scan:
-    """Rows are padded or cut to `width`, and those that were are marked."""
+    """Pads or cuts each row to `width`, and records the width of each row that needed it."""
     path = scratch / GRID_FILE
     count = 0
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
@@ -83,15 +81,15 @@ def _clock(elapsed: timedelta) -> str:
 
 
 @dataclass(kw_only=True)
-class Converted(Cells):
+class ConvertedCells(Cells):
     """Cells that are known to scan, since they were written here or carry their own types."""
 
     scan: Scan
 
-    def direct_scan(self) -> Scan:
+    def quick_scan(self) -> Scan:
         return self.scan
 
-    def sure_scan(self) -> Scan:
+    def tolerant_scan(self) -> Scan:
         return self.scan
 
     def all_rows(self) -> Iterator[list[str]]:
@@ -103,11 +101,11 @@ class Converted(Cells):
                 yield from ([*map(cell_text, row)] for row in rows)
 
 
-def rewritten(opened: Opened, header: Header, rows: Iterable[Sequence[str]], found: list[Finding]) -> Opened:
-    """The same file with other cells. `rows` start below `header`, with blanks for those left out."""
+def rewritten(opened: OpenedFile, header: Header, rows: Iterable[Sequence[str]]) -> OpenedFile:
+    """Replaces a file's cells. `rows` start below `header`, with blanks for those left out."""
     cells, width = opened.cells, len(header.names)
     scan = write_grid(rows, width, Path(tempfile.mkdtemp(dir=opened.scratch)))
-    findings = [*cells.findings, *cells.text_findings, *found]
+    findings = [*cells.findings, *cells.text_findings]
     types = ["VARCHAR"] * width
     kept = cells.separator, cells.epoch, findings, cells.digest
-    return replace(opened, cells=Converted(cells.file, header, types, (), *kept, scan=scan))
+    return replace(opened, cells=ConvertedCells(cells.file, header, types, (), *kept, scan=scan))

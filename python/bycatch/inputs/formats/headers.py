@@ -9,7 +9,7 @@ from functools import lru_cache
 from bycatch.findings import Finding, suggest
 from bycatch.inputs.types import SeveralTables, unusable
 
-# How far down a header is looked for, and how many rows are sampled for a file's habits.
+# How far down a header is looked for, and how many rows are sampled for a file's decimal mark and the like.
 SAMPLE_ROWS = 1000
 
 _PADDING = re.compile(r"[\s\x00-\x1f\u200b\ufeff]+")
@@ -21,18 +21,18 @@ def tidy(name: str) -> str:
     return unicodedata.normalize("NFC", _PADDING.sub(" ", name).strip())
 
 
-def key(name: str) -> str:
-    """What two spellings of one name have in common."""
+def header_key(name: str) -> str:
+    """A header without its case and stray spaces, by which two spellings of it are matched."""
     return tidy(name).casefold()
 
 
 def matching_columns(headers: Sequence[str], name: str) -> list[int]:
     exact = [index for index, header in enumerate(headers) if header == tidy(name)]
-    return exact or [index for index, header in enumerate(headers) if key(header) == key(name)]
+    return exact or [index for index, header in enumerate(headers) if header_key(header) == header_key(name)]
 
 
 def wanted_among(names: Sequence[str], wanted: Sequence[str]) -> int:
-    return len(set(map(key, names)) & set(map(key, wanted)))
+    return len(set(map(header_key, names)) & set(map(header_key, wanted)))
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,14 @@ class Header:
     # Counted from 1, as a spreadsheet does.
     row: int
     names: list[str]
+    # How many of the study's columns it has.
     wanted: int
     above: Sequence[list[str]] = ()
 
 
 def find_header(rows: Sequence[Sequence[str]], wanted: Sequence[str]) -> Header | None:
     """The row with most of the wanted names. Failing any, the first that is about as full as the data."""
-    keys = set(map(key, wanted))
+    keys = set(map(header_key, wanted))
     tidied = [[tidy(cell) for cell in row] for row in rows]
     filled = [sum(map(bool, row)) for row in tidied]
     if not any(filled):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import duckdb
 
-from bycatch.inputs.formats.cells import Cells, Request
+from bycatch.inputs.formats.cells import Cells, FileToOpen
 from bycatch.inputs.formats.delimited import open_delimited
 from bycatch.inputs.formats.files import first_bytes, require_file, unpacked
 from bycatch.inputs.types import UnusableInput, unusable
@@ -29,7 +29,7 @@ _READERS = {
 def open_cells(path: Path, name: str, source: Source, wanted: Sequence[str], scratch: Path) -> Cells:
     with reading(name):
         require_file(path, name)
-        request = Request(name, unpacked(path, name, scratch), source, wanted, scratch)
+        request = FileToOpen(name, unpacked(path, name, scratch), source, wanted, scratch)
         start = first_bytes(request.path, 32)
         for magic, (module, function) in _READERS.items():
             if re.match(magic, start, re.DOTALL):

@@ -7,18 +7,17 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from bycatch.inputs.formats import limits
-from bycatch.inputs.formats.cells import Request, Scan
-from bycatch.inputs.formats.grid import Converted
+from bycatch.inputs.formats.cells import FileToOpen, Scan
+from bycatch.inputs.formats.grid import ConvertedCells
 from bycatch.inputs.formats.headers import Header, tidy
-from bycatch.inputs.sql import literal, scalar
 from bycatch.inputs.types import unusable
-from bycatch.sql import exact_path
+from bycatch.sql import exact_path, literal, scalar
 
 NUMBER_TYPES = ("DOUBLE", "DECIMAL", "BIGINT", "UBIGINT")
 _MOMENTS = ("TIMESTAMP WITH TIME ZONE", "TIMESTAMPTZ_NS")
 
 
-def private_session(request: Request, database: str = ":memory:") -> DuckDBPyConnection:
+def private_session(request: FileToOpen, database: str = ":memory:") -> DuckDBPyConnection:
     """A connection that fetches no extension and spills only into scratch."""
     config: dict[str, str | bool | int | float | list[str]] = {
         "autoinstall_known_extensions": False,
@@ -27,13 +26,15 @@ def private_session(request: Request, database: str = ":memory:") -> DuckDBPyCon
     return duckdb.connect(database, read_only=database != ":memory:", config=config)
 
 
-def copy_to_parquet(session: DuckDBPyConnection, query: str, request: Request) -> Path:
+def copy_to_parquet(session: DuckDBPyConnection, query: str, request: FileToOpen) -> Path:
     path = request.scratch.absolute() / "table.parquet"
-    session.execute(f"copy ({query}) to {literal(str(path))} (format parquet, use_tmp_file false)")
+    session.execute(f"copy ({query}) to {literal(path)} (format parquet, use_tmp_file false)")
     return path
 
 
-def open_parquet(request: Request, path: Path | None = None, names: Sequence[str] | None = None) -> Converted:
+def open_parquet(
+    request: FileToOpen, path: Path | None = None, names: Sequence[str] | None = None
+) -> ConvertedCells:
     where = exact_path(path or request.path)
     source = f"read_parquet({where}, hive_partitioning = false, binary_as_string = true)"
     with private_session(request) as session:
@@ -50,7 +51,7 @@ def open_parquet(request: Request, path: Path | None = None, names: Sequence[str
     header = Header(1, [tidy(name) for name in names], 0)
     # Spark and Hive write a moment as INT96, in UTC.
     zones = {index: "" for index, kind in enumerate(stored) if kind in _MOMENTS or physical[index] == "INT96"}
-    return Converted(request.name, header, [kind for _, kind in plain], zones=zones, scan=scan)
+    return ConvertedCells(request.name, header, [kind for _, kind in plain], zones=zones, scan=scan)
 
 
 def _stored_columns(session: DuckDBPyConnection, where: str) -> list[tuple[str, str]]:

@@ -18,7 +18,7 @@ _MOST_SECONDS = 6e10
 
 
 @dataclass
-class Frame:
+class FlatFrame:
     names: list[str] = field(default_factory=list)
     columns: list[pd.Series] = field(default_factory=list)
     # The zone of each POSIXct, by index. Its column is in UTC.
@@ -78,9 +78,9 @@ def data_frames(parsed: RData, name: str, encoding: str | None) -> dict[str, RVa
     return {name: value for name, value in objects if value.inherits("data.frame")}
 
 
-def flattened(frame: RValue) -> Frame:
+def flattened(frame: RValue) -> FlatFrame:
     """The columns of a matrix or a data frame within it are named as `write.csv` names them."""
-    flat = Frame()
+    flat = FlatFrame()
     for name, value in _leaves(frame, ""):
         try:
             columns = _split(name, value, _values(value))

@@ -10,10 +10,10 @@ from types import ModuleType
 import pandas as pd
 
 from bycatch.inputs.formats import limits
-from bycatch.inputs.formats.cells import Request
+from bycatch.inputs.formats.cells import FileToOpen
 from bycatch.inputs.formats.encoding import OR_WINDOWS_1252
 from bycatch.inputs.formats.files import first_bytes
-from bycatch.inputs.formats.grid import Converted, cell_text
+from bycatch.inputs.formats.grid import ConvertedCells, cell_text
 from bycatch.inputs.formats.headers import choose_table, wanted_among
 from bycatch.inputs.formats.parquet import copy_to_parquet, open_parquet, private_session
 from bycatch.inputs.types import unusable
@@ -22,7 +22,7 @@ SAS_EPOCH = date(1960, 1, 1)
 R_EPOCH = date(1970, 1, 1)
 
 
-def _reader(module: str, request: Request) -> ModuleType:
+def _reader(module: str, request: FileToOpen) -> ModuleType:
     limits.refuse_too_large_for_memory(request.path.stat().st_size, request.name)
     try:
         return importlib.import_module(module)
@@ -31,7 +31,7 @@ def _reader(module: str, request: Request) -> ModuleType:
         raise unusable("unreadable_file", request.name, message) from None
 
 
-def open_sas(request: Request) -> Converted:
+def open_sas(request: FileToOpen) -> ConvertedCells:
     pyreadstat = _reader("pyreadstat", request)
     transport = first_bytes(request.path, 6) == b"HEADER"
     if transport:
@@ -45,7 +45,7 @@ def open_sas(request: Request) -> Converted:
     return _open_columns([*map(str, frame.columns)], [each for _, each in frame.items()], request, SAS_EPOCH)
 
 
-def _require_one_member(request: Request) -> None:
+def _require_one_member(request: FileToOpen) -> None:
     content = request.path.read_bytes()
     if len(content) % 80:
         raise unusable("unreadable_file", request.name, "The transport file is cut short. Export it again.")
@@ -55,7 +55,7 @@ def _require_one_member(request: Request) -> None:
         raise unusable("unreadable_file", request.name, message)
 
 
-def open_r(request: Request) -> Converted:
+def open_r(request: FileToOpen) -> ConvertedCells:
     rdata = _reader("rdata", request)
     from bycatch.inputs.formats.r_frames import data_frames, flattened
 
@@ -89,8 +89,8 @@ def open_r(request: Request) -> Converted:
 
 
 def _open_columns(
-    names: Sequence[str], columns: Sequence[pd.Series], request: Request, epoch: date
-) -> Converted:
+    names: Sequence[str], columns: Sequence[pd.Series], request: FileToOpen, epoch: date
+) -> ConvertedCells:
     limits.refuse_too_wide(len(names), request.name)
     if len(set(map(len, columns))) > 1:
         raise ValueError("its columns differ in length")

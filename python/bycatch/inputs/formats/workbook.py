@@ -12,9 +12,9 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from bycatch.findings import Finding
 from bycatch.inputs.formats import limits
-from bycatch.inputs.formats.cells import Request
+from bycatch.inputs.formats.cells import FileToOpen
 from bycatch.inputs.formats.files import first_bytes
-from bycatch.inputs.formats.grid import Converted, cell_text, write_grid
+from bycatch.inputs.formats.grid import ConvertedCells, cell_text, write_grid
 from bycatch.inputs.formats.headers import SAMPLE_ROWS, Header, choose_table, find_header, wanted_among
 from bycatch.inputs.formats.workbook_faults import Faults, ods_faults, xls_faults, xlsx_faults
 from bycatch.inputs.types import unusable
@@ -49,7 +49,7 @@ class _Sheet:
             yield row_text
 
 
-def open_workbook(request: Request) -> Converted:
+def open_workbook(request: FileToOpen) -> ConvertedCells:
     find_faults = _fault_finder(request)
     with request.path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
 
@@ -71,7 +71,7 @@ def open_workbook(request: Request) -> Converted:
             "unreadable_file", request.name, f"The sheet '{name}' is empty. Set `sheet` to another."
         )
     limits.refuse_too_wide(sheet.width, request.name)
-    return Converted(
+    return ConvertedCells(
         request.name,
         header,
         ["VARCHAR"] * sheet.width,
@@ -82,7 +82,7 @@ def open_workbook(request: Request) -> Converted:
     )
 
 
-def _fault_finder(request: Request) -> Callable[[Path, str, str], Faults]:
+def _fault_finder(request: FileToOpen) -> Callable[[Path, str, str], Faults]:
     limits.refuse_too_large_for_memory(request.path.stat().st_size, request.name)
     if first_bytes(request.path, 2) != b"PK":
         return xls_faults
@@ -100,7 +100,7 @@ def _fault_finder(request: Request) -> Callable[[Path, str, str], Faults]:
     raise unusable("unreadable_file", request.name, message)
 
 
-def _merged_cells(sheet: CalamineSheet, header: Header, request: Request) -> list[Finding]:
+def _merged_cells(sheet: CalamineSheet, header: Header, request: FileToOpen) -> list[Finding]:
     used = {index for index, name in enumerate(header.names) if wanted_among([name], request.wanted)}
     merged = sorted(
         (top + 1, left)

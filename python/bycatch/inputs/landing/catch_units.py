@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding
 from bycatch.inputs import Table
+from bycatch.sql import scalar
 from bycatch.study.base import as_list, fold
 from bycatch.study.schema import Study
 from bycatch.study.tables import LongCatch
@@ -45,7 +46,7 @@ def _unit(text: str) -> str | None:
 
 
 def _names_unit(header: str, amount: str) -> bool:
-    """As UNIT_CODE and CatchUnits do, but not length_unit or management_unit."""
+    """Whether a header names the amount's unit, as UNIT_CODE and CatchUnits do, and length_unit does not."""
     rest = re.sub(r"[^a-z]", "", fold(header).replace(fold(amount), "") if len(amount) > 2 else fold(header))
     return bool(_UNIT_HEADER.fullmatch(rest))
 
@@ -57,11 +58,11 @@ def _has_weight(texts: Iterable[str]) -> bool:
 def unit_column_findings(
     session: DuckDBPyConnection, study: Study, catch: LongCatch, table: Table
 ) -> Iterator[Finding]:
-    """A column that the study does not read may say which unit each row is in."""
+    """Warns where a column that the study does not read shows that the amounts are in several units."""
     amounts = as_list(catch.amount)
     used = {fold(each) for each in (*catch.haul, catch.species, catch.disposition or "", *amounts)}
     cells, sample = table.first_cells, table.sample()
-    # The unit of a weight in another column is nothing to a count.
+    # If the amount is a count, a column of weight units must describe some other column.
     is_count = _COUNT_HEADER.search(amounts[0])
     for place, header in enumerate(cells.header.names):
         written = {fold(row[place]) for row in sample if place < len(row)} - {""}
@@ -105,10 +106,10 @@ def unit_column_findings(
 
 
 def listed_twice_findings(session: DuckDBPyConnection, study: Study) -> Iterator[Finding]:
-    """A haul has two rows of a species: one whole and one not, or one a steady multiple of the other."""
+    """Warns where hauls have two rows of a species: one whole and one not, or in a steady ratio."""
     if not isinstance(study.catch, LongCatch) or not study.catch.amount or study.catch.records:
         return
-    [(rows,)] = session.execute("select count(*) from staging.stg_catch").fetchall()
+    rows = scalar(session, "select count(*) from staging.stg_catch")
     found = session.execute(f"""
         with lists as (
             select haul_number, species, count(*) as size,
@@ -140,14 +141,7 @@ def listed_twice_findings(session: DuckDBPyConnection, study: Study) -> Iterator
             f"{pairs / lists:.0%} of the hauls with {species} have two rows of it, as here, that look like "
             f"one catch as a number and as a weight. {REMEDY} If they are different animals, change nothing."
         )
-        column = study.amount_columns[0]
+        place = file, row, study.amount_columns[0]
         yield Finding(
-            "warning",
-            "mixed_catch_units",
-            message,
-            file,
-            row,
-            column,
-            species=species,
-            years=tuple(years or ()),
+            "warning", "mixed_catch_units", message, *place, species=species, years=tuple(years or ())
         )

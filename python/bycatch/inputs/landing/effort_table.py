@@ -1,4 +1,4 @@
-"""A fleet's effort as papers print it: a column for each stratum, or for each year."""
+"""Reads a fleet's effort as papers print it, with a column for each stratum or for each year."""
 
 import math
 import re
@@ -7,16 +7,17 @@ from dataclasses import replace
 
 from bycatch.findings import Finding
 from bycatch.inputs import Table, UnusableInput
-from bycatch.inputs.formats.headers import key
+from bycatch.inputs.formats.headers import header_key
 from bycatch.inputs.layout.totals import is_total
 from bycatch.inputs.values.numbers import labelled_year
+from bycatch.phrases import abridged
 from bycatch.study.tables import Fleet
 
 LAST_YEAR = 2199
 
 
 def header_year(header: str) -> int | None:
-    """R writes an X before a name that is a number, and a point for its slash.
+    """The year that a header names. R writes an X before a name that is a number, and a point for a slash.
 
     >>> [header_year(header) for header in ("2019", "2019/20", "X2019.20", "2015-2019", "Total")]
     [2019, 2019, 2019, None, None]
@@ -27,7 +28,7 @@ def header_year(header: str) -> int | None:
 
 
 def header_number(header: str) -> float | None:
-    """For a factor with `breaks`, such as a season whose columns are months."""
+    """The number that a header names, for a factor with `breaks` such as a season made of months."""
     try:
         value = float(header.removeprefix("X"))
     except ValueError:
@@ -36,8 +37,7 @@ def header_number(header: str) -> float | None:
 
 
 def header_fault(table: Table, header: str | None, message: str) -> UnusableInput:
-    cells = table.first_cells
-    return UnusableInput([Finding("error", "effort_columns", message, cells.file, cells.header.row, header)])
+    return UnusableInput([table.first_cells.at_header("error", "effort_columns", message, header)])
 
 
 def effort_headers(fleet: Fleet, table: Table | None) -> list[str]:
@@ -71,7 +71,7 @@ def _require_distinct_years(table: Table, headers: Sequence[str]) -> None:
 
 
 def without_totals(findings: Sequence[Finding]) -> list[Finding]:
-    """A printed table ends in its totals. The reader has left that row out already."""
+    """Makes a totals row no error, since a printed table ends in one. It has been left out already."""
     message = "This row of totals was left out. If it is a stratum of its own, give it another name."
     return [
         replace(finding, severity="note" if is_total(finding.value or "") else "warning", message=message)
@@ -83,14 +83,14 @@ def without_totals(findings: Sequence[Finding]) -> list[Finding]:
 
 def header_findings(fleet: Fleet, table: Table, read: Sequence[str]) -> Iterator[Finding]:
     """Names the labels of fishing years, and the columns that may hold effort and were not read."""
-    cells, known = table.first_cells, set(map(key, read))
+    cells, known = table.first_cells, set(map(header_key, read))
     place = cells.file, cells.header.row
     if fleet.years_run_across:
         headers = effort_headers(fleet, table)
         if label := next((header for header in headers if not header.removeprefix("X").isdigit()), None):
             message = f"A label names its first calendar year, so '{label}' is {header_year(label)}."
             yield Finding("note", "year_label", message, *place, label, label)
-    unread = [header for header in table.headers if key(header) not in known and not is_total(header)]
+    unread = [header for header in table.headers if header_key(header) not in known and not is_total(header)]
     if not fleet.years_run_across:
         remedy = (
             "If one has a stratum's effort, totals are too low: add it to `columns`. Never add a column "
@@ -100,6 +100,6 @@ def header_findings(fleet: Fleet, table: Table, read: Sequence[str]) -> Iterator
         unread = [] if fleet.columns else [header for header in unread if re.search(r"\d{4}", header)]
         remedy = "If one has a single year's effort, write its header as 2019, or as 2019/20."
     if unread:
-        listed = ", ".join(f"'{header[:60]}'" for header in unread[:15]) + ", ..." * (len(unread) > 15)
+        listed = abridged([header[:60] for header in unread], 15, quote="'")
         message = f"These columns were not read as effort: {listed}. {remedy}"
         yield Finding("warning", "effort_columns", message, *place, unread[0])

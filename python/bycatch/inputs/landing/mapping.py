@@ -9,8 +9,9 @@ from bycatch.inputs.formats.headers import matching_columns
 from bycatch.inputs.landing.effort_table import effort_headers, header_fault, header_number, header_year
 from bycatch.inputs.landing.position_mapping import coordinates
 from bycatch.inputs.types import Notation
-from bycatch.sql import literal
+from bycatch.sql import literal, literals
 from bycatch.study.base import fold
+from bycatch.study.covariates import Covariate
 from bycatch.study.factors import Factor
 from bycatch.study.positions import Position
 from bycatch.study.schema import Study
@@ -19,6 +20,7 @@ from bycatch.study.tables import DatedSource, Fleet, Grid, Hauls, LongCatch, Mul
 from bycatch.study.units import Input, Measured
 
 ID_SEPARATOR = " / "
+_MEASURED_INPUTS: dict[type, Input] = {Hauls: "hauls", Fleet: "fleet", Grid: "grid"}
 _BOAT, _CODE = r"(vessel|boat|ship)", r"(id|name|code|no|nr|num|number)?"
 # Headers that the study does not name, but which may show that two rows are one tow of a pair trawl.
 PAIR_HINTS = {
@@ -29,7 +31,7 @@ PAIR_HINTS = {
 
 
 @dataclass(frozen=True)
-class Cell:
+class FieldColumn:
     """One of the user's columns in one role, and the SQL that gives its value in the loaded table."""
 
     field: str
@@ -44,67 +46,81 @@ class Cell:
 
 
 @dataclass
-class Mapping:
+class ColumnMapping:
     """What to load from a table, and the SQL for each fixed field."""
 
     columns: list[Column] = field(default_factory=list)
-    cells: list[Cell] = field(default_factory=list)
+    # The columns whose every cell SQL is to check.
+    cells: list[FieldColumn] = field(default_factory=list)
     fields: dict[str, str] = field(default_factory=dict)
-    # The header of each column that the catch reads for the hauls.
-    lent: dict[str, str] = field(default_factory=dict)
+    # With `effort_in: catch`, the loaded name and the header of each column of the hauls' effort.
+    haul_effort: dict[str, str] = field(default_factory=dict)
     # In a table of years by strata, the loaded column of effort under each header.
-    spread: dict[str, str] = field(default_factory=dict)
+    effort_by_header: dict[str, str] = field(default_factory=dict)
 
     @property
     def named_headers(self) -> list[str]:
-        """Those that the study itself reads, without `PAIR_HINTS`."""
+        """The headers that the study itself reads, which leaves out `PAIR_HINTS`."""
         hints = {self.fields.get(name) for name in PAIR_HINTS}
         return [column.header for column in self.columns if column.header and column.name not in hints]
 
     def read(self, header: str, kind: str, **options: object) -> str:
+        """Asks for a column, and returns the name that it will have in the loaded table."""
         name = f"column_{len(self.columns) + 1}"
         self.columns.append(Column(name, header, kind, **options))  # type: ignore[arg-type]
         return name
 
-    def add(self, name: str, kind: Literal["number", "text"], headers: list[str] | str | None) -> None:
-        """Several columns multiply if they are numbers, and join if they are text."""
+    def add(
+        self, name: str, kind: Literal["number", "text"], headers: list[str] | str | float | None
+    ) -> None:
+        """Maps a field to a constant or to columns, which are multiplied if numbers and joined if text."""
+        if isinstance(headers, float):
+            self.fields[name] = repr(headers)
+            return
         listed = [headers] if isinstance(headers, str) else headers or []
-        cells = [Cell(name, header, kind, self.read(header, kind)) for header in listed]
+        cells = [FieldColumn(name, header, kind, self.read(header, kind)) for header in listed]
         self.cells += cells
         if cells:
             operator = " * " if kind == "number" else f" || {literal(ID_SEPARATOR)} || "
             self.fields[name] = operator.join(cell.sql for cell in cells)
 
-    def derive(self, cell: Cell, column: str) -> None:
+    def derive(self, cell: FieldColumn, column: str) -> None:
         self.cells.append(cell)
         self.fields[column] = cell.sql
 
 
 @dataclass(frozen=True)
-class Landed:
+class MappedTable:
+    """A table that has been loaded as the relation `table`."""
+
     table: str
-    mapping: Mapping
+    mapping: ColumnMapping
     files: list[InputFile]
 
 
 def wanted_headers(study: Study, source: Source) -> list[str]:
     """Every header that the study might use from this table."""
     headers = [column.header for column in map_input(study, source, None).columns if column.header]
-    factors = [name for factor, rule in study.factor_rules.items() for name in (rule.source, factor) if name]
-    factors += [
-        header for name, rule in study.covariate_rules.items() for header in (rule.source, name) if header
+    rules: list[tuple[str, Factor | Covariate]] = [
+        *study.factor_rules.items(),
+        *study.covariate_rules.items(),
     ]
+    factors = [header for name, rule in rules for header in (rule.source, name) if header]
     return list(dict.fromkeys(headers + (factors if isinstance(source, DatedSource | Grid) else [])))
 
 
-def map_input(study: Study, source: Source, table: Table | None, *, lists_hauls: bool = False) -> Mapping:
+def map_input(
+    study: Study, source: Source, table: Table | None, *, lists_hauls: bool = False
+) -> ColumnMapping:
     """Without a table, maps only the columns that do not depend on what the file has.
 
     `lists_hauls` says that the catch's table is the hauls' too.
     """
-    mapping = Mapping()
+    mapping = ColumnMapping()
     if isinstance(source, Fleet) and source.across:
-        mapping.spread = {header: mapping.read(header, "number") for header in effort_headers(source, table)}
+        mapping.effort_by_header = {
+            header: mapping.read(header, "number") for header in effort_headers(source, table)
+        }
     if isinstance(source, DatedSource):
         _map_dated(mapping, study, source, table)
     if isinstance(source, DatedSource | Grid):
@@ -119,12 +135,12 @@ def map_input(study: Study, source: Source, table: Table | None, *, lists_hauls:
     elif isinstance(source, Fleet):
         _map_fleet(mapping, source)
     elif isinstance(source, LongCatch):
-        mapping.lent = _lent_columns(study.hauls)
-        mapping.columns += [Column(name, header, "number") for name, header in mapping.lent.items()]
-        _map_catch(mapping, source, lists_hauls or bool(mapping.lent))
+        mapping.haul_effort = _effort_in_catch(study.hauls)
+        mapping.columns += [Column(name, header, "number") for name, header in mapping.haul_effort.items()]
+        _map_catch(mapping, source, lists_hauls or bool(mapping.haul_effort))
     elif isinstance(source, Multiplier):
         year = mapping.read(source.year, "number", is_year=True)
-        mapping.derive(Cell("year", source.year, "number", year), "year")
+        mapping.derive(FieldColumn("year", source.year, "number", year), "year")
         mapping.add("multiplier", "number", source.value)
         mapping.add("multiplier_se", "number", source.se)
     elif isinstance(source, Sizes):
@@ -134,17 +150,14 @@ def map_input(study: Study, source: Source, table: Table | None, *, lists_hauls:
         mapping.add("length", "number", source.length)
     elif isinstance(source, Grid):
         _map_grid(mapping, study, source, table)
-    if isinstance(source, DatedSource | Grid):
-        name: Input = (
-            "hauls" if isinstance(source, Hauls) else "grid" if isinstance(source, Grid) else "fleet"
-        )
+    if name := _MEASURED_INPUTS.get(type(source)):
         for kind, rules in (("covariate", study.covariate_rules), ("factor", study.factor_rules)):
             for position, rule in enumerate(rules.values(), start=1):
                 _convert(mapping, f"{kind}_{position}", rule, name)
     return mapping
 
 
-def _convert(mapping: Mapping, field_name: str, rule: Measured, table: Input) -> None:
+def _convert(mapping: ColumnMapping, field_name: str, rule: Measured, table: Input) -> None:
     """Blanks a measurement's codes, and brings the rest to the study's unit."""
     scale, offset = rule.conversion(table)
     for place, cell in enumerate(mapping.cells):
@@ -163,12 +176,12 @@ def _convert(mapping: Mapping, field_name: str, rule: Measured, table: Input) ->
         mapping.fields[field_name if field_name in mapping.fields else f"{field_name}_number"] = sql
 
 
-def _lent_columns(hauls: Hauls) -> dict[str, str]:
+def _effort_in_catch(hauls: Hauls) -> dict[str, str]:
     headers = hauls.effort or [] if hauls.effort_in == "catch" else []
     return {f"lent_{place}": header for place, header in enumerate(headers, start=1)}
 
 
-def _map_second_effort(mapping: Mapping, source: DatedSource) -> None:
+def _map_second_effort(mapping: ColumnMapping, source: DatedSource) -> None:
     if not source.effort_if_blank:
         return
     first = mapping.fields["first_effort"] = mapping.fields["effort"]
@@ -176,20 +189,19 @@ def _map_second_effort(mapping: Mapping, source: DatedSource) -> None:
     for header in source.effort_if_blank:
         if fold(header) not in shared:
             column = shared[fold(header)] = mapping.read(header, "number")
-            mapping.cells.append(Cell("effort", header, "number", column, where=f"({first}) is null"))
-    factors = [
-        *(shared[fold(header)] for header in source.effort_if_blank),
-        repr(source.effort_if_blank_scale),
-    ]
-    second = mapping.fields["second_effort"] = " * ".join(factors)
+            mapping.cells.append(FieldColumn("effort", header, "number", column, where=f"({first}) is null"))
+    factors = [shared[fold(header)] for header in source.effort_if_blank]
+    second = mapping.fields["second_effort"] = " * ".join([*factors, repr(source.effort_if_blank_scale)])
     mapping.fields["effort"] = f"coalesce({first}, {second})"
 
 
-def _map_hauls(mapping: Mapping, study: Study, hauls: Hauls) -> None:
+def _map_hauls(mapping: ColumnMapping, study: Study, hauls: Hauls) -> None:
     mapping.add("haul_id", "text", hauls.id)
-    if lent := _lent_columns(hauls):
-        mapping.cells += [Cell("effort", header, "number", name) for name, header in lent.items()]
-        mapping.fields["effort"] = " * ".join(lent)
+    if haul_effort := _effort_in_catch(hauls):
+        mapping.cells += [
+            FieldColumn("effort", header, "number", name) for name, header in haul_effort.items()
+        ]
+        mapping.fields["effort"] = " * ".join(haul_effort)
     else:
         mapping.add("effort", "number", hauls.effort)
     _map_second_effort(mapping, hauls)
@@ -202,15 +214,18 @@ def _map_hauls(mapping: Mapping, study: Study, hauls: Hauls) -> None:
     if isinstance(study.catch, WideCatch):
         for species, header in study.catch.columns.items():
             amount = mapping.read(header, "number")
-            mapping.cells.append(Cell("amount", header, "number", amount, input="catch", species=species))
+            mapping.cells.append(
+                FieldColumn("amount", header, "number", amount, input="catch", species=species)
+            )
 
 
-def _map_catch(mapping: Mapping, catch: LongCatch, lists_hauls: bool) -> None:
+def _map_catch(mapping: ColumnMapping, catch: LongCatch, lists_hauls: bool) -> None:
     mapping.add("haul_id", "text", catch.haul)
     mapping.add("species", "text", catch.species)
     mapping.add("disposition", "text", catch.disposition)
     if not catch.amount:
-        # Like animals have like rows, so these have no fingerprint. Among hauls, a blank row has no catch.
+        # Two animals may have identical rows, so no fingerprint is taken to look for duplicates. In a table
+        # that also lists the hauls, a row with no species is a haul that caught nothing.
         described = ", ".join(cell.sql for cell in mapping.cells if cell.field != "haul_id")
         mapping.fields["amount"] = f"if(coalesce({described}) is null, null, 1)" if lists_hauls else "1"
         return
@@ -223,23 +238,20 @@ def _map_catch(mapping: Mapping, catch: LongCatch, lists_hauls: bool) -> None:
     mapping.fields["fingerprint"] = mapping.read("", "fingerprint")
 
 
-def _map_fleet(mapping: Mapping, fleet: Fleet) -> None:
+def _map_fleet(mapping: ColumnMapping, fleet: Fleet) -> None:
     mapping.add("fleet_id", "text", fleet.id)
     mapping.add("vessel", "text", fleet.vessel)
     mapping.add("effort", "number", fleet.effort)
     _map_second_effort(mapping, fleet)
     mapping.add("effort_se", "number", fleet.effort_se)
-    if isinstance(fleet.hauls, float):
-        mapping.fields["hauls"] = repr(fleet.hauls)
-    else:
-        mapping.add("hauls", "number", fleet.hauls)
+    mapping.add("hauls", "number", fleet.hauls)
     if not fleet.id:
         mapping.fields["fingerprint"] = mapping.read("", "fingerprint")
-    if mapping.spread:
-        _map_spread(mapping)
+    if mapping.effort_by_header:
+        _map_unpivoted(mapping)
 
 
-def _map_pair_hints(mapping: Mapping, fleet: Fleet, table: Table) -> None:
+def _map_pair_hints(mapping: ColumnMapping, fleet: Fleet, table: Table) -> None:
     for name, pattern in PAIR_HINTS.items():
         has_vessel = bool(fleet.vessel) or "likely_vessel" in mapping.fields
         if has_vessel == (name == "likely_vessel"):
@@ -253,21 +265,21 @@ def _map_pair_hints(mapping: Mapping, fleet: Fleet, table: Table) -> None:
                 break
 
 
-def spread_rows(mapping: Mapping, relation: str) -> str:
+def unpivoted_effort(mapping: ColumnMapping, relation: str) -> str:
     """One row for each cell of effort, with its header in `effort_column`."""
-    headers, columns = ", ".join(map(literal, mapping.spread)), ", ".join(mapping.spread.values())
+    headers, columns = literals(mapping.effort_by_header), ", ".join(mapping.effort_by_header.values())
     return f"select *, unnest([{headers}]) as effort_column, unnest([{columns}]) as effort from {relation}"
 
 
-def _map_spread(mapping: Mapping) -> None:
-    """What a row has once is checked once, beside its first cell of effort."""
-    is_first = f"effort_column = {literal(next(iter(mapping.spread)))}"
+def _map_unpivoted(mapping: ColumnMapping) -> None:
+    """A row becomes one for each column of effort. Its other cells are checked only in the first of those."""
+    is_first = f"effort_column = {literal(next(iter(mapping.effort_by_header)))}"
     mapping.cells = [
         cell if "effort_column" in cell.sql else replace(cell, where=is_first) for cell in mapping.cells
     ]
     mapping.cells += [
-        Cell("effort", header, "number", "effort", where=f"effort_column = {literal(header)}")
-        for header in mapping.spread
+        FieldColumn("effort", header, "number", "effort", where=f"effort_column = {literal(header)}")
+        for header in mapping.effort_by_header
     ]
     fingerprint = f"if({is_first}, {mapping.fields['fingerprint']}, null)"
     mapping.fields |= {"effort": "effort", "effort_column": "effort_column", "fingerprint": fingerprint}
@@ -278,15 +290,15 @@ def _by_header(values: dict[str, float]) -> str:
     return f"case effort_column {cases} end"
 
 
-def _map_headers(mapping: Mapping, name: str, rule: Factor, across: str, table: Table) -> None:
-    """A factor whose values are the headers of the columns of effort."""
+def _map_headers(mapping: ColumnMapping, name: str, rule: Factor, across: str, table: Table) -> None:
+    """Maps a factor whose values are the headers of the columns of effort."""
     if not rule.breaks:
         mapping.derive(
-            Cell(name, across, "text", "effort_column", is_grouped=bool(rule.groups)), f"{name}_text"
+            FieldColumn(name, across, "text", "effort_column", is_grouped=bool(rule.groups)), f"{name}_text"
         )
         return
     numbers = {}
-    for header in mapping.spread:
+    for header in mapping.effort_by_header:
         if (number := header_number(header)) is None:
             message = (
                 f"'{across}' is classed by `breaks`, but this header is not a number. If the headers are the "
@@ -294,11 +306,11 @@ def _map_headers(mapping: Mapping, name: str, rule: Factor, across: str, table: 
             )
             raise header_fault(table, header, message)
         numbers[header] = number
-    mapping.derive(Cell(name, across, "number", _by_header(numbers)), f"{name}_number")
+    mapping.derive(FieldColumn(name, across, "number", _by_header(numbers)), f"{name}_number")
 
 
-def _map_dated(mapping: Mapping, study: Study, source: DatedSource, table: Table | None) -> None:
-    """The year and the factors, which hauls and fleet share."""
+def _map_dated(mapping: ColumnMapping, study: Study, source: DatedSource, table: Table | None) -> None:
+    """Maps the year and the factors, which hauls and fleet share."""
     rules = study.factor_rules if table else {}
     origins = {name: (rule.source or name) for name, rule in rules.items()}
     derived = {name: origin.lower() for name, origin in origins.items() if table and not table.has(origin)}
@@ -314,9 +326,12 @@ def _map_dated(mapping: Mapping, study: Study, source: DatedSource, table: Table
         parts["year"] = source.year, mapping.read(source.year, "number", is_year=True)
     across = source.across or "" if isinstance(source, Fleet) else ""
     if source.years_run_across and table:
-        parts["year"] = across, _by_header({header: header_year(header) or 0 for header in mapping.spread})
+        parts["year"] = (
+            across,
+            _by_header({header: header_year(header) or 0 for header in mapping.effort_by_header}),
+        )
     if parts:
-        mapping.derive(Cell("year", parts["year"][0], "number", parts["year"][1]), "year")
+        mapping.derive(FieldColumn("year", parts["year"][0], "number", parts["year"][1]), "year")
     mapping.fields["effort"] = "1"
     for position, (name, rule) in enumerate(rules.items(), start=1):
         field_name = f"factor_{position}"
@@ -335,23 +350,23 @@ def _map_dated(mapping: Mapping, study: Study, source: DatedSource, table: Table
             _map_factor(mapping, field_name, rule, origins[name], None)
 
 
-def _map_factor(mapping: Mapping, name: str, rule: Factor, header: str, date_part: str | None) -> None:
+def _map_factor(mapping: ColumnMapping, name: str, rule: Factor, header: str, date_part: str | None) -> None:
     if rule.breaks:
         number = date_part or mapping.read(header, "measure", clock=rule.clock_scale)
-        mapping.derive(Cell(name, header, "number", number), f"{name}_number")
+        mapping.derive(FieldColumn(name, header, "number", number), f"{name}_number")
     else:
         text = f"try_cast({date_part} as integer)::varchar" if date_part else mapping.read(header, "text")
-        mapping.derive(Cell(name, header, "text", text, is_grouped=bool(rule.groups)), f"{name}_text")
+        mapping.derive(FieldColumn(name, header, "text", text, is_grouped=bool(rule.groups)), f"{name}_text")
 
 
-def _map_position(mapping: Mapping, position: Position) -> None:
-    cells: dict[str, Cell] = {}
+def _map_position(mapping: ColumnMapping, position: Position) -> None:
+    cells: dict[str, FieldColumn] = {}
 
     def read(header: str, notation: Notation) -> str:
         column = mapping.read(header, "number", notation=notation)
         # A code is read once for each axis, and checked once, as a number that differs where either does.
         both = f"(1000 * {cells[header].sql} + {column})" if header in cells else column
-        cells[header] = Cell("position", header, "number", both)
+        cells[header] = FieldColumn("position", header, "number", both)
         return column
 
     for axis, coordinate in coordinates(position, read).items():
@@ -361,11 +376,8 @@ def _map_position(mapping: Mapping, position: Position) -> None:
     mapping.cells += cells.values()
 
 
-def _map_grid(mapping: Mapping, study: Study, grid: Grid, table: Table | None) -> None:
-    if isinstance(grid.area, float):
-        mapping.fields["area"] = repr(grid.area)
-    else:
-        mapping.add("area", "number", grid.area)
+def _map_grid(mapping: ColumnMapping, study: Study, grid: Grid, table: Table | None) -> None:
+    mapping.add("area", "number", grid.area)
     if not table:
         return
     users = [each for each in study.haul_analyses.values() if each.needs.uses_grid]
@@ -379,7 +391,7 @@ def _map_grid(mapping: Mapping, study: Study, grid: Grid, table: Table | None) -
             _map_factor(mapping, f"factor_{position}", rule, origin, None)
 
 
-def _map_covariates(mapping: Mapping, study: Study, source: DatedSource | Grid, table: Table) -> None:
+def _map_covariates(mapping: ColumnMapping, study: Study, source: DatedSource | Grid, table: Table) -> None:
     users = [
         each
         for each in study.analyses.values()

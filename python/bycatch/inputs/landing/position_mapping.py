@@ -13,12 +13,12 @@ Read = Callable[[str, Notation], str]
 @dataclass(frozen=True)
 class Coordinate:
     sql: str
-    # The number that has the sign, where a zero in it needs one and nothing else gives it.
+    # SQL for the signed degrees, where 0°30' can be told from -0°30' only by the sign of that zero.
     signed_zero: str | None = None
 
 
 def coordinates(position: Position, read: Read) -> dict[str, Coordinate]:
-    """`north` and `east`."""
+    """The SQL for `north` and for `east`."""
     if position.x and position.y:
         per_km = 1000 if position.unit == "m" else 1
         return {

@@ -1,4 +1,4 @@
-"""Lands the user's files as the `raw` schema: the same views, with the same columns, for every study."""
+"""Loads the user's files, and makes the views of the `raw` schema, whose columns are alike in every study."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -8,12 +8,18 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.findings import Finding
 from bycatch.inputs import Table, UnusableInput, open_ahead, open_table
-from bycatch.inputs.landing.doubts import doubts
 from bycatch.inputs.landing.effort_beside_catch import join_effort
 from bycatch.inputs.landing.effort_table import header_findings, without_totals
-from bycatch.inputs.landing.mapping import PAIR_HINTS, Landed, map_input, spread_rows, wanted_headers
+from bycatch.inputs.landing.mapping import (
+    PAIR_HINTS,
+    MappedTable,
+    map_input,
+    unpivoted_effort,
+    wanted_headers,
+)
 from bycatch.inputs.landing.second_effort import second_effort_findings
-from bycatch.sql import literal
+from bycatch.inputs.landing.table_checks import table_findings
+from bycatch.sql import literal, literals
 from bycatch.study.base import fold
 from bycatch.study.load import study_path
 from bycatch.study.names import Names
@@ -60,7 +66,7 @@ HEADER_COLUMNS = (
 
 
 def open_inputs(study: Study, location: Path, scratch: Path) -> list[Finding]:
-    """The findings of `land_inputs` that need only the files' headers."""
+    """Opens each table, and returns those findings of `land_inputs` that need only the headers."""
     findings: list[Finding] = []
     folder = study_path(location).parent
     with duckdb.connect(config={"autoinstall_known_extensions": False}) as session:
@@ -78,12 +84,12 @@ def land_inputs(
 ) -> DuckDBPyRelation:
     """Reads every input that can be read, so that one build reports the problems of all of them."""
     session.execute("drop schema if exists raw cascade; create schema raw")
-    landed: dict[str, Landed] = {}
+    landed: dict[str, MappedTable] = {}
     tables: dict[str, Table] = {}
     consulted: list[dict[str, str]] = []
     findings: list[Finding] = []
     folder = study_path(location).parent
-    for name, source in (study.sources if study else {}).items():
+    for name, source in study.sources.items() if study else ():
         assert study
         try:
             table = tables[name] = open_table(session, folder, source, wanted_headers(study, source), scratch)
@@ -93,18 +99,18 @@ def land_inputs(
         except UnusableInput as unusable:
             findings += unusable.findings
         else:
-            # A fault in a column that is read only as a hint is none of the study's.
+            # A fault in a column that is read only to look for pair trawls is not reported.
             hints = {column.header for column in mapping.columns} - {"", *mapping.named_headers}
             read = [each for each in loaded.findings if each.column not in hints]
             if isinstance(source, Fleet) and source.across:
                 headers = [column.header for column in mapping.columns]
                 read = [*without_totals(read), *header_findings(source, table, headers)]
-                relation = f"({spread_rows(mapping, relation)})"
-            landed[name] = Landed(relation, mapping, loaded.files)
+                relation = f"({unpivoted_effort(mapping, relation)})"
+            landed[name] = MappedTable(relation, mapping, loaded.files)
             consulted += [
                 {"input": name, "file": file, "sha256": sha} for file, sha in loaded.consulted.items()
             ]
-            findings += [*read, *doubts(session, study, source, table, landed[name], read)]
+            findings += [*read, *table_findings(session, study, source, table, landed[name], read)]
     if study:
         findings += _complete_effort(session, study, landed)
     _create_input_views(session, study, landed)
@@ -119,7 +125,9 @@ def land_inputs(
     return stack(session, FILE_COLUMNS, {"file": files, "consulted": consulted}, dict.fromkeys(findings))
 
 
-def _complete_effort(session: DuckDBPyConnection, study: Study, landed: dict[str, Landed]) -> list[Finding]:
+def _complete_effort(
+    session: DuckDBPyConnection, study: Study, landed: dict[str, MappedTable]
+) -> list[Finding]:
     findings: list[Finding] = []
     if study.hauls.effort_in == "catch":
         # Without the catch the hauls have no effort, so they are as unreadable as it is.
@@ -163,15 +171,17 @@ def _create_view(session: DuckDBPyConnection, name: str, types: dict[str, str], 
     session.execute(f'create view raw."{name}" as {body}')
 
 
-def _own_fields(name: str, landed: Landed) -> dict[str, str]:
+def _own_fields(name: str, landed: MappedTable) -> dict[str, str]:
     fields = {"file": "file", "row": '"row"', **landed.mapping.fields}
     if name == "hauls":
-        files = ", ".join(literal(file.file) for file in landed.files)
+        files = literals(file.file for file in landed.files)
         fields["haul_number"] = f'"row" + (list_position([{files}], file)::bigint << 32)'
     return fields
 
 
-def _create_input_views(session: DuckDBPyConnection, study: Study | None, landed: dict[str, Landed]) -> None:
+def _create_input_views(
+    session: DuckDBPyConnection, study: Study | None, landed: dict[str, MappedTable]
+) -> None:
     factors = {
         f"factor_{position}_{form}": kind
         for position in range(1, len(study.factors) + 1 if study else 0)
@@ -190,9 +200,9 @@ def _create_input_views(session: DuckDBPyConnection, study: Study | None, landed
 
 
 def _create_shared_ids_view(
-    session: DuckDBPyConnection, landed: dict[str, Landed], *, is_one_table: bool
+    session: DuckDBPyConnection, landed: dict[str, MappedTable], *, is_one_table: bool
 ) -> None:
-    """The rows of the tables in which one id may be on several."""
+    """Lists the rows of each table in which several rows may have one id, and are then merged."""
     types = {"input": TEXT, **PLACE, "id": TEXT, "vessel": TEXT}
     id_fields = {"fleet": "fleet_id"} | ({"hauls": "haul_id"} if is_one_table else {})
     selects = [
@@ -203,16 +213,18 @@ def _create_shared_ids_view(
     _create_view(session, "shared_ids", types, selects)
 
 
-def _wide_catch(types: dict[str, str], hauls: Landed, names: Names) -> str:
+def _wide_catch(types: dict[str, str], hauls: MappedTable, names: Names) -> str:
     """One row for each cell that is not zero. A blank cell is kept, because it is not a zero."""
-    amounts = {names.species([cell.species])[0]: cell.sql for cell in hauls.mapping.cells if cell.species}
+    amounts = {names.one_species(cell.species): cell.sql for cell in hauls.mapping.cells if cell.species}
     listed = ", ".join(f"{column} as {literal(species)}" for species, column in amounts.items())
     fields = _own_fields("hauls", hauls) | {"species": "species", "amount": "amount"}
     unpivoted = f"{hauls.table} unpivot include nulls (amount for species in ({listed}))"
     return _select(types, fields, f"from {unpivoted} where amount is distinct from 0")
 
 
-def _create_cell_views(session: DuckDBPyConnection, study: Study | None, landed: dict[str, Landed]) -> None:
+def _create_cell_views(
+    session: DuckDBPyConnection, study: Study | None, landed: dict[str, MappedTable]
+) -> None:
     """Every cell that the study reads, one a row, so that SQL checks them all alike."""
     cells = [(cell.input or name, each, cell) for name, each in landed.items() for cell in each.mapping.cells]
     for view, kind, sql_type in (("numbers", "number", NUMBER), ("texts", "text", TEXT)):
@@ -233,22 +245,16 @@ def _create_cell_views(session: DuckDBPyConnection, study: Study | None, landed:
     headers = [
         asdict(cell)
         | {"input": name, "file": each.files[0].file}
-        | {"species": names.species([cell.species])[0] if names and cell.species else None}
+        | {"species": names.one_species(cell.species) if names and cell.species else None}
         for name, each, cell in cells
     ]
     land_rows(session, "raw.headers", HEADER_COLUMNS, headers)
 
 
-def _create_spellings_view(session: DuckDBPyConnection, landed: dict[str, Landed]) -> None:
+def _create_spellings_view(session: DuckDBPyConnection, landed: dict[str, MappedTable]) -> None:
     """Counts each table's combinations of names, in one pass, and then lists them name by name."""
-    types = {
-        "input": TEXT,
-        "field": TEXT,
-        "file": TEXT,
-        "value": TEXT,
-        "row_count": INTEGER,
-        "first_row": INTEGER,
-    }
+    types = dict.fromkeys(("input", "field", "file", "value"), TEXT)
+    types |= {"row_count": INTEGER, "first_row": INTEGER}
     selects = []
     for name, each in landed.items():
         cells = [cell for cell in each.mapping.cells if cell.kind == "text" and cell.field not in ID_FIELDS]

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding, Severity
-from bycatch.inputs.landing.mapping import Landed
+from bycatch.inputs.landing.mapping import MappedTable
 from bycatch.study.tables import DatedSource
 
-# How far the two efforts may be from each other in the rows that have both, and far enough to be two units.
+# In the rows that have both efforts, a ratio up to the first is fine, and one above the second is an error.
 ALIKE, OTHER_UNIT = 1.1, 1.5
 # With no such rows, different rows are compared, and those may really differ.
 ALIKE_IN_OTHER_ROWS = 2
 
 
 def second_effort_findings(
-    session: DuckDBPyConnection, source: DatedSource, landed: Landed
+    session: DuckDBPyConnection, source: DatedSource, landed: MappedTable
 ) -> Iterator[Finding]:
     fields = landed.mapping.fields
     [(count, place, paired, unpaired)] = session.execute(f"""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from bycatch.findings import Finding, Severity
-from bycatch.inputs.formats.cells import TYPED_NUMBER, Opened
+from bycatch.inputs.formats.cells import TYPED_NUMBER, OpenedFile
 from bycatch.inputs.formats.datras import Record, field_name, records
 from bycatch.inputs.formats.grid import rewritten
 from bycatch.inputs.formats.headers import Header
@@ -32,7 +32,7 @@ Place = tuple[str, int]
 
 @dataclass
 class _Remarks:
-    """One finding of each kind, at its first record. `{count}` in its message is how many it stands for."""
+    """Keeps one finding of each kind, at its first record. `{count}` in a message becomes their number."""
 
     first: dict[tuple[str, str], Finding] = field(default_factory=dict)
     counts: Counter[tuple[str, str]] = field(default_factory=Counter)
@@ -51,7 +51,7 @@ class _Remarks:
         ]
 
 
-def exchange_records(files: list[Opened], source: Source, wanted: Sequence[str]) -> list[Opened]:
+def exchange_records(files: list[OpenedFile], source: Source, wanted: Sequence[str]) -> list[OpenedFile]:
     """The files that have the source's record type. The HH records may be in the others."""
     exchange = _Exchange(files, source, set(map(field_name, wanted)))
     tables = exchange.haul_tables() if source.records == "HH" else exchange.catch_tables()
@@ -71,11 +71,11 @@ def _taxon(record: Record) -> str:
 
 
 class _Exchange:
-    def __init__(self, files: list[Opened], source: Source, wanted: set[str]) -> None:
+    def __init__(self, files: list[OpenedFile], source: Source, wanted: set[str]) -> None:
         self.files, self.source, self.wanted, self.remarks = files, source, wanted, _Remarks()
         self.codes = numeric_codes(source.missing)
         self.parse = lru_cache(maxsize=1 << 16)(number)
-        self.by_key: dict[str, list[tuple[Opened, Record]]] = defaultdict(list)
+        self.by_key: dict[str, list[tuple[OpenedFile, Record]]] = defaultdict(list)
         for file in files:
             for record in records(file.cells, "HH"):
                 self.by_key[record.haul_key].append((file, record))
@@ -92,7 +92,7 @@ class _Exchange:
             if all(record.code("haulval") == INVALID_HAUL for _, record in hauls)
         }
 
-    def _number(self, file: Opened, record: Record, name: str) -> float | None:
+    def _number(self, file: OpenedFile, record: Record, name: str) -> float | None:
         text = record[name]
         if not text or text in self.source.missing:
             return None
@@ -108,17 +108,17 @@ class _Exchange:
             raise UnusableInput([Finding("error", "unparseable_value", message, *place)])
         return value
 
-    def _tables(self, kind: str, added: Callable[[Opened, Record], list[str]]) -> list[Opened]:
+    def _tables(self, kind: str, added: Callable[[OpenedFile, Record], list[str]]) -> list[OpenedFile]:
         tables = []
         for file in self.files:
             if first := next(records(file.cells, kind), None):
                 header = Header(first.section.row or first.row - 1, [*ADDED[kind], *first.section.names], 0)
                 rows = self._rows(file, kind, header, added)
-                tables.append(rewritten(file, header, rows, []))
+                tables.append(rewritten(file, header, rows))
         return tables
 
     def _rows(
-        self, file: Opened, kind: str, header: Header, added: Callable[[Opened, Record], list[str]]
+        self, file: OpenedFile, kind: str, header: Header, added: Callable[[OpenedFile, Record], list[str]]
     ) -> Iterator[list[str]]:
         fields, last = [*map(field_name, header.names[len(ADDED[kind]) :])], header.row
         for record in records(file.cells, kind):
@@ -127,7 +127,7 @@ class _Exchange:
                 yield [key, *added(file, record), *map(record.__getitem__, fields)]
                 last = record.row
 
-    def haul_tables(self) -> list[Opened]:
+    def haul_tables(self) -> list[OpenedFile]:
         for key, hauls in self.by_key.items():
             for file, record in hauls:
                 self._remark_on_codes(file.cells.file, record, is_invalid=key in self.invalid)
@@ -135,7 +135,7 @@ class _Exchange:
 
     @cached_property
     def _usual_in_files(self) -> dict[str, str]:
-        """As `where` would list them, which refuses a level that no haul has."""
+        """The usual codes of each field that some haul has, since `where` refuses a level that none has."""
         hauls = [record for each in self.by_key.values() for _, record in each]
         listed = {}
         for name, (usual, _) in _USUAL_CODES.items():
@@ -159,18 +159,18 @@ class _Exchange:
                 )
                 self.remarks.add("warning", "exchange_codes", message, file, record, name)
 
-    def _haul_columns(self, file: Opened, record: Record) -> list[str]:
+    def _haul_columns(self, file: OpenedFile, record: Record) -> list[str]:
         minutes = self._number(file, record, "hauldur")
         year, month, day = (record.code(name) for name in ("year", "month", "day"))
         date = f"{year}-{month:0>2}-{day:0>2}" if year and month and day else ""
         return [_typed(minutes), "" if minutes is None else _typed(minutes / 60), date]
 
-    def catch_tables(self) -> list[Opened]:
+    def catch_tables(self) -> list[OpenedFile]:
         amounts: dict[Place, list[str]] = {}
         with_catch = set()
         for file in self.files:
             # File by file, so that a haul's records in two files are both counted and its id is reported.
-            groups: dict[tuple[str, str, str], list[tuple[int, catch.Length]]] = defaultdict(list)
+            groups: dict[tuple[str, str, str], list[tuple[int, catch.LengthRecord]]] = defaultdict(list)
             firsts: dict[tuple[str, str, str], Record] = {}
             for record in records(file.cells, "HL"):
                 if (key := record.haul_key) not in self.invalid:
@@ -202,7 +202,7 @@ class _Exchange:
                 file, record = hauls[0]
                 self.remarks.add("warning", "exchange_empty_cruise", message, file.cells.file, record, "ship")
 
-    def _length(self, file: Opened, record: Record) -> catch.Length:
+    def _length(self, file: OpenedFile, record: Record) -> catch.LengthRecord:
         if record.code("specval") in catch.UNUSABLE_SPECIES:
             message = (
                 "{count} record(s), such as this one, are marked invalid (0) or not for use in products (9). "
@@ -210,14 +210,14 @@ class _Exchange:
             )
             self.remarks.add("note", "exchange_codes", message, file.cells.file, record, "specval")
         numbers = ("hlnoatlngt", "subfactor", "totalno", "catcatchwgt")
-        return catch.Length(
+        return catch.LengthRecord(
             record.code("catidentifier"),
             (record.code("sex"), record.code("devstage")),
             record.code("specval"),
             *(self._number(file, record, name) for name in numbers),
         )
 
-    def _amounts(self, file: Opened, first: Record, lengths: list[catch.Length]) -> list[list[str]]:
+    def _amounts(self, file: OpenedFile, first: Record, lengths: list[catch.LengthRecord]) -> list[list[str]]:
         if any(haul.code("datatype") == PER_HOUR for _, haul in self.by_key.get(first.haul_key, [])):
             # Such numbers are raised already, and one TotalNo may be repeated in each category.
             lengths = [replace(each, factor=each.factor or 1) for each in lengths]
@@ -240,7 +240,7 @@ class _Exchange:
         return [[_typed(value, scale) for value in pair] for pair in zip(numbers, weights, strict=True)]
 
     def _scale(self, key: str) -> float | None:
-        """What brings a haul's numbers to the haul. Those of a missing haul stay, to be reported with it."""
+        """The factor that turns a haul's numbers into numbers caught. An unknown haul is reported later."""
         if key not in self.by_key:
             return 1
         file, haul = self.by_key[key][0]

@@ -13,7 +13,7 @@ ROUNDING = 0.05
 
 
 @dataclass(frozen=True, slots=True)
-class Length:
+class LengthRecord:
     """One HL record of a haul and species. A number that is missing is None."""
 
     category: str
@@ -26,10 +26,11 @@ class Length:
     grams: float | None = None
 
 
-def numbers_caught(lengths: Sequence[Length]) -> list[float | None]:
+def numbers_caught(lengths: Sequence[LengthRecord]) -> list[float | None]:
     """The number measured times its factor, or else its group's total once. None is unknown.
 
-    >>> numbers_caught([Length("1", measured=2, factor=5), Length("2", total=7), Length("2", total=7)])
+    >>> unmeasured = LengthRecord("2", total=7)
+    >>> numbers_caught([LengthRecord("1", measured=2, factor=5), unmeasured, unmeasured])
     [10, 7, 0]
     """
     groups = defaultdict(list)
@@ -43,7 +44,7 @@ def numbers_caught(lengths: Sequence[Length]) -> list[float | None]:
     ]
 
 
-def _group_numbers(group: list[Length]) -> list[float | None]:
+def _group_numbers(group: list[LengthRecord]) -> list[float | None]:
     measured = sum(each.measured or 0 for each in group)
     totals = {each.total for each in group if each.total is not None}
     total = totals.pop() if len(totals) == 1 else None
@@ -54,7 +55,7 @@ def _group_numbers(group: list[Length]) -> list[float | None]:
     return [total, *[0] * (len(group) - 1)]
 
 
-def stated_totals(lengths: Sequence[Length]) -> set[float]:
+def stated_totals(lengths: Sequence[LengthRecord]) -> set[float]:
     """The haul's total by TotalNo, which may be given for each sex, each category or both."""
     by_part = {(each.category, each.part, each.total) for each in lengths}
     by_category = {(each.category, each.total) for each in lengths}
@@ -68,7 +69,7 @@ def agrees(number: float, totals: set[float]) -> bool:
     return not totals or any(math.isclose(number, each, rel_tol=ROUNDING, abs_tol=1) for each in totals)
 
 
-def kilograms_caught(lengths: Sequence[Length]) -> list[float | None]:
+def kilograms_caught(lengths: Sequence[LengthRecord]) -> list[float | None]:
     """Each category's weight on its first row. Sexes that have the same weight were weighed together."""
     weighed = {(each.category, each.part) for each in lengths if each.grams is not None}
     seen = set()

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 from duckdb import DuckDBPyConnection
 
-from bycatch.findings import MOST_FINDINGS_A_CHECK, Finding, Severity
+from bycatch.findings import Finding, Severity
 from bycatch.inputs.formats.cells import Cells, Scan
-from bycatch.inputs.layout.part import standing_for
-from bycatch.inputs.sql import any_of, count_of, literal, literals, scalar
+from bycatch.inputs.layout.part import first_findings
+from bycatch.inputs.sql import any_of, count_of
 from bycatch.inputs.values.casts import trimmed
+from bycatch.sql import literal, literals, scalar
 
 _MOST_FOOTER_ROWS = 50
 _FOOTER_OPENING = re.compile(
@@ -21,7 +22,7 @@ _ROW_COUNT = re.compile(r"\(?(\d[\d,. ]*) (?:rows?|records?|row\(s\))(?: selecte
 
 
 def may_be_stray(cells: Cells, scan: Scan) -> str:
-    """A cheap test that no stray row passes, and nearly every row of data does."""
+    """A cheap SQL condition that is true of every stray row, and of hardly any row of data."""
     solid = [
         f"c{index} between '0' and '{{'" if kind == "VARCHAR" else f"c{index} is not null"
         for index, kind in enumerate(cells.types)
@@ -94,15 +95,12 @@ class StrayRows:
         ]
 
     def _of_kind(self, kind: str, severity: Severity, check: str, message: str) -> list[Finding]:
-        rows = self.session.execute(
-            f"select position, width, texts, count(*) over () from {self.listing} where kind = '{kind}' "
-            f"order by position limit {MOST_FINDINGS_A_CHECK}"
-        ).fetchall()
-        findings = [
-            self._finding(severity, check, message.replace("{}", str(width), 1), position, " | ".join(texts))
-            for position, width, texts, _ in rows
-        ]
-        return standing_for(findings, rows[0][3] if rows else 0)
+        def describe(position: int, width: int | None, texts: list[str]) -> Finding:
+            worded = message.replace("{}", str(width), 1)
+            return self._finding(severity, check, worded, position, " | ".join(texts))
+
+        query = f"select position, width, texts from {self.listing} where kind = '{kind}'"
+        return first_findings(self.session, query, describe)
 
     def _finding(self, severity: Severity, check: str, message: str, position: int, text: str) -> Finding:
         return Finding(
@@ -110,7 +108,7 @@ class StrayRows:
         )
 
     def _find_footers(self) -> None:
-        """Remarks below the last row of data: after a blank row, or opening as remarks do."""
+        """Finds notes below the last row of data, which follow a blank row or open as 'Source:' does."""
         end = scalar(self.session, f"select count(*) from {self.staged}")
         tail = []
         for position, width, texts, kind in self.session.execute(

@@ -13,9 +13,10 @@ from duckdb import DuckDBPyConnection
 
 from bycatch.findings import MOST_FINDINGS_A_CHECK, Finding, Severity
 from bycatch.inputs.formats.cells import Cells
-from bycatch.inputs.layout.part import standing_for
-from bycatch.inputs.sql import any_of, literal
+from bycatch.inputs.layout.part import first_findings
+from bycatch.inputs.sql import any_of
 from bycatch.inputs.values.casts import trimmed
+from bycatch.sql import literal
 
 _TOTAL = (
     "(?:(?:grand|sub|sous|overall|annual|yearly|gran)[- _]?)?"
@@ -25,9 +26,9 @@ _TOTAL = (
 )
 # Spelt out, since a Unicode class such as \pL takes tens of milliseconds to compile.
 _MARGIN = r"[\t -/:-@\[-`\x{a0}：]*"
-# Nearly always a totals row.
+# A row with such a label is nearly always a totals row.
 _SURE = f"{_MARGIN}(?:{_TOTAL}){_MARGIN}"
-# A totals row only if its numbers say so.
+# A row with such a label is a totals row only if its numbers add up.
 _POSSIBLE = rf"{_MARGIN}(?:(?:{_TOTAL})[ :_(].+|.+[ _](?:sub)?totals?|all(?: [a-z]+)?|overall){_MARGIN}"
 
 _FEW_COLUMNS = 30
@@ -64,8 +65,8 @@ class _Tally:
 
 
 @dataclass
-class Totals:
-    """`rows` selects `position`, the cells and the values of each row that may be data."""
+class TotalsRows:
+    """Finds the totals among `rows`, a query of each row's `position`, cells and values."""
 
     session: DuckDBPyConnection
     cells: Cells
@@ -143,22 +144,19 @@ class Totals:
         return "warning" if group.rows <= others.rows else None
 
     def _findings(self, index: int, condition: str, severity: Severity) -> list[Finding]:
-        rows = self.session.execute(
-            f"select position, {trimmed(f'c{index}')}, count(*) over () from ({self.rows}) where {condition} "
-            f"order by position limit {MOST_FINDINGS_A_CHECK if severity == 'error' else 1}"
-        ).fetchall()
         message = (
             "This is a totals row, which would count the rows that it sums a second time. Delete it."
             if severity == "error"
             else "This row is labelled as a total but is not like one. It was kept; if it is one, delete it."
         )
         cells = self.cells
-        name = cells.header.names[index] or None
-        findings = [
-            Finding(severity, "totals_row", message, cells.file, cells.first_row + position, name, label)
-            for position, label, _ in rows
-        ]
-        return standing_for(findings, rows[0][2])
+        name, label = cells.header.names[index] or None, trimmed(f"c{index}")
+        return first_findings(
+            self.session,
+            f"select position + {cells.first_row}, {label} from ({self.rows}) where {condition}",
+            lambda row, text: Finding(severity, "totals_row", message, cells.file, row, name, text),
+            MOST_FINDINGS_A_CHECK if severity == "error" else 1,
+        )
 
 
 def _adds_up(group: _Tally, others: _Tally, rounding: float) -> bool:

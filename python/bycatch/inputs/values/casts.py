@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from bycatch.inputs.formats.cells import Cells
-from bycatch.inputs.formats.headers import key, matching_columns
+from bycatch.inputs.formats.headers import header_key, matching_columns
 from bycatch.inputs.formats.parquet import NUMBER_TYPES
-from bycatch.inputs.sql import literal, literals
 from bycatch.inputs.types import Column
 from bycatch.inputs.values.dates import FIRST_YEAR, LAST_YEAR, DateStyle
 from bycatch.inputs.values.distinct import MISSING_WORDS
 from bycatch.inputs.values.numbers import NumberStyle, marks_shown, numeric_codes
+from bycatch.sql import literal, literals
 from bycatch.study.source import Source
 
-NOT_PLAIN = "a cell needs careful reading"
+NOT_PLAIN = "a cell is not a plain number or date"
 GIVE_UP = f"error('{NOT_PLAIN}')"
 
 PADDING = r"[\x00-\x20\x{a0}\x{2000}-\x{200b}\x{202f}\x{3000}\x{feff}]"
@@ -32,7 +32,7 @@ class Casts:
     cells: Cells
     source: Source
     # The decimal marks and date orders that other columns and files of the table have proved.
-    habits: frozenset[str] = field(default_factory=frozenset)
+    conventions: frozenset[str] = field(default_factory=frozenset)
     # For a column of moments, by index, the SQL that puts them on their local clock.
     clocks: Mapping[int, str] = field(default_factory=dict)
     _indexes: dict[str, int] = field(default_factory=dict)
@@ -47,6 +47,10 @@ class Casts:
         return [code.strip() for code in self.source.missing]
 
     @cached_property
+    def _numeric_codes(self) -> str:
+        return ", ".join(f"'{code}'::double" for code in numeric_codes(self.codes))
+
+    @cached_property
     def sampled_marks(self) -> set[str]:
         """The decimal marks of the file's columns of numbers, used by the study or not."""
         marks = set()
@@ -57,7 +61,7 @@ class Casts:
         return marks
 
     def number_style(self, column: Column) -> NumberStyle:
-        marks = self.sampled_marks or self.habits & {".", ","}
+        marks = self.sampled_marks or self.conventions & {".", ","}
         return NumberStyle(
             stated=self.source.decimal,
             elsewhere=next(iter(marks)) if len(marks) == 1 else None,
@@ -68,7 +72,7 @@ class Casts:
         )
 
     def date_style(self, column: Column) -> DateStyle:
-        orders = self.habits - {".", ","}
+        orders = self.conventions - {".", ","}
         elsewhere = next(iter(orders)) if len(orders) == 1 else None
         return DateStyle(
             self.source.date_order, elsewhere, self.cells.epoch, self.codes, column.month_matters
@@ -94,10 +98,9 @@ class Casts:
         return f"case when {text} not in ({literals(['', '.', *self.codes])}) then {text} end"
 
     def text(self, index: int) -> str:
-        """Not yet trimmed, nor cleared of missing codes."""
+        """A cell of a text column, before it is trimmed and its missing codes are blanked."""
         written = self.written(index)
-        codes = ", ".join(f"'{code}'::double" for code in numeric_codes(self.codes))
-        if codes and self.cells.types[index] in NUMBER_TYPES:
+        if (codes := self._numeric_codes) and self.cells.types[index] in NUMBER_TYPES:
             return f"case when c{index}::double not in ({codes}) then {written} end"
         return written
 
@@ -108,12 +111,10 @@ class Casts:
             for index in self.cells.indexes
             if names[index] or not sample or any(row[index : index + 1] not in ([], [""]) for row in sample)
         ]
-        return (
-            f"hash({', '.join(f'c{index}' for index in sorted(used, key=lambda index: key(names[index])))})"
-        )
+        return f"hash({', '.join(f'c{index}' for index in sorted(used, key=lambda index: header_key(names[index])))})"
 
     def plain(self, column: Column) -> str:
-        """A number or a date. Raises NOT_PLAIN at any cell that needs the rest of its column to be read."""
+        """SQL for a number or a date. It raises NOT_PLAIN at a cell that cannot be read by itself."""
         index = self.index(column)
         cell, kind = self._cell(index), self.cells.types[index]
         if column.kind == "date":
@@ -128,8 +129,7 @@ class Casts:
         return self._without_numeric_codes(self._plain_number(self.written(index), self.number_style(column)))
 
     def _without_numeric_codes(self, value: str) -> str:
-        codes = ", ".join(f"'{code}'::double" for code in numeric_codes(self.codes))
-        if not codes:
+        if not (codes := self._numeric_codes):
             return value
         # The lambda names the value, which would otherwise be cast twice.
         return f"list_transform([{value}], lambda x: case when x not in ({codes}) then x end)[1]"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from bycatch.inputs.formats.cells import EXCEL_EPOCH, TYPED_NUMBER
-from bycatch.inputs.values.distinct import MISSING_WORDS, Reading, Remark, plain
+from bycatch.inputs.values.distinct import MISSING_WORDS, ParsedColumn, Remark, plain
 from bycatch.inputs.values.numbers import number, numeric_codes, spreadsheet_error
 
 # Databases and spreadsheets write 1899, 1900 and 9999 where they have no date.
@@ -67,8 +67,8 @@ class DateStyle:
     month_matters: bool = True
 
 
-def read_dates(texts: Iterable[str], style: DateStyle) -> Reading[date]:
-    reading: Reading[date] = Reading()
+def read_dates(texts: Iterable[str], style: DateStyle) -> ParsedColumn[date]:
+    reading: ParsedColumn[date] = ParsedColumn()
     codes = numeric_codes(style.missing)
     days, meanings = {}, {}
     for text in sorted(texts):
@@ -163,7 +163,7 @@ def _date(parts: Parts | None) -> date | None:
         return None
 
 
-def _decide_order(open_texts: dict[str, Meanings], style: DateStyle, reading: Reading[date]) -> str:
+def _decide_order(open_texts: dict[str, Meanings], style: DateStyle, reading: ParsedColumn[date]) -> str:
     if not open_texts:
         return _ANY
     dates = {order: [_date(found.get(order)) for found in open_texts.values()] for order in _ORDER_NAMES}
@@ -194,7 +194,7 @@ def _decide_order(open_texts: dict[str, Meanings], style: DateStyle, reading: Re
     return best[0]
 
 
-def _read_day_counts(days: dict[str, int], epoch: date, reading: Reading[date]) -> None:
+def _read_day_counts(days: dict[str, int], epoch: date, reading: ParsedColumn[date]) -> None:
     if not days:
         return
     for text, count in days.items():
@@ -216,7 +216,7 @@ def _read_day_counts(days: dict[str, int], epoch: date, reading: Reading[date]) 
         reading.remarks.append((text, Remark("date_order", message, "note")))
 
 
-def _notice_swapped_dates(meanings: dict[str, Meanings], order: str, reading: Reading[date]) -> None:
+def _notice_swapped_dates(meanings: dict[str, Meanings], order: str, reading: ParsedColumn[date]) -> None:
     """A spreadsheet of the other order turns 05/03 into the wrong date, and leaves 14/03 as text."""
     converted = [text for text, found in meanings.items() if _ANY in found]
     left = [found[order] for found in meanings.values() if order in found]

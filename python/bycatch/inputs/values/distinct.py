@@ -1,4 +1,4 @@
-"""What reading a column's distinct texts gives."""
+"""The result of parsing a column's distinct texts, and what the parsers share."""
 
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
@@ -7,7 +7,7 @@ from bycatch.findings import Severity
 
 Value = TypeVar("Value")
 
-# Upper case. These are missing in a number or date column, and names in any other.
+# In upper or lower case, these mean missing in a column of numbers or dates. In any other they are names.
 MISSING_WORDS = ("", ".", "NA", "N/A", "NAN", "NULL", "<NA>", "NAT", "\\N")
 
 SPREADSHEET_ERROR = r"#(?:N/A|[A-Z][A-Z/0]{2,15}[!?]|NV|#{2,})"
@@ -17,19 +17,21 @@ _PLAIN_CHARACTERS = _FULL_WIDTH | str.maketrans("−’\u00a0\u2009\u202f\u3000"
 
 
 def plain(text: str) -> str:
-    """With the digits, signs and spaces of other keyboards as their ASCII selves."""
+    """Turns the digits, signs and spaces of other keyboards into ASCII."""
     return text if text.isascii() else text.translate(_PLAIN_CHARACTERS)
 
 
 @dataclass(frozen=True)
 class Remark:
+    """A finding that does not yet have its file and row."""
+
     check: str
     message: str
     severity: Severity = "error"
 
 
 @dataclass
-class Reading(Generic[Value]):
+class ParsedColumn(Generic[Value]):
     # A text that is in neither of these is missing.
     values: dict[str, Value] = field(default_factory=dict)
     problems: dict[str, Remark] = field(default_factory=dict)

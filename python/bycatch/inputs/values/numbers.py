@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from bycatch.inputs.formats.cells import TYPED_NUMBER
 from bycatch.inputs.formats.workbook_faults import UNCALCULATED
-from bycatch.inputs.values.distinct import MISSING_WORDS, SPREADSHEET_ERROR, Reading, Remark, plain
+from bycatch.inputs.values.distinct import MISSING_WORDS, SPREADSHEET_ERROR, ParsedColumn, Remark, plain
 
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -70,7 +70,7 @@ def marks_shown(texts: Iterable[str]) -> Counter[str]:
 
 
 def numeric_codes(codes: Iterable[str]) -> list[float]:
-    """So that the code -999 also stands for -999.0."""
+    """The missing codes that are numbers, so that -999 also stands for -999.0."""
     values = (number(code.strip(), ".") for code in codes)
     return [value for value in values if value is not None]
 
@@ -94,8 +94,8 @@ class NumberStyle:
         return (self.stated or self.elsewhere or ("." if self.separator in (",", None) else None)) == "."
 
 
-def read_numbers(texts: Iterable[str], style: NumberStyle) -> Reading[float]:
-    reading: Reading[float] = Reading()
+def read_numbers(texts: Iterable[str], style: NumberStyle) -> ParsedColumn[float]:
+    reading: ParsedColumn[float] = ParsedColumn()
     written, labels = {}, {}
     for text in texts:
         bare = plain(text.removeprefix(TYPED_NUMBER))
@@ -127,7 +127,7 @@ def read_numbers(texts: Iterable[str], style: NumberStyle) -> Reading[float]:
     return reading
 
 
-def _read_midnights(written: dict[str, str], reading: Reading[float]) -> None:
+def _read_midnights(written: dict[str, str], reading: ParsedColumn[float]) -> None:
     """Among dates with times, a workbook gives a time of 00:00 as the date alone."""
     if any(re.match(r"\d{4}-\d\d-\d\d ", written.get(text, "")) for text in reading.values):
         for text in [text for text in reading.problems if re.fullmatch(r"\d{4}-\d\d-\d\d", written[text])]:
@@ -135,7 +135,7 @@ def _read_midnights(written: dict[str, str], reading: Reading[float]) -> None:
             reading.values[text] = 0
 
 
-def _decide_mark(written: dict[str, str], style: NumberStyle, reading: Reading[float]) -> str:
+def _decide_mark(written: dict[str, str], style: NumberStyle, reading: ParsedColumn[float]) -> str:
     if style.stated:
         return style.stated
     shown = marks_shown(written.values())

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from bycatch.inputs.formats.cells import TYPED_NUMBER
 from bycatch.inputs.types import Notation
-from bycatch.inputs.values.distinct import MISSING_WORDS, Reading, Remark, plain
+from bycatch.inputs.values.distinct import MISSING_WORDS, ParsedColumn, Remark, plain
 from bycatch.inputs.values.numbers import NumberStyle, number, numeric_codes, read_numbers
 
 _SIDES = {
@@ -84,11 +84,11 @@ def cwp_centre(code: str) -> tuple[float, float] | None:
     return north * (latitude + size / 2), east * (longitude + size / 2)
 
 
-def read_positions(texts: Iterable[str], style: NumberStyle, notation: Notation) -> Reading[float]:
+def read_positions(texts: Iterable[str], style: NumberStyle, notation: Notation) -> ParsedColumn[float]:
     """A hemisphere or a quadrant is read as its sign, and a code as a coordinate of its centre."""
     if notation.form == "number":
         return _without_quotes(read_numbers(texts, style))
-    reading: Reading[float] = Reading()
+    reading: ParsedColumn[float] = ParsedColumn()
     codes, sides = set(numeric_codes(style.missing)), {}
     for text in texts:
         bare = " ".join(plain(text.removeprefix(TYPED_NUMBER)).split())
@@ -172,7 +172,7 @@ def _decoded(text: str, notation: Notation) -> float:
     return pair[notation.axis == "east"]
 
 
-def _without_quotes(reading: Reading[float]) -> Reading[float]:
+def _without_quotes(reading: ParsedColumn[float]) -> ParsedColumn[float]:
     unreadable = (
         "This is not a number with its column's decimal mark. Correct it, set `decimal`, or if it means "
         "'not recorded', list it under `missing`."

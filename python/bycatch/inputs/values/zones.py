@@ -1,4 +1,4 @@
-"""Puts times that are stored as moments on a clock. No result depends on the machine's own zone."""
+"""Converts times that are stored in UTC to local time. No result depends on the machine's own zone."""
 
 import re
 from collections.abc import Sequence
@@ -9,9 +9,9 @@ from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding, Severity, suggest
 from bycatch.inputs.formats.cells import Cells
-from bycatch.inputs.formats.headers import SAMPLE_ROWS, key, matching_columns
-from bycatch.inputs.sql import literal, scalar
+from bycatch.inputs.formats.headers import SAMPLE_ROWS, header_key, matching_columns
 from bycatch.inputs.types import Column, unusable
+from bycatch.sql import literal, scalar
 
 # A date and time in ISO form, with its offset from UTC.
 _ZONED = r"\s*(\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)\s*"
@@ -36,7 +36,7 @@ def _known_zones(session: DuckDBPyConnection) -> list[str]:
 
 
 def require_zone(session: DuckDBPyConnection, zone: str | None, file: str) -> None:
-    if zone and key(zone) not in map(key, known := _known_zones(session)):
+    if zone and header_key(zone) not in map(header_key, known := _known_zones(session)):
         message = (
             f"'{zone}' is no known time zone. {suggest(zone, known)} Set `time_zone` to a name such as "
             "Europe/Oslo, or to UTC."
@@ -56,7 +56,7 @@ def _text_in_zone(cell: str, zone: str) -> str:
 
 
 @dataclass
-class Clocks:
+class LocalTimes:
     # The SQL that gives a column's cells on their local clock, by index.
     cells: dict[int, str]
     findings: list[Finding] = field(default_factory=list)
@@ -66,10 +66,10 @@ class Clocks:
 
 def local_clocks(
     session: DuckDBPyConnection, cells: Cells, columns: Sequence[Column], stated: str | None
-) -> Clocks:
+) -> LocalTimes:
     known = _known_zones(session) if any(cells.zones.values()) else []
     zones = {index: stated or zone for index, zone in cells.zones.items() if stated or zone in known}
-    clocks = Clocks({index: _in_zone(f"c{index}", zone) for index, zone in zones.items()})
+    clocks = LocalTimes({index: _in_zone(f"c{index}", zone) for index, zone in zones.items()})
     for column in (column for column in columns if column.kind in ("date", "measure")):
         index = matching_columns(cells.header.names, column.header)[0]
         times = _Times(session, cells, column, index)
@@ -92,8 +92,10 @@ def local_clocks(
     return clocks
 
 
-def idle_zone(stated: str | None, files: Sequence[Cells], clocks: Sequence[Clocks]) -> list[Finding]:
-    """A database's view may have used the zone itself."""
+def unused_zone_findings(
+    stated: str | None, files: Sequence[Cells], clocks: Sequence[LocalTimes]
+) -> list[Finding]:
+    """Warns of a `time_zone` that changed nothing. A database's view may have used it, and is excused."""
     if not stated or any(each.has_moments for each in clocks) or any(cells.digest for cells in files):
         return []
     message = (
@@ -105,7 +107,7 @@ def idle_zone(stated: str | None, files: Sequence[Cells], clocks: Sequence[Clock
 
 @dataclass(frozen=True)
 class _Times:
-    """One column in one use. A query of its times has the columns `position`, from 0, and `utc`."""
+    """A column of times, as the study uses it. Its queries give `position`, from 0, and `utc`."""
 
     session: DuckDBPyConnection
     cells: Cells
@@ -134,7 +136,7 @@ class _Times:
 
     @property
     def _scan(self) -> str:
-        return self.cells.sure_scan().sql
+        return self.cells.tolerant_scan().sql
 
     @property
     def _period(self) -> str:
@@ -162,7 +164,7 @@ class _Times:
         return zone, [self._finding("warning", message, position, utc)]
 
     def said_to_be_utc(self, times: str) -> list[Finding]:
-        """An export turns local midnight of 1 January into 23:00 UTC on 31 December."""
+        """Warns where an export turned local midnights, as of 1 January, into 23:00 UTC the day before."""
         for zone in self._midnight_zones(times) if self.column.kind == "date" else ():
             count, _, position, utc = self._differing(times, "utc", _in_zone("utc", zone))
             if count:
@@ -209,9 +211,8 @@ class _Times:
         """How many of how many rows are in another year or month on the other clock, and the first."""
         differs = f"filter (date_trunc('{self._period}', {one}) != date_trunc('{self._period}', {other}))"
         first = f"min(position) {differs}, arg_min(utc, position) {differs}"
-        return self.session.execute(f"select count(*) {differs}, count(*), {first} from {times}").fetchall()[
-            0
-        ]
+        query = f"select count(*) {differs}, count(*), {first} from {times}"
+        return self.session.execute(query).fetchall()[0]
 
     def _finding(
         self,

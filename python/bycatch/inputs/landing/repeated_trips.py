@@ -12,9 +12,9 @@ from itertools import combinations
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding
-from bycatch.inputs.formats.headers import key, matching_columns
-from bycatch.inputs.sql import scalar
+from bycatch.inputs.formats.headers import header_key, matching_columns
 from bycatch.inputs.table import Table
+from bycatch.sql import scalar
 
 # Only so many columns are tried as an id or as the species, and fewer in pairs, such as a vessel and a date.
 MOST_TRIED, MOST_PAIRED = 40, 12
@@ -26,7 +26,7 @@ SAMPLE = "bycatch_logbook_sample"
 
 
 @dataclass(frozen=True)
-class Logbook:
+class LoadedLogbook:
     """A table that has been loaded as `relation`, with the SQL for each row's `fingerprint` and `effort`."""
 
     table: Table
@@ -34,19 +34,19 @@ class Logbook:
     fingerprint: str
     effort: str
     rows: int
-    # The headers that the study reads, and two of them.
+    # The headers that the study reads, and among them those of the year and the date.
     used: Sequence[str]
     year: str | None = None
     date: str | None = None
 
 
-def repeated_trips(session: DuckDBPyConnection, logbook: Logbook) -> Iterator[Finding]:
+def repeated_trips(session: DuckDBPyConnection, logbook: LoadedLogbook) -> Iterator[Finding]:
     """Looks for an id whose rows agree in all that the study reads, and each name another species."""
-    known = set(map(key, logbook.used))
-    unused = [header for header in logbook.table.headers if key(header) not in known]
+    known = set(map(header_key, logbook.used))
+    unused = [header for header in logbook.table.headers if header_key(header) not in known]
     kinds = _possible_species(logbook.table, unused)
     if kinds and _has_one_effort(session, logbook):
-        # Then agreeing proves nothing, and the names may be those of a port's vessels.
+        # If nearly all rows have one effort, equal efforts prove nothing, so trust only a species' header.
         kinds = list(filter(SPECIES_HEADER.search, kinds))
     names = list(dict.fromkeys([*unused[:MOST_TRIED], *kinds, *filter(None, [logbook.date])]))
     if not kinds or len(names) < 2:
@@ -64,7 +64,9 @@ def repeated_trips(session: DuckDBPyConnection, logbook: Logbook) -> Iterator[Fi
             yield _finding(", ".join(columns), names[kind], *rows)
 
 
-def _earliest(session: DuckDBPyConnection, logbook: Logbook, pairs: list[list[int]]) -> list[tuple[str, int]]:
+def _earliest(
+    session: DuckDBPyConnection, logbook: LoadedLogbook, pairs: list[list[int]]
+) -> list[tuple[str, int]]:
     """The files and rows of the first of these pairs of fingerprints. Stray rows have none."""
     found = session.execute(
         f"""
@@ -78,14 +80,14 @@ def _earliest(session: DuckDBPyConnection, logbook: Logbook, pairs: list[list[in
     return found[0] if found else []
 
 
-def _has_one_effort(session: DuckDBPyConnection, logbook: Logbook) -> bool:
+def _has_one_effort(session: DuckDBPyConnection, logbook: LoadedLogbook) -> bool:
     efforts = f"select {logbook.effort} as effort from {logbook.relation} limit {SAMPLED_ROWS}"
     counts = f"select count(*) as size from ({efforts}) group by effort"
     return bool(scalar(session, f"select max(size) >= {1 - 2 * MOST_EXCEPTIONS} * sum(size) from ({counts})"))
 
 
 def _possible_species(table: Table, unused: Sequence[str]) -> list[str]:
-    """Columns of names. One name may fill the first rows, if the logbook is sorted by it."""
+    """The columns that hold names. One name may fill the first rows, if the logbook is sorted by it."""
     headers, sample = table.first_cells.header.names, table.sample() if unused else []
 
     def holds_names(header: str) -> bool:
@@ -98,11 +100,11 @@ def _possible_species(table: Table, unused: Sequence[str]) -> list[str]:
 
 
 def _is_sampled(columns: tuple[int, ...]) -> str:
-    """As likely for a pair as for one column, and the same for all rows with the same values."""
+    """SQL that samples whole values of an id, at the same rate for one column as for a pair."""
     return f"bucket{columns[0]} = {f'bucket{columns[1]}' if len(columns) > 1 else 0}"
 
 
-def _sample(logbook: Logbook, names: Sequence[str], ids: Sequence[tuple[int, ...]]) -> str:
+def _sample(logbook: LoadedLogbook, names: Sequence[str], ids: Sequence[tuple[int, ...]]) -> str:
     used = list(dict.fromkeys(logbook.used))
     texts = logbook.table.texts([*names, logbook.year or "", *used])
     mask = (1 << (logbook.rows // SAMPLED_ROWS // 2).bit_length()) - 1
@@ -121,7 +123,7 @@ def _sample(logbook: Logbook, names: Sequence[str], ids: Sequence[tuple[int, ...
 
 
 def _suspect(ids: Sequence[tuple[int, ...]], kinds: Sequence[int]) -> str:
-    """The first id that fits, in the whole logbook or in one of its files."""
+    """A query of the first id whose rows repeat an effort, in the whole logbook or in one of its files."""
     values = ", ".join(
         f"if({_is_sampled(columns)}, hash({', '.join(f't{index}' for index in columns)}), null)"
         for columns in ids

@@ -1,4 +1,4 @@
-"""The path of any other file: keeps its cells as text, and reads each odd column from its distinct values."""
+"""Loads a file that has stray rows or odd cells, by keeping it as text and parsing each distinct value."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,23 +8,24 @@ import duckdb
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from bycatch.findings import MOST_FINDINGS_A_CHECK, Finding
+from bycatch.findings import Finding
 from bycatch.inputs.formats.cells import TYPED_NUMBER, Scan
 from bycatch.inputs.formats.opening import is_machine_failure, reading
-from bycatch.inputs.layout.part import Part, standing_for
+from bycatch.inputs.layout.part import LoadedFile, first_findings
 from bycatch.inputs.layout.stray_rows import StrayRows
-from bycatch.inputs.layout.totals import Totals
-from bycatch.inputs.sql import literal, scalar, suffixed
+from bycatch.inputs.layout.totals import TotalsRows
+from bycatch.inputs.sql import suffixed
 from bycatch.inputs.types import SQL_TYPES, Column
 from bycatch.inputs.values.casts import NOT_PLAIN, Casts, trimmed
 from bycatch.inputs.values.dates import read_dates
-from bycatch.inputs.values.distinct import Reading, Remark
+from bycatch.inputs.values.distinct import ParsedColumn, Remark
 from bycatch.inputs.values.numbers import read_numbers, spreadsheet_error
 from bycatch.inputs.values.positions import read_positions
+from bycatch.sql import literal, literals, scalar
 
 
 @dataclass
-class CarefulLoad:
+class IrregularFile:
     """Fills `table`. The tables that it works in have that name and a suffix, and are dropped."""
 
     session: DuckDBPyConnection
@@ -32,11 +33,11 @@ class CarefulLoad:
     columns: Sequence[Column]
     table: str
     _working: list[str] = field(default_factory=list)
-    _readings: dict[int, Reading[Any]] = field(default_factory=dict)
+    _readings: dict[int, ParsedColumn[Any]] = field(default_factory=dict)
 
-    def run(self, direct: Scan | None) -> Part:
+    def run(self, quick: Scan | None) -> LoadedFile:
         try:
-            return self._load(direct)
+            return self._load(quick)
         finally:
             for table in self._working:
                 self.session.execute(f"drop table if exists {table}")
@@ -45,10 +46,10 @@ class CarefulLoad:
         self._working.append(suffixed(self.table, purpose))
         return self._working[-1]
 
-    def _load(self, direct: Scan | None) -> Part:
+    def _load(self, quick: Scan | None) -> LoadedFile:
         session, cells = self.session, self.casts.cells
         staged, listing = self._work_table("cells"), self._work_table("stray")
-        scan, rows = self._stage(direct, staged)
+        scan, rows = self._stage(quick, staged)
         stray = StrayRows(session, cells, scan, staged, listing)
         stray.find()
         values = "".join(
@@ -60,7 +61,7 @@ class CarefulLoad:
             f"v{place}" for place, column in enumerate(self.columns) if column.kind in ("number", "measure")
         ]
         used = {self.casts.index(column) for column in self.columns if column.kind != "fingerprint"}
-        totals, their_positions = Totals(session, cells, joined, numbers, used).find()
+        totals, their_positions = TotalsRows(session, cells, joined, numbers, used).find()
         session.execute(
             f"insert into {listing} by name select position, 'total' as kind from ({their_positions})"
         )
@@ -74,21 +75,21 @@ class CarefulLoad:
         for place, column in enumerate(self.columns):
             findings += self._column_findings(place, column)
         rows -= scalar(session, f"select count(*) from {listing}")
-        habits = {found.proves for found in self._readings.values() if found.proves}
-        return Part(f"from {self.table}", rows, scan, findings, habits)
+        conventions = {found.proves for found in self._readings.values() if found.proves}
+        return LoadedFile(f"from {self.table}", rows, scan, findings, conventions)
 
-    def _stage(self, direct: Scan | None, staged: str) -> tuple[Scan, int]:
-        """Also gives the number of rows, as counted without DuckDB's reader."""
+    def _stage(self, quick: Scan | None, staged: str) -> tuple[Scan, int]:
+        """Copies the cells into `staged`. Returns the scan that worked, and an independent count of rows."""
         create = f"create or replace table {staged} as from "
-        if direct is not None and (rows := direct.count_rows()) is not None:
+        if quick is not None and (rows := quick.count_rows()) is not None:
             try:
-                if scalar(self.session, create + direct.sql) == rows:
-                    return direct, rows
+                if scalar(self.session, create + quick.sql) == rows:
+                    return quick, rows
             except (duckdb.Error, UnicodeError, TypeError) as error:
                 if is_machine_failure(error):
                     raise
         with reading(self.casts.cells.file):
-            scan = self.casts.cells.sure_scan()
+            scan = self.casts.cells.tolerant_scan()
             rows = scalar(self.session, create + scan.sql)
             if rows != scan.count_rows():
                 raise ValueError(f"{rows} of its {scan.count_rows()} rows could be loaded")
@@ -143,7 +144,7 @@ class CarefulLoad:
     def _lookup(self, place: int, column: Column) -> str:
         """A table from each text of a column to its value."""
         texts = self._distinct(column)
-        found: Reading[Any]
+        found: ParsedColumn[Any]
         if column.kind == "date":
             found = read_dates(set(texts.values()), self.casts.date_style(column))
         elif column.notation:
@@ -196,7 +197,7 @@ class CarefulLoad:
         if not problems:
             return []
         cells = f"(select position, {trimmed(self._written(column))} as text from ({self._data(column)}))"
-        return self._at_rows(f"{cells} where text in ({', '.join(map(literal, problems))})", column, problems)
+        return self._at_rows(f"{cells} where text in ({literals(problems)})", column, problems)
 
     def _at_rows(self, cells: str, column: Column, problems: dict[str, Remark]) -> list[Finding]:
         findings = []
@@ -205,24 +206,16 @@ class CarefulLoad:
                 {"text": [text for text, remark in problems.items() if remark.check == check]}
             )
             self.session.register("bycatch_problems", texts)
-            rows = self.session.execute(
-                f"select position, text, count(*) over () from {cells} and text in (from bycatch_problems) "
-                f"order by position limit {MOST_FINDINGS_A_CHECK}"
-            ).fetchall()
+            findings += first_findings(
+                self.session,
+                f"select position, text from {cells} and text in (from bycatch_problems)",
+                lambda position, text: self._finding(problems[text], position, column, text),
+            )
             self.session.unregister("bycatch_problems")
-            first = [self._finding(problems[text], position, column, text) for position, text, _ in rows]
-            findings += standing_for(first, rows[0][2] if rows else 0)
         return findings
 
     def _finding(self, remark: Remark, position: int, column: Column, text: str) -> Finding:
         cells = self.casts.cells
         header, value = cells.header.names[self.casts.index(column)], text.removeprefix(TYPED_NUMBER)[:200]
-        return Finding(
-            remark.severity,
-            remark.check,
-            remark.message,
-            cells.file,
-            cells.first_row + position,
-            header,
-            None if column.notation else value,
-        )
+        row, quoted = cells.first_row + position, None if column.notation else value
+        return Finding(remark.severity, remark.check, remark.message, cells.file, row, header, quoted)

@@ -1,4 +1,4 @@
-"""The path of a clean file: one parallel pass that casts as it reads, and stops at the first odd cell."""
+"""Loads a regular file in one parallel pass, which casts as it reads and gives up at the first odd cell."""
 
 from collections.abc import Sequence
 
@@ -7,18 +7,19 @@ from duckdb import DuckDBPyConnection
 
 from bycatch.inputs.formats.cells import Cells, Scan
 from bycatch.inputs.formats.opening import is_machine_failure
-from bycatch.inputs.layout.part import Part
+from bycatch.inputs.layout.part import LoadedFile
 from bycatch.inputs.layout.stray_rows import may_be_stray
 from bycatch.inputs.layout.totals import has_label, may_be_label
-from bycatch.inputs.sql import any_of, literal, scalar
+from bycatch.inputs.sql import any_of
 from bycatch.inputs.types import Column
 from bycatch.inputs.values.casts import GIVE_UP, PADDING, Casts
+from bycatch.sql import literal, scalar
 
 
-def load_quickly(
+def load_regular_file(
     session: DuckDBPyConnection, casts: Casts, scan: Scan, columns: Sequence[Column], table: str
-) -> Part | None:
-    """None if anything in the file needs careful reading."""
+) -> LoadedFile | None:
+    """Fills `table`, or returns None if the file has anything that only `IrregularFile` can read."""
     cells = casts.cells
     used = {casts.index(column) for column in columns if column.kind != "fingerprint"}
     # A label among numbers or dates fails their cast, and the study's text is looked at afterwards.
@@ -37,7 +38,7 @@ def load_quickly(
         return None
     if rows != scan.count_rows() or not _text_is_tidy(session, casts, columns, table):
         return None
-    return Part(f'select rowid + {cells.first_row} as "row", * from {table}', rows, scan)
+    return LoadedFile(f'select rowid + {cells.first_row} as "row", * from {table}', rows, scan)
 
 
 def _value(casts: Casts, column: Column) -> str:
@@ -55,7 +56,7 @@ def _text_is_tidy(session: DuckDBPyConnection, casts: Casts, columns: Sequence[C
     places = {casts.index(column): place for place, column in enumerate(columns) if column.kind == "text"}
     values = {index: f"v{place}" for index, place in places.items() if casts.cells.types[index] == "VARCHAR"}
     few = [value for index, value in values.items() if _has_few_values(casts.cells, index)]
-    # Ids are many, and most start and end with a digit, which settles it. Names share one pass.
+    # Ids are many, but one that starts and ends with a digit is tidy. Columns of names share one query.
     queries = [
         f"select distinct {value} as text from {table} where not {_between_digits(value)}"
         for value in values.values()

@@ -1,4 +1,4 @@
-"""Says what the absence of a key was taken to mean, and doubts it where the table's other columns do."""
+"""Checks each table as it is loaded, and says what was assumed where the study leaves a key out."""
 
 import calendar
 from collections.abc import Iterator, Sequence
@@ -8,10 +8,10 @@ from duckdb import DuckDBPyConnection
 from bycatch.findings import Finding
 from bycatch.inputs import Table
 from bycatch.inputs.landing.catch_units import unit_column_findings
-from bycatch.inputs.landing.mapping import Landed
-from bycatch.inputs.landing.position_doubts import position_doubts
+from bycatch.inputs.landing.mapping import MappedTable
+from bycatch.inputs.landing.position_checks import position_findings
+from bycatch.inputs.landing.repeated_trips import LoadedLogbook, repeated_trips
 from bycatch.inputs.layout.exchange_catch import KILOGRAMS, NUMBER
-from bycatch.inputs.repeated_trips import Logbook, repeated_trips
 from bycatch.study.base import as_list, fold
 from bycatch.study.schema import Study
 from bycatch.study.source import Source
@@ -21,15 +21,15 @@ AMOUNT_HEADERS = ("count", "number", "amount", "n", "num", "quantity", "qty", "c
 YEAR_HEADERS = ("year", "yr", "date", "fishing year", "fishing_year")
 
 
-def doubts(
+def table_findings(
     session: DuckDBPyConnection,
     study: Study,
     source: Source,
     table: Table,
-    landed: Landed,
+    landed: MappedTable,
     read: Sequence[Finding],
 ) -> Iterator[Finding]:
-    """`read` is what the reader found."""
+    """`read` has the findings that loading the table gave."""
     if source.records:
         yield from _exchange_columns(source, table)
     elif isinstance(source, LongCatch) and not source.amount:
@@ -39,18 +39,18 @@ def doubts(
     if isinstance(source, DatedSource) and (source.year or source.years_run_across):
         yield from _kind_of_year(study, source, table, read)
     if isinstance(source, DatedSource | Grid) and source.position:
-        yield from position_doubts(session, source.position, landed)
+        yield from position_findings(session, source.position, landed)
     if isinstance(source, Fleet) and not source.is_dated:
         yield _undated_fleet(study, table)
     if isinstance(source, Fleet) and not source.id and not source.across:
         yield from repeated_trips(session, _logbook(source, table, landed))
 
 
-def _logbook(fleet: Fleet, table: Table, landed: Landed) -> Logbook:
+def _logbook(fleet: Fleet, table: Table, landed: MappedTable) -> LoadedLogbook:
     fields, rows = landed.mapping.fields, sum(file.rows for file in landed.files)
-    # Two vessels may log one tow.
+    # The vessel is left out of the comparison, since two vessels may log one tow.
     used = [header for header in landed.mapping.named_headers if header != fleet.vessel]
-    return Logbook(
+    return LoadedLogbook(
         table, landed.table, fields["fingerprint"], fields["effort"], rows, used, fleet.year, fleet.date
     )
 
@@ -74,7 +74,7 @@ def _exchange_columns(source: Source, table: Table) -> Iterator[Finding]:
             "An exchange file gives `hauls`, with `records: HH`, and `catch`, with `records: HL`. Its length "
             "rows are not single animals, so it cannot give `sizes`."
         )
-    yield Finding("error", "exchange_columns", message, table.first_cells.file, table.first_cells.header.row)
+    yield table.first_cells.at_header("error", "exchange_columns", message)
 
 
 def _row_an_animal(table: Table) -> Finding:
@@ -82,7 +82,7 @@ def _row_an_animal(table: Table) -> Finding:
     message = "`catch` names no `amount`, so each row counts as one animal."
     if header := next(filter(table.has, AMOUNT_HEADERS), None):
         message += f" If '{header}' has the number that a row stands for, add `amount: {header}`."
-        return Finding("warning", "row_an_animal", message, cells.file, cells.header.row, header)
+        return cells.at_header("warning", "row_an_animal", message, header)
     return Finding("note", "row_an_animal", message, cells.file)
 
 
@@ -95,7 +95,7 @@ def _undated_fleet(study: Study, table: Table) -> Finding:
             f" But it has a column '{header}'. Name that as `year` or `date`, or rename it if the rows do "
             "apply to every year."
         )
-        return Finding("error", "undated_fleet", message, cells.file, cells.header.row, header)
+        return cells.at_header("error", "undated_fleet", message, header)
     message += " That suits the areas of a survey. For a logbook, name its `year` or `date`."
     return Finding("note", "undated_fleet", message, cells.file)
 
@@ -126,11 +126,4 @@ def _kind_of_year(
                 "they are calendar years, remove `year_starts`. If they name each year by its end, "
                 "subtract 1."
             )
-        yield Finding(
-            "warning" if source.date else "note",
-            "year_as_written",
-            message,
-            cells.file,
-            cells.header.row,
-            source.year,
-        )
+        yield cells.at_header("warning" if source.date else "note", "year_as_written", message, source.year)

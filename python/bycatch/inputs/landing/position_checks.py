@@ -1,4 +1,4 @@
-"""Doubts the form in which a whole table's positions were read, where the numbers suggest another."""
+"""Warns where a table's headers or numbers suggest that its positions are in another form than was read."""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding
-from bycatch.inputs.landing.mapping import Landed
+from bycatch.inputs.landing.mapping import MappedTable
 from bycatch.study.positions import Position
 
 _LOOKS_LIKE = {
@@ -19,11 +19,13 @@ FEWEST_SQUARES = 10
 SAMPLED_ROWS = 100_000
 
 
-def position_doubts(session: DuckDBPyConnection, position: Position, landed: Landed) -> Iterator[Finding]:
+def position_findings(
+    session: DuckDBPyConnection, position: Position, landed: MappedTable
+) -> Iterator[Finding]:
     mapping = landed.mapping
     column = ", ".join(sorted(cell.header for cell in mapping.cells if cell.field == "position"))
-    doubts = [*_headers(position), *_fractions(session, position, landed), *_signs(session, landed)]
-    for check, message in doubts:
+    warnings = [*_headers(position), *_fractions(session, position, landed), *_signs(session, landed)]
+    for check, message in warnings:
         yield Finding("warning", check, message, landed.files[0].file, column=column)
 
 
@@ -45,7 +47,9 @@ def _headers(position: Position) -> Iterator[tuple[str, str]]:
         )
 
 
-def _fractions(session: DuckDBPyConnection, position: Position, landed: Landed) -> Iterator[tuple[str, str]]:
+def _fractions(
+    session: DuckDBPyConnection, position: Position, landed: MappedTable
+) -> Iterator[tuple[str, str]]:
     if position.packed or position.corner or not position.angles:
         return
     fields = landed.mapping.fields
@@ -77,7 +81,7 @@ def _fractions(session: DuckDBPyConnection, position: Position, landed: Landed) 
         )
 
 
-def _signs(session: DuckDBPyConnection, landed: Landed) -> Iterator[tuple[str, str]]:
+def _signs(session: DuckDBPyConnection, landed: MappedTable) -> Iterator[tuple[str, str]]:
     for axis, side in (("north", "south"), ("east", "west")):
         if number := landed.mapping.fields.get(f"{axis}_signed_zero"):
             [(has_negative, zeros, has_negative_zero)] = session.execute(
