@@ -1,3 +1,5 @@
+{{ config(meta={'only_with': 'positions'}) }}
+
 -- A year's cells add up to its total, and a mapped analysis has a map for every year with a total.
 
 with mapped as (

@@ -1,6 +1,6 @@
 models:
   - name: mean_lengths
-    config: {meta: {grain: [species, year, sex, factor, level]}}
+    config: {meta: {only_with: sizes, grain: [species, year, sex, factor, level]}}
     description: >
       The lengths of measured animals, one row for each species, year, sex and level of a factor in `sizes.by`.
       Totals are rows too, so filter on sex and factor before adding rows up.
@@ -56,8 +56,14 @@ models:
       - {name: ols_se, description: "The slope's usual standard error, which takes the animals as independent."}
       - {name: ols_p_value, description: "The two-sided test of no trend, from `ols_se`."}
 
+  - name: est_trip_weights
+    config: {meta: {grain: [analysis, species, disposition, year, member, trip]}}
+    description: >
+      One row for each figure of `annual_bycatch_weight`, member of its group, and trip that measured that member, with
+      the mean and variance of the trip's weights. A member that nobody measured has one row, with no trip.
+
   - name: annual_bycatch_weight
-    config: {meta: {grain: [analysis, species, disposition, year]}}
+    config: {meta: {only_with: sizes, grain: [analysis, species, disposition, year]}}
     description: >
       Bycatch in numbers times that year's mean weight, one row for each row of `annual_bycatch` whose species,
       or any member of whose group, has a relation in `sizes.weight`.

@@ -51,10 +51,10 @@ def length_trend(year: Floats, count: Floats, mean: Floats, sd: Floats) -> Trend
     residual = mean - level - slope * offset
     squares = float((count - 1) @ np.nan_to_num(sd) ** 2 + count @ residual**2)
     total = squares + slope**2 * spread
-    freedom = count.sum() - 2
-    ols_se = np.sqrt(squares / freedom / spread) if freedom else np.nan
+    degrees_of_freedom = count.sum() - 2
+    ols_se = np.sqrt(squares / degrees_of_freedom / spread) if degrees_of_freedom else np.nan
     r_squared = 1 - squares / total if total else np.nan
-    ordinary = (slope, level - slope * centre, r_squared, ols_se, _p_value(slope, ols_se, freedom))
+    ordinary = (slope, level - slope * centre, r_squared, ols_se, _p_value(slope, ols_se, degrees_of_freedom))
     if len(year) < 3:
         return Trend(*ordinary)
     leverage = count / count.sum() + count * offset**2 / spread
@@ -63,5 +63,5 @@ def length_trend(year: Floats, count: Floats, mean: Floats, sd: Floats) -> Trend
     return Trend(*ordinary, se, slope - reach, slope + reach, _p_value(slope, se, len(year) - 2))
 
 
-def _p_value(slope: float, se: float, freedom: float) -> float:
-    return 2 * float(stdtr(freedom, -abs(slope) / se)) if se > 0 else np.nan
+def _p_value(slope: float, se: float, degrees_of_freedom: float) -> float:
+    return 2 * float(stdtr(degrees_of_freedom, -abs(slope) / se)) if se > 0 else np.nan
