@@ -37,3 +37,13 @@
 {% macro bears_on(term, levels) -%}
     list_bool_and(list_transform(list_zip({{ term }}, {{ levels }}), lambda pair: pair[1] = pair[2]))
 {%- endmacro %}
+
+{# A mart as it may be shown, with the column `withheld`. #}
+{% macro shown(mart) -%}
+    {%- set whole, _ = ref(mart), ref('shown_marts') -%}
+    {%- if study_has('min_vessels is not null') == 'true' -%}
+        shown.{{ mart }}
+    {%- else -%}
+        (select *, null::varchar as withheld from {{ whole }})
+    {%- endif -%}
+{%- endmacro %}

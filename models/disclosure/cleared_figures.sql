@@ -1,6 +1,7 @@
 {{ config(meta={'only_with': 'confidentiality'}) }}
 
--- Whatever is not here is withheld.
+-- Whatever is not here is withheld. A figure is cleared if its own claim was granted, or if it is made only from
+-- figures that are cleared.
 {% for mart in method_models('marts') %}
 -- depends_on: {{ ref(mart) }}
 {% endfor %}
@@ -51,7 +52,7 @@ annual as (
     having count(granted.kind) = count(*)
 ),
 
--- The analysis, species or group, and year of each mean weight that is withheld.
+-- A mean weight is named by its analysis, species or group, and year. It is withheld if that of any member is.
 refused_weights as (
     select [analyses.analysis, series.species, verdicts.figure[2]] as figure
     from verdicts
@@ -146,7 +147,7 @@ sums as (
 
 closures as ({{ closure_factors() }}),
 
--- The logbook's effort in each cell, season and year, which is the least that a closure curve can step by.
+-- A closure curve moves in steps no smaller than the logbook's effort in one map cell, season and year.
 closable as (
     select
         cells.analysis,
@@ -162,7 +163,8 @@ closable as (
     group by cells.analysis, year, atoms.map_north, atoms.map_east, atoms.levels[closures.position]
 ),
 
--- Its share of the effort (NULL species), and of each series' bycatch. Only an observed cell's tells of a catch.
+-- A step has a share of the effort (NULL species), and of each series' bycatch. Its bycatch reveals a catch only if the
+-- cell was observed.
 steps as (
     select
         * exclude (amount),
@@ -171,7 +173,7 @@ steps as (
         select
             analysis,
             vessels,
-            true as is_telling,
+            true as is_revealing,
             effort as amount
         from closable
         union all by name
@@ -180,37 +182,38 @@ steps as (
             mapped.species,
             mapped.disposition,
             closable.vessels,
-            mapped.observed_hauls > 0 as is_telling,
+            mapped.observed_hauls > 0 as is_revealing,
             mapped.estimate * closable.effort / nullif(mapped.fleet_effort, 0) as amount
         from closable
         inner join ({{ with_map_centre(ref('bycatch_map')) }}) as mapped using (analysis, year, map_north, map_east)
     ) as amounts
 ),
 
--- Each vessel's share in cells with too few others. A NULL vessel has the cells with none known.
-lone_shares as (
+-- These are the largest shares of single vessels in thin steps, for one vessel fewer than `min_vessels`. The steps with
+-- no known vessel are always counted, under NULL.
+thin_shares as (
     select
         steps.analysis,
         steps.species,
         steps.disposition,
-        lone.vessel,
-        sum(steps.share) as lone_share
+        own.vessel,
+        sum(steps.share) as thin_share
     from steps
-    cross join unnest(if(len(steps.vessels) = 0, [null], steps.vessels)) as lone (vessel)
+    cross join unnest(if(len(steps.vessels) = 0, [null], steps.vessels)) as own (vessel)
     cross join {{ source('study', 'settings') }} as settings
-    where steps.is_telling and len(steps.vessels) < settings.min_vessels
-    group by steps.analysis, steps.species, steps.disposition, lone.vessel, settings.min_vessels
+    where steps.is_revealing and len(steps.vessels) < settings.min_vessels
+    group by steps.analysis, steps.species, steps.disposition, own.vessel, settings.min_vessels
     window same_sum as (partition by steps.analysis, steps.species, steps.disposition)
     qualify
-        row_number() over (same_sum order by lone.vessel is null desc, lone_share desc)
-        < settings.min_vessels + count(*) filter (where lone.vessel is null) over same_sum
+        row_number() over (same_sum order by own.vessel is null desc, thin_share desc)
+        < settings.min_vessels + count(*) filter (where own.vessel is null) over same_sum
 ),
 
-telling_curves as (
+revealing_curves as (
     select list_filter([analysis, species, disposition], lambda name: name is not null) as figure
-    from lone_shares
+    from thin_shares
     group by all
-    having sum(lone_share) >= 0.01
+    having sum(thin_share) >= 0.01
 ),
 
 -- A curve's points are sums of cells that no table names, so they cannot be judged as a map's are. It is rounded to
@@ -227,9 +230,9 @@ curves as (
     where
         estimates.estimate is not null
         and not exists (
-            select 1 from telling_curves as telling
+            select 1 from revealing_curves as revealing
             where
-                telling.figure
+                revealing.figure
                 in ([estimates.analysis], [estimates.analysis, estimates.species, estimates.disposition])
         )
     group by all

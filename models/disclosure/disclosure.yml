@@ -12,8 +12,8 @@ models:
   - name: disclosure_atoms
     config: {meta: {grain: [atom_id]}}
     description: >
-      One row for each atom: a group of hauls, or of measured animals, that no figure divides. `vessels` stops at
-      `min_vessels`. This and the next four models are empty without `confidential`.
+      One row for each atom of hauls or of measured animals. `vessels` stops at `min_vessels`. The package
+      `bycatch.disclosure` defines the words atom, thin, claim and verdict.
   - name: haul_claims
     config: {meta: {grain: [kind, analysis, series_ids, figure]}}
     description: >
@@ -60,6 +60,3 @@ models:
     description: >
       One row for each combination of levels that a model fits and in which too few vessels were observed, with its atoms.
       `term_year` is NULL unless the term has the year.
-  - name: share_atoms
-    config: {meta: {grain: [series_id, share_id]}}
-    description: One row for each share of unidentified catch, with the atoms that give it and those that take it.

@@ -1,14 +1,12 @@
 {{ config(meta={'only_with': 'confidentiality'}) }}
 
-{% set has_rule = study_has('min_vessels is not null') %}
+-- `bycatch.disclosure` defines the words atom, thin, claim and verdict.
 
 with settings as (select * from {{ source('study', 'settings') }}),
 
-hauls as (select * from {{ ref('stg_hauls') }}),
-
 unknown_catch as ({{ unknown_series() }}),
 
--- The species, alone and with a disposition, of which a haul has only blank amounts.
+-- A haul's `blank_catch` lists each species, and each species and disposition, of which it has only blank amounts.
 blank_catch as (
     select
         haul_number,
@@ -29,16 +27,13 @@ blank_catch as (
 members as (
     select
         unnest(['animals', 'lengths']) as made_of,
-        sizes.species,
-        hauls.year,
-        coalesce(nullif(sizes.sex, 'all'), 'unknown') as sex,
-        unnest([hauls.cell_id, null]) as cell_id,
-        unnest([null, round(floor(round(sizes.length / length_bin, 9)) * length_bin, 9)::varchar]) as length_from,
-        hauls.vessel_id
-    from {{ ref('stg_sizes') }} as sizes
-    inner join hauls using (haul_number)
-    cross join settings
-    where sizes.length is not null and sizes.species is not null and hauls.year is not null
+        species,
+        year,
+        own_sex as sex,
+        unnest([cell_id, null]) as cell_id,
+        unnest([null, length_from::varchar]) as length_from,
+        vessel_id
+    from {{ ref('int_measured_animals') }}
     union all by name
     select
         'hauls' as made_of,
@@ -47,7 +42,7 @@ members as (
         coalesce(unknown_catch.unknown_series, []) as unknown_series,
         blank_catch.blank_catch,
         hauls.vessel_id
-    from hauls
+    from {{ ref('stg_hauls') }} as hauls
     left join unknown_catch using (haul_number)
     left join blank_catch using (haul_number)
 ),
@@ -68,4 +63,4 @@ select
     atoms.* replace ({{ counted_vessels('atoms.vessels') }} as vessels)
 from atoms
 cross join settings
-where {{ has_rule }}
+where settings.min_vessels is not null

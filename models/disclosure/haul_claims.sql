@@ -1,5 +1,8 @@
 {{ config(meta={'only_with': 'confidentiality'}) }}
 
+-- `bycatch.disclosure` defines the words atom, thin, claim and verdict.
+-- The query first finds the atoms behind each rate and total. `claims` then lists them for each kind of figure.
+
 {% set min_vessels = '(select min_vessels from ' ~ source('study', 'settings') ~ ')' %}
 
 with atoms as (select * from {{ ref('disclosure_atoms') }} where made_of = 'hauls'),
@@ -31,7 +34,7 @@ unknown as (
 ),
 
 -- The series of an analysis that use the same hauls are settled together, as the first of them.
-samples as (
+like_series as (
     select
         series.analysis,
         min(series_id) as series_id,
@@ -42,41 +45,42 @@ samples as (
     group by series.analysis, left_out_years, unknown.atom_ids, series.unidentified
 ),
 
--- A sample's atoms in each year and stratum, in each year (NULL stratum), and in all (NULL year).
+-- A series has these atoms in each year and stratum, in each year (NULL stratum), and in all (NULL year).
 observed as (
     select
         analysis,
-        samples.series_id,
+        like_series.series_id,
         cells.year,
         cells.stratum_id,
         list(atoms.atom_id) as atom_ids,
         list_unique(flatten(list(atoms.vessels))) as vessels
-    from samples
+    from like_series
     inner join cells using (analysis)
     inner join atoms using (cell_id)
     where
-        cells.status = 'used' and not list_contains(atoms.unknown_series, samples.series_id)
-        and not list_contains(samples.left_out_years, cells.year)
-    group by analysis, samples.series_id, rollup (cells.year, cells.stratum_id)
+        cells.status = 'used' and not list_contains(atoms.unknown_series, like_series.series_id)
+        and not list_contains(like_series.left_out_years, cells.year)
+    group by analysis, like_series.series_id, rollup (cells.year, cells.stratum_id)
 ),
 
 years as (select * from observed where stratum_id is null),
 
-wholes as (select * exclude (year, stratum_id) from observed where year is null),
+all_years as (select * exclude (year, stratum_id) from observed where year is null),
 
--- A model adds the catch of hauls that it cannot use to its estimate, and what is known of a haul's to its lower bound.
+-- A model adds to its estimate the catch of hauls that it cannot use. Where only part of a haul's catch is known, it
+-- adds that part to its lower bound.
 left_out as (
     select distinct
-        samples.analysis,
-        samples.series_id,
-        unused.year,
-        unused.levels,
+        like_series.analysis,
+        like_series.series_id,
+        unusable.year,
+        unusable.levels,
         atoms.atom_id,
-        list_contains(atoms.unknown_series, unused.series_id) as is_unknown
-    from {{ ref('int_model_left_out') }} as unused
-    inner join samples on unused.analysis = samples.analysis and list_contains(samples.series_ids, unused.series_id)
+        list_contains(atoms.unknown_series, unusable.series_id) as is_unknown
+    from {{ ref('int_model_left_out') }} as unusable
+    inner join like_series on unusable.analysis = like_series.analysis and list_contains(like_series.series_ids, unusable.series_id)
     inner join atoms using (cell_id)
-    where if(is_unknown, unused.catch_on_unknown_hauls, unused.hauls) > 0
+    where if(is_unknown, unusable.catch_on_unknown_hauls, unusable.hauls) > 0
 ),
 
 left_out_years as (
@@ -90,8 +94,8 @@ left_out_years as (
     group by all
 ),
 
--- The observed cells that a fleet stratum takes its rate from: its pool's, or under a model its own.
-rate_cells as (
+-- A fleet stratum takes its rate from the observed cells of its pool, or under a model from its own.
+rate_atoms as (
     select
         chosen.analysis,
         chosen.series_id,
@@ -150,11 +154,11 @@ fleet as (
         stratum_id,
         fleet_strata.fleet_effort > 0 as is_fished,
         coalesce(observed_efforts.effort >= 0.99 * fleet_strata.fleet_effort, false) as is_fully_observed,
-        coalesce(list_sort(flatten(list(rate_cells.atom_ids))), []) as atom_ids
+        coalesce(list_sort(flatten(list(rate_atoms.atom_ids))), []) as atom_ids
     from (select distinct analysis, year from cells where input = 'fleet') as logged  -- noqa: LT09, ST05
-    inner join samples using (analysis)
+    inner join like_series using (analysis)
     left join {{ ref('int_fleet_strata') }} as fleet_strata using (analysis, year)
-    left join rate_cells using (analysis, series_id, year, stratum_id)
+    left join rate_atoms using (analysis, series_id, year, stratum_id)
     left join observed_efforts using (analysis, series_id, year, stratum_id)
     where year is not null
     group by analysis, series_id, year, stratum_id, is_fished, is_fully_observed
@@ -162,7 +166,7 @@ fleet as (
 
 thin_terms as (select * from {{ ref('thin_terms') }}),
 
--- A model's unobserved stratum takes its rate from the hauls of its levels elsewhere. These have too few vessels.
+-- A model's unobserved stratum takes its rate from the hauls of its levels elsewhere, and those may be thin.
 thin_sources as (
     select
         analysis,
@@ -180,7 +184,7 @@ thin_sources as (
     group by analysis, series_id, fleet.year, rollup (fleet.stratum_id)
 ),
 
--- A total less its other strata leaves all such strata together.
+-- A year's total less its observed strata leaves the sum of its unobserved ones, so that too must not be thin.
 thin_years as (
     select * exclude (stratum_id) from thin_sources
     where stratum_id is null and vessels < {{ min_vessels }}
@@ -225,12 +229,12 @@ totals as (
 plans as (
     select distinct
         series.analysis,
-        samples.series_id,
+        like_series.series_id,
         planning.rate_first_year,
         planning.rate_last_year
     from {{ ref('coverage_planning') }} as planning
     inner join {{ ref('int_series') }} as series using (analysis, species, disposition)
-    inner join samples on series.analysis = samples.analysis and list_contains(samples.series_ids, series.series_id)
+    inner join like_series on series.analysis = like_series.analysis and list_contains(like_series.series_ids, series.series_id)
 ),
 
 blank_parts as (
@@ -240,7 +244,7 @@ blank_parts as (
     from atoms
 ),
 
--- The hauls that add nothing to a species' catch in a year. That of a haul with no id is never known.
+-- A haul adds nothing to a species' catch in a year if its amount is blank, or if it has no id to join catch to.
 uncounted as (
     select
         atoms.year,
@@ -261,11 +265,11 @@ claims as (
         unnest([
             -- A model's lower bound may be all of the catch that was seen, even in strata that the logbook lacks.
             totals.shared || [totals.own]
-            || if(analyses.is_model, [list_concat(years.atom_ids, unused.added), unused.partly_known], [])
+            || if(analyses.is_model, [list_concat(years.atom_ids, unusable.added), unusable.partly_known], [])
             || coalesce(thin_years.thin_sets, [])
             -- Without an effect for each year, a model's residuals add up to zero only over all of them.
-            || if((analyses.keys ->> 'year_effect') in ('none', 'linear'), [wholes.atom_ids], []),
-            [if(analyses.years = 'annual', years.atom_ids, wholes.atom_ids)]
+            || if((analyses.keys ->> 'year_effect') in ('none', 'linear'), [all_years.atom_ids], []),
+            [if(analyses.years = 'annual', years.atom_ids, all_years.atom_ids)]
         ]) as sets,
         -- A fully observed stratum adds nothing to the estimate less the observed catch.
         unnest([[list_filter(totals.fully_observed, lambda atom: not list_contains(totals.raised, atom))], []])
@@ -274,8 +278,8 @@ claims as (
     left join thin_years using (analysis, series_id, year)
     inner join analyses using (analysis)
     left join years using (analysis, series_id, year)
-    left join left_out_years as unused using (analysis, series_id, year)
-    left join wholes using (analysis, series_id)
+    left join left_out_years as unusable using (analysis, series_id, year)
+    left join all_years using (analysis, series_id)
     union all by name
     select
         plans.analysis,
@@ -289,11 +293,11 @@ claims as (
     group by all
     union all by name
     select
-        samples.* exclude (series_ids, left_out_years),
+        like_series.* exclude (series_ids, left_out_years),
         'whole' as kind,
-        [wholes.atom_ids] as sets
-    from samples
-    left join wholes using (analysis, series_id)
+        [all_years.atom_ids] as sets
+    from like_series
+    left join all_years using (analysis, series_id)
     union all by name
     select
         observed.* exclude (atom_ids, vessels),
@@ -336,20 +340,50 @@ claims as (
     group by year
 ),
 
--- A figure that holds a share of unidentified catch gives the share away, wherever its hauls are.
-shares as (
+used_atoms as (
+    select
+        cells.analysis,
+        cells.year,
+        cells.stratum_id,
+        list(atoms.atom_id) as atom_ids
+    from cells
+    inner join atoms using (cell_id)
+    where cells.status = 'used'
+    group by all
+),
+
+-- A share of unidentified catch is measured on the source atoms, and applied to the target atoms.
+share_targets as (
     select
         series_id,
-        list(struct_pack(taking_atoms, giving_atoms)) as shares
-    from (
-        select distinct
-            samples.series_id,
-            list_sort(share_atoms.taking_atoms) as taking_atoms,
-            list_sort(share_atoms.giving_atoms) as giving_atoms
-        from samples
-        inner join {{ ref('share_atoms') }} as share_atoms on list_contains(samples.series_ids, share_atoms.series_id)
-    ) as of_samples
-    group by series_id
+        share_id,
+        list_sort(flatten(list(used_atoms.atom_ids))) as target_atoms
+    from {{ ref('int_shares') }}
+    inner join used_atoms using (analysis, year, stratum_id)
+    group by all
+),
+
+-- A year with none of the named species is known to have none, so its vessels hide nothing.
+share_sources as (
+    select
+        series_id,
+        share_id,
+        list_sort(flatten(list(used_atoms.atom_ids))) as source_atoms
+    from (select distinct analysis, series_id, unidentified, year from {{ ref('int_identified_catch') }})  -- noqa: LT09
+    inner join {{ ref('int_share_sources') }} using (analysis, unidentified, year)
+    inner join used_atoms using (analysis, year, stratum_id)
+    group by all
+),
+
+-- A figure that holds a share gives the share away, wherever its source atoms are.
+shares as (
+    select
+        like_series.series_id,
+        list(distinct struct_pack(target_atoms, source_atoms)) as shares
+    from share_targets
+    inner join share_sources using (series_id, share_id)
+    inner join like_series on list_contains(like_series.series_ids, share_targets.series_id)
+    group by all
 ),
 
 numbered as (
@@ -357,13 +391,13 @@ numbered as (
         row_number() over (order by first_cell, analyses.position, series_id, kind, year, stratum_id, span) as claim_id,
         claims.kind,
         analysis,
-        samples.series_ids,
+        like_series.series_ids,
         list_concat(list_distinct([claims.year::varchar]), strata.levels, claims.span) as figure,
         list_concat(
             list_filter(claims.sets, lambda atom_ids: len(atom_ids) > 0),
             list_transform(
-                list_filter(shares.shares, lambda each: list_has_any(each['taking_atoms'], flatten(claims.sets))),
-                lambda each: each['giving_atoms']
+                list_filter(shares.shares, lambda each: list_has_any(each['target_atoms'], flatten(claims.sets))),
+                lambda each: each['source_atoms']
             )
         ) as sets,
         list_filter(claims.blanks, lambda atom_ids: len(atom_ids) > 0) as blanks,
@@ -376,14 +410,14 @@ numbered as (
         analyses.is_model
     from claims
     left join analyses using (analysis)
-    left join samples using (analysis, series_id)
-    left join wholes using (analysis, series_id)
+    left join like_series using (analysis, series_id)
+    left join all_years using (analysis, series_id)
     left join shares using (series_id)
     left join strata using (analysis, stratum_id)
     -- A model reaches every year and stratum from all of its hauls, so they must be enough.
     where
         claims.kind = 'composition' or not analyses.is_model
-        or wholes.vessels >= {{ min_vessels }}
+        or all_years.vessels >= {{ min_vessels }}
 )
 
 select

@@ -1,5 +1,7 @@
 {{ config(meta={'only_with': 'positions'}) }}
 
+-- `bycatch.disclosure` defines the words atom, thin, claim and verdict.
+
 {% set has_positions = study_has_positions() %}
 {% set has_rule = study_has('min_vessels is not null') == 'true' %}
 {% set fleet_has_vessels = study_has('fleet_has_vessels') == 'true' %}
@@ -7,8 +9,6 @@
 with settings as (
     select * replace (coalesce(min_vessels, 0) as min_vessels) from {{ source('study', 'settings') }}
 ),
-
-placed as (select * from {{ ref('int_map_cells') }} where input = 'fleet'),
 
 unknown_catch as ({{ unknown_series() }}),
 
@@ -30,7 +30,8 @@ members as (
     where {{ has_positions }}
     group by all
     union all by name
-    select * exclude (year) from placed
+    select * exclude (year) from {{ ref('int_map_cells') }}
+    where input = 'fleet'
     union all by name
     select
         'fleet' as input,
@@ -64,7 +65,7 @@ atoms as (
 ),
 
 -- Where the logbook names no vessels, only those that observers saw are known to have fished there.
-vouched as (
+seen_by_observers as (
     select
         atoms.cell_id,
         atoms.map_north,
@@ -81,8 +82,8 @@ vouched as (
     group by all
 ),
 
--- The levels in which too few vessels were observed, in a year or (NULL) in all.
-lone_levels as (
+-- A level may be thin in one year, or in all years together (NULL year).
+thin_levels as (
     select
         atoms.year,
         factors.position,
@@ -96,14 +97,14 @@ lone_levels as (
 ),
 
 -- However many vessels fish in such a level, its predicted rate may be that of the few.
-in_lone_levels as (
+in_thin_levels as (
     select
         cells.cell_id,
-        arg_min(lone.observed_vessels, (len(lone.observed_vessels), lone.position)) as vessels
+        arg_min(thin.observed_vessels, (len(thin.observed_vessels), thin.position)) as vessels
     from {{ ref('int_base_cells') }} as cells
     cross join {{ source('study', 'factors') }} as factors
-    inner join lone_levels as lone on factors.position = lone.position and cells.levels[factors.position] = lone.level
-    where cells.input = 'fleet' and coalesce(cells.year = lone.year, true)
+    inner join thin_levels as thin on factors.position = thin.position and cells.levels[factors.position] = thin.level
+    where cells.input = 'fleet' and coalesce(cells.year = thin.year, true)
     group by all
 )
 
@@ -111,11 +112,11 @@ select
     dense_rank() over (
         order by atoms.input, atoms.levels, atoms.rows_id, atoms.unknown_series, atoms.map_north, atoms.map_east
     ) - 1 as atom_id,
-    atoms.* exclude (rows_id) replace (coalesce(vouched.vessels, atoms.vessels) as vessels),
-    in_lone_levels.vessels as rate_vessels
+    atoms.* exclude (rows_id) replace (coalesce(seen_by_observers.vessels, atoms.vessels) as vessels),
+    in_thin_levels.vessels as rate_vessels
 from atoms
-left join vouched
+left join seen_by_observers
     on
-        atoms.cell_id = vouched.cell_id and atoms.map_north is not distinct from vouched.map_north
-        and atoms.map_east is not distinct from vouched.map_east
-left join in_lone_levels on atoms.cell_id = in_lone_levels.cell_id
+        atoms.cell_id = seen_by_observers.cell_id and atoms.map_north is not distinct from seen_by_observers.map_north
+        and atoms.map_east is not distinct from seen_by_observers.map_east
+left join in_thin_levels on atoms.cell_id = in_thin_levels.cell_id

@@ -1,5 +1,8 @@
 {{ config(meta={'only_with': 'positions'}) }}
 
+-- `bycatch.disclosure` defines the words atom, thin, claim and verdict.
+-- The first half of the query finds the sums that the tables already show, and the second those that the maps would.
+
 {% set has_rule = study_has('min_vessels is not null') %}
 {% set series_year = '[analysis, species, disposition, year::varchar]' %}
 
@@ -36,7 +39,7 @@ strata as (
     where {{ study_has('fleet_has_positions') }}
 ),
 
--- The logbook's sums in the tables: a stratum, a year, a year's estimated part, and (as stratum 0) its effort left out.
+-- The tables show the logbook's effort in a stratum, in a year, in its estimated strata, and left out (stratum 0).
 fleet_sums as (
     select distinct
         analysis,
@@ -75,13 +78,6 @@ table_cells as (
     group by analysis, cells.year, rollup (if(analyses.kind = 'index', 0, cells.stratum_id))
 ),
 
-granted_sets as (
-    select distinct list_sort(unnest(claims.sets)) as atom_ids
-    from {{ ref('haul_claims') }} as claims
-    inner join {{ ref('disclosure_verdicts') }} as verdicts using (kind, claim_id)
-    where verdicts.is_granted and {{ study_has_positions() }}
-),
-
 summed_cells as (
     select
         row_number() over () as sum_id,
@@ -89,28 +85,31 @@ summed_cells as (
     from table_cells
 ),
 
-summed_atoms as (
-    select
-        row_number() over () as sum_id,
-        unnest(atom_ids) as atom_id
-    from granted_sets
-),
-
 tables as (
     select list(distinct atoms.atom_id) as atom_ids
     from summed_cells
     inner join atoms using (cell_id)
     group by summed_cells.sum_id
-    union all
-    select list(distinct atoms.atom_id) as atom_ids
-    from summed_atoms
-    inner join {{ ref('disclosure_atoms') }} using (atom_id)
-    inner join atoms using (cell_id, unknown_series)
-    group by summed_atoms.sum_id
+    {% set verdicts, haul_claims = ref('disclosure_verdicts'), ref('haul_claims') %}
+    {% set haul_atoms = ref('disclosure_atoms') %}
+    {% if has_rule == 'true' %}
+        union all
+        select list(distinct atoms.atom_id) as atom_ids
+        from (
+            select distinct list_sort(unnest(claims.sets)) as haul_atom_ids
+            from {{ haul_claims }} as claims
+            inner join {{ verdicts }} as verdicts using (kind, claim_id)
+            where verdicts.is_granted and {{ study_has_positions() }}
+        ) as granted
+        cross join unnest(granted.haul_atom_ids) as summed (atom_id)
+        inner join {{ haul_atoms }} using (atom_id)
+        inner join atoms using (cell_id, unknown_series)
+        group by granted.haul_atom_ids
+    {% endif %}
 ),
 
 -- The series of a mapped analysis that have the same strata estimated and shown are settled together.
-samples as (
+like_series as (
     select
         analysis,
         strata,
@@ -133,15 +132,15 @@ samples as (
 predicted as (
     select
         cells.analysis,
-        dense_rank() over (order by samples.analysis, samples.series_ids) as sample_id,
-        samples.series_ids,
+        dense_rank() over (order by like_series.analysis, like_series.series_ids) as like_series_id,
+        like_series.series_ids,
         cells.cell_id,
         estimated.stratum['is_mappable'] as is_mappable
-    from samples
-    cross join unnest(samples.strata) as estimated (stratum)
+    from like_series
+    cross join unnest(like_series.strata) as estimated (stratum)
     inner join cells
         on
-            samples.analysis = cells.analysis and estimated.stratum['year'] = cells.year
+            like_series.analysis = cells.analysis and estimated.stratum['year'] = cells.year
             and estimated.stratum['stratum_id'] = cells.stratum_id
     where cells.input = 'fleet'
 ),
@@ -153,11 +152,11 @@ parts as (
         predicted.analysis,
         predicted.series_ids,
         atoms.levels[closures.position] as season,
-        bool_and(predicted.is_mappable) over same_cell as is_open
+        bool_and(predicted.is_mappable) over same_cell as is_cell_mappable
     from predicted
     inner join atoms using (cell_id)
     inner join closures using (analysis)
-    window same_cell as (partition by predicted.sample_id, atoms.year, atoms.map_north, atoms.map_east)
+    window same_cell as (partition by predicted.like_series_id, atoms.year, atoms.map_north, atoms.map_east)
 ),
 
 observed as (
@@ -208,7 +207,7 @@ claims as (
         {{ sums }}
     from parts
     anti join {{ source('study', 'replaced_years') }} using (analysis, year)
-    where is_open
+    where is_cell_mappable
     group by analysis, series_ids, map_north, map_east, rollup (year)
     union all by name
     select
@@ -230,10 +229,10 @@ claims as (
         map_east,
         {{ sums }},
         -- The rate is over all years. Less the maps of those that are shown, it would give the others.
-        unnest([not bool_and(is_open), false]) as is_barred
+        unnest([not bool_and(is_cell_mappable), false]) as is_barred
     from parts
     group by analysis, series_ids, season, map_north, map_east
-    having bool_or(is_open)
+    having bool_or(is_cell_mappable)
     union all by name
     select
         'closure hauls' as kind,

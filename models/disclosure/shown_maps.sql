@@ -59,7 +59,7 @@ cells as (
     left join granted_hauls using (analysis, year, map_north, map_east)
 ),
 
--- A cell whose effort is not that of its claim is not the sum that was judged.
+-- A verdict applies to a cell only if the cell has the same effort as its claim, and so is the sum that was judged.
 judged as (
     select
         cells.*,

@@ -1,5 +1,7 @@
 {{ config(meta={'only_with': 'confidentiality'}) }}
 
+-- `bycatch.disclosure` defines the words atom, thin, claim and verdict.
+
 with atoms as (
     select
         * replace (unnest(['all', sex]) as sex),

@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='view', meta={'only_with': 'confidentiality'}) }}
 
 with analyses as (select * from {{ source('study', 'analyses') }} where is_model),
 
@@ -10,7 +10,7 @@ listed as (
         {% for key in ['terms', 'candidates', 'random'] %}
             from_json(keys -> '{{ key }}', '[["varchar"]]') as {{ key }},
         {% endfor %}
-        -- The random effect that such a model has by default.
+        -- A partly pooled model has this random effect unless it names its own.
         if(keys ->> 'year_effect' = 'partly_pooled', [list_concat(['year'], flatten(terms))], []) as pooled
     from analyses
 ),

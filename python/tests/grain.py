@@ -7,7 +7,7 @@ from bycatch.sql import identifier
 # Only a study with unidentified catch gives these any rows.
 SHARE_MODELS = {
     *("int_identified_catch", "int_share_errors", "int_share_sources", "int_shared_cells", "int_shares"),
-    *("int_unidentified_catch", "check_unidentified", "share_atoms", "trace_shares"),
+    *("int_unidentified_catch", "check_unidentified", "trace_shares"),
 }
 # Only a study with positions gives rows to the models that this finds.
 SPATIAL_MODELS = "map|closure|gravity|grid"

@@ -29,8 +29,8 @@ FIGURES = {
     "trend": ["species", "sex", "factor", "level"],
     "class": ["species", "year", "sex", "length_from"],
 }
-# That a length class holds an animal, or that the rate changed in a year, is itself a figure.
-TELLING_KEYS = {"length_from", "rate_first_year", "rate_last_year"}
+# These keys are withheld too: they would say that a length class has an animal, or when a rate changed.
+REVEALING_KEYS = {"length_from", "rate_first_year", "rate_last_year"}
 
 
 class Shown(NamedTuple):
@@ -41,14 +41,14 @@ class Shown(NamedTuple):
     rests_on: str
     # The columns that a withheld row keeps, beside those that identify its figure.
     keys: Sequence[str] = ()
-    # Columns that rest on all of the series' hauls though their row does not, under a name for them.
+    # Named groups of columns that rest on all of the series' hauls, though the rest of their row does not.
     of_whole: Mapping[str, Sequence[str]] = {}
     # Columns of observed counts, whose hauls need not be those behind the estimate.
     counts: Sequence[str] = ()
 
 
 class Excerpt(NamedTuple):
-    """Every row loses the same columns, by a query of `mart`."""
+    """A mart that is shown through this query of `mart`, which blanks the same columns in every row."""
 
     query: str
 
@@ -109,7 +109,7 @@ def _blanked(columns: list[str], rule: Shown, factors: list[str]) -> str:
         needed = "whole" if name in rule.of_whole else "counts"
         tests[name] = _is_cleared(needed, (own[key] for key in FIGURES[needed]))
     flags = {name: identifier(f" shows {name}") for name in tests}
-    kept = {*keys, *rule.keys} - TELLING_KEYS
+    kept = {*keys, *rule.keys} - REVEALING_KEYS
     values = dict(own)
     for name in own.keys() - kept:
         needs = ["all", *(extra for extra, members in extras.items() if name in members)]

@@ -1,8 +1,7 @@
 """Decides which figures may be shown together.
 
-Every figure is a function of some set of atoms: groups of hauls, or of measured animals, that no figure
-divides. The sets of the figures shown cut the atoms into pieces, as circles cut a Venn diagram. Sums and
-differences of those figures can isolate nothing finer than a piece. So a figure is shown only if every piece
+The sets of the claims that are granted cut the atoms into pieces, as circles cut a Venn diagram. Sums and
+differences of their figures can isolate nothing finer than a piece. So a claim is granted only if every piece
 that it leaves still has enough vessels.
 """
 
@@ -10,12 +9,14 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from bycatch.disclosure.sums import Threshold
+
 Atoms = frozenset[int]
 
 
 @dataclass(frozen=True)
 class Claim:
-    """A figure that asks to be shown, and each set of atoms whose sum it would give away."""
+    """A figure that might be shown, and each set of atoms whose sum it would give away."""
 
     key: Hashable
     sets: tuple[Atoms, ...]
@@ -28,22 +29,15 @@ class Claim:
 
 
 class Pieces:
+    """The pieces that the claims granted so far have made."""
+
     def __init__(self, vessels: Sequence[Collection[str]], min_vessels: int) -> None:
         """`vessels` holds the vessels of each atom."""
-        self._vessels = vessels
-        self._min_vessels = min_vessels
+        self._threshold = Threshold([frozenset(each) for each in vessels], min_vessels)
         self._piece_of: dict[int, int] = {}
         self._pieces: list[set[int]] = []
         self._verdicts: dict[Hashable, bool] = {}
         self._blanks_of: dict[int, set[Atoms]] = {}
-
-    def has_enough(self, atoms: Iterable[int]) -> bool:
-        seen: set[str] = set()
-        for atom in atoms:
-            seen.update(self._vessels[atom])
-            if len(seen) >= self._min_vessels:
-                return True
-        return False
 
     def settle(self, claims: Iterable[Claim], sizes: Sequence[int]) -> set[Hashable]:
         """The keys of the claims granted. Within a rank the largest go first, so that the least is lost."""
@@ -87,7 +81,7 @@ class Pieces:
         for part in (*parts, rest):
             earlier = (self._blanks_of[atom] for atom in self._blanks_of.keys() & part)
             for blank in {Atoms(), *blanks}.union(*earlier):
-                if not part <= blank and not self.has_enough(atom for atom in part if atom not in blank):
+                if not part <= blank and not self._threshold.is_met(a for a in part if a not in blank):
                     return False
         return True
 

@@ -1,16 +1,17 @@
-"""Settles the claims that SQL has laid out."""
+"""Gives each claim that SQL has listed its verdict."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.disclosure.pieces import Claim, Pieces
-from bycatch.disclosure.sums import Quorum, Sums
+from bycatch.disclosure.sums import Threshold, KnownSums
 from bycatch.study.exports import FEWEST_MAPPED_HAULS
 
 # Each atom's map cell, numbered from the smallest. Atoms with no position come first.
-CELL_PLACES = """
+CELL_RANKS = """
     sized as (
         select distinct atom_id, input, map_north, map_east,
             count(map_north) over (partition by input, map_north, map_east) as size
@@ -32,13 +33,12 @@ def judge(
     vessels, sizes = [found for found, _ in rows], [size for _, size in rows]
     verdicts = []
     for place, table in enumerate(claims):
-        asked = [
+        rows = table.order("claim_id").project("claim_id, sets, rank, needs, blanks").fetchall()
+        listed = (
             Claim(key, tuple(map(frozenset, sets)), rank, needs, tuple(map(frozenset, blanks or ())))
-            for key, sets, rank, needs, blanks in table.order("claim_id")
-            .project("claim_id, sets, rank, needs, blanks")
-            .fetchall()
-        ]
-        granted = Pieces(vessels, min_vessels).settle(asked, sizes)
+            for key, sets, rank, needs, blanks in rows
+        )
+        granted = Pieces(vessels, min_vessels).settle(listed, sizes)
         session.register(f"granted_{place}", pd.DataFrame({"id": list(granted)}, dtype="int64"))
         verdicts.append(
             f"select * exclude (sets, rank, needs, blanks), "
@@ -52,24 +52,20 @@ def judge_maps(
 ) -> DuckDBPyRelation:
     """The tables are already settled, so the maps give way to them."""
     [(min_vessels,)] = settings.project("min_vessels").fetchall()
-    asked = claims.order("claim_id").project("claim_id, kind, atom_ids, shows_rate, is_barred").fetchall()
-    tables = sorted((sorted(ids) for _, kind, ids, *_ in asked if kind == "table"), key=len)
-    asked = asked[len(tables) :]
-    places = [
-        place for (place,) in session.sql(f"with atoms as ({atoms.sql_query()}), {CELL_PLACES}").fetchall()
-    ]
-    systems = []
-    for quorums in _quorums(atoms, min_vessels):
-        systems.append(Sums(quorums, places))
-        for table in tables:
-            systems[-1].add(table)
+    rows = claims.order("claim_id").project("claim_id, kind, atom_ids, shows_rate, is_barred").fetchall()
+    tables = sorted((sorted(ids) for _, kind, ids, *_ in rows if kind == "table"), key=len)
+    rows = rows[len(tables) :]
+    ranks = [rank for (rank,) in session.sql(f"with atoms as ({atoms.sql_query()}), {CELL_RANKS}").fetchall()]
+    systems = [KnownSums(thresholds, ranks) for thresholds in _thresholds(atoms, min_vessels)]
+    for system, table in product(systems, tables):
+        system.add(table)
     verdicts = []
-    for claim_id, _, atom_ids, shows_rate, is_barred in asked:
-        ids, judges = sorted(atom_ids), systems if shows_rate else systems[:1]
-        is_granted = not is_barred and all(each.is_safe(ids) for each in judges)
-        for each in judges if is_granted else ():
+    for claim_id, _, atom_ids, shows_rate, is_barred in rows:
+        ids, tested_in = sorted(atom_ids), systems if shows_rate else systems[:1]
+        is_granted = not is_barred and all(each.is_safe(ids) for each in tested_in)
+        for each in tested_in if is_granted else ():
             each.add(ids)
-        verdicts.append((claim_id, all(each.is_enough(ids) for each in judges), is_granted))
+        verdicts.append((claim_id, all(each.is_enough(ids) for each in tested_in), is_granted))
     types = {"claim_id": "int64", "is_enough": "bool", "is_granted": "bool"}
     session.register("map_judgements", pd.DataFrame(verdicts, columns=list(types)).astype(types))
     return session.sql(
@@ -77,8 +73,8 @@ def judge_maps(
     )
 
 
-def _quorums(atoms: DuckDBPyRelation, min_vessels: int | None) -> list[list[Quorum]]:
-    """Those for every figure, and then those for rates if some rest on fewer vessels than fish there."""
+def _thresholds(atoms: DuckDBPyRelation, min_vessels: int | None) -> list[list[Threshold]]:
+    """The thresholds of every figure, then those of rates if any rests on fewer vessels than fish there."""
     # The years of an undated logbook have one atom, and may differ in the vessels that were observed.
     rows = (
         atoms.aggregate(
@@ -90,15 +86,16 @@ def _quorums(atoms: DuckDBPyRelation, min_vessels: int | None) -> list[list[Quor
         .order("atom_id")
         .fetchall()
     )
-    hauls = Quorum(
+    hauls = Threshold(
         [frozenset((atom, n) for n in range(count)) for atom, count, *_ in rows], FEWEST_MAPPED_HAULS
     )
     if not min_vessels:
         return [[hauls]]
-    vessels = Quorum([frozenset(own) for _, _, own, _ in rows], min_vessels)
-    # Enough vessels are enough hauls, unless observers vouch for them or a row is less than a haul.
+    vessels = Threshold([frozenset(own) for _, _, own, _ in rows], min_vessels)
+    # Enough vessels are enough hauls, unless only observers name them or a row is less than a haul.
     is_implied = min_vessels >= hauls.fewest and all(
         n >= min(len(own), hauls.fewest) for _, n, own, _ in rows
     )
-    of_rates = Quorum([frozenset(own if few is None else few) for _, _, own, few in rows], min_vessels)
-    return [[vessels] if is_implied else [vessels, hauls], *[[of_rates]] * (of_rates != vessels)]
+    of_rates = Threshold([frozenset(own if few is None else few) for _, _, own, few in rows], min_vessels)
+    of_all = [vessels] if is_implied else [vessels, hauls]
+    return [of_all] if of_rates == vessels else [of_all, [of_rates]]

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bycatch.disclosure import sums as module
-from bycatch.disclosure.sums import Quorum, Sums
+from bycatch.disclosure.sums import Threshold, KnownSums
 
 
 def system(vessels, min_vessels=3, known=()):
-    sums = Sums([Quorum([frozenset(each) for each in vessels], min_vessels)], [0] * len(vessels))
+    sums = KnownSums([Threshold([frozenset(each) for each in vessels], min_vessels)], [0] * len(vessels))
     for atoms in known:
         sums.add(atoms)
     return sums
