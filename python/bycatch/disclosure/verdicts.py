@@ -7,7 +7,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.disclosure.pieces import Claim, Pieces
-from bycatch.disclosure.sums import Threshold, KnownSums
+from bycatch.disclosure.sums import KnownSums, Threshold
 from bycatch.study.exports import FEWEST_MAPPED_HAULS
 
 # Each atom's map cell, numbered from the smallest. Atoms with no position come first.

@@ -5,7 +5,7 @@ import pandas as pd
 
 
 def means_by_trips(trips: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The mean over each group's animals, from each trip's number `measured`, `mean` and population `variance`.
+    """The mean over each group's animals, from each trip's `measured`, `mean` and population `variance`.
 
     `sd` is the animals' sample SD, and `se` takes them to be independent. `trip_se` takes the k trips as the
     sampling units: it is √(k/(k − 1) · Σ nᵢ²(ȳᵢ − ȳ)²) / n, and NaN for one trip.
