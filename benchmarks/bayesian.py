@@ -21,7 +21,7 @@ import yaml
 
 from bycatch.stats.bayesian.diagnostics import pool
 from bycatch.stats.bayesian.fit import Sampling, fit
-from bycatch.stats.bayesian.model import Normal, Priors
+from bycatch.stats.bayesian.model import ModelPriors, Normal
 
 PROJECT = Path(__file__).resolve().parent.parent
 sys.path.append(str(PROJECT / "python" / "tests"))
@@ -41,7 +41,7 @@ class Cost(NamedTuple):
 
 def write_study(folder: Path) -> None:
     """No two tows have the same effort, so grouping them saves nothing."""
-    truth = Priors(Normal(-2.5, 0.1), Normal(0, 0.6), (0.5,) * 4, Normal(0.5, 0.1), (0.3, 0.5))
+    truth = ModelPriors(Normal(-2.5, 0.1), Normal(0, 0.6), (0.5,) * 4, Normal(0.5, 0.1), (0.3, 0.5))
     made = simulate(tuple(LEVELS.values()), truth, TOWS, np.random.default_rng(1))
     tows = pd.DataFrame(made.hauls.cells + 1, columns=list(LEVELS))
     tows = tows.assign(tow=tows.index, hours=made.hauls.effort, sharks=made.hauls.catch.astype(int))
@@ -121,7 +121,7 @@ def speed() -> bool:
 
 def coverage(fisheries: int) -> bool:
     """With the truth drawn from the priors, an exact sampler's intervals hold it at their stated rate."""
-    with_mean = Priors(Normal(-3, 1.5), Normal(0, 1.2), (1, 1, 1), Normal(1, 1), (0.03, 5))
+    with_mean = ModelPriors(Normal(-3, 1.5), Normal(0, 1.2), (1, 1, 1), Normal(1, 1), (0.03, 5))
     models = [with_mean, replace(with_mean, mean=None, year=Normal(-3, 1.2))]
     ranks: dict[str, list[np.ndarray]] = {"annual totals": [], "local precision": [], "dispersion": []}
     for seed in range(fisheries):

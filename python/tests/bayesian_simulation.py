@@ -9,9 +9,9 @@ import numpy as np
 from numpy.random import Generator
 
 from bycatch.stats.arrays import Floats, sum_by
-from bycatch.stats.bayesian.fleet import CutNormals, Fleet
-from bycatch.stats.bayesian.grouping import Rows, group_hauls
-from bycatch.stats.bayesian.model import Model, Priors
+from bycatch.stats.bayesian.fleet import FleetEffort, TruncatedNormals
+from bycatch.stats.bayesian.grouping import HaulRows, group_hauls
+from bycatch.stats.bayesian.model import BayesianModel, ModelPriors
 
 # Each cell is sampled with this probability, and some far more than others.
 SHARE_SAMPLED = 0.55
@@ -24,21 +24,21 @@ class Fishery:
     """The last factor is the dataset. The fleet fishes like its first level; the others' tows are short."""
 
     levels: tuple[int, ...]
-    priors: Priors
-    hauls: Rows
+    priors: ModelPriors
+    hauls: HaulRows
     """One row a haul."""
-    fleet: Fleet
+    fleet: FleetEffort
     totals: Floats
     """The true bycatch of each year."""
     precision: float
     dispersion: float
 
     @property
-    def model(self) -> Model:
-        return Model(self.levels, *group_hauls(self.hauls, self.hauls), self.priors)
+    def model(self) -> BayesianModel:
+        return BayesianModel(self.levels, *group_hauls(self.hauls, self.hauls), self.priors)
 
 
-def simulate(levels: tuple[int, ...], priors: Priors, hauls: int, rng: Generator) -> Fishery:
+def simulate(levels: tuple[int, ...], priors: ModelPriors, hauls: int, rng: Generator) -> Fishery:
     """Draw every parameter from its prior, and then the hauls and the fleet's effort."""
     cells = np.indices(levels).reshape(len(levels), -1).T
     precision = rng.lognormal(priors.log_precision.mean, priors.log_precision.sd)
@@ -58,11 +58,11 @@ def simulate(levels: tuple[int, ...], priors: Priors, hauls: int, rng: Generator
 
     is_fleet = cells[:, -1] == 0
     days = rng.lognormal(9, 0.7, is_fleet.sum())
-    multipliers = CutNormals(*(np.full(levels[0], value) for value in MULTIPLIER))
-    fleet = Fleet.from_rows(
-        cells[is_fleet], multipliers, CutNormals(days, EFFORT_CV * days), np.arange(len(days))
+    multipliers = TruncatedNormals(*(np.full(levels[0], value) for value in MULTIPLIER))
+    fleet = FleetEffort.from_rows(
+        cells[is_fleet], multipliers, TruncatedNormals(days, EFFORT_CV * days), np.arange(len(days))
     )
     totals = sum_by(fleet.years, rates[is_fleet] * np.abs(rng.normal(days, EFFORT_CV * days)), levels[0])
     totals *= rng.normal(*MULTIPLIER, levels[0])
-    rows = Rows(cells[fished], effort, counts.astype(float), np.ones(hauls))
+    rows = HaulRows(cells[fished], effort, counts.astype(float), np.ones(hauls))
     return Fishery(levels, priors, rows, fleet, totals, precision, dispersion)

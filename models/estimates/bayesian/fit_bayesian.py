@@ -1,24 +1,26 @@
 from typing import Any
 
-from bycatch.methods.bayesian.fit import fit_bayesian
-from bycatch.methods.bayesian.inputs import Inputs
-from bycatch.warehouse.kept_fits import fit_or_reuse
-from bycatch.warehouse.results import study_in
+from bycatch.methods.bayesian.fit import COLUMNS, fit
+from bycatch.warehouse.fits import fit_family
 
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.ref("input_findings")
-    clustering = dbt.ref("int_clustering").project("* exclude (cells)")
-    inputs = Inputs(
-        series=dbt.ref("int_series").join(clustering, "analysis, series_id", how="left"),
+    hauls = dbt.ref("int_bayesian_hauls")
+    # Only the records that place an error are read, so that an edit to any other causes no needless refit.
+    not_whole = hauls.filter("catch % 1 != 0").project("analysis, first_haul as haul_number").distinct()
+    records = dbt.ref("stg_catch").filter("amount != round(amount)")
+    return fit_family(
+        session,
+        dbt.ref("study_file"),
+        "bayesian",
+        fit,
+        COLUMNS,
+        series=dbt.ref("int_series"),
         strata=dbt.ref("int_strata"),
-        hauls=dbt.ref("int_bayesian_hauls"),
-        fleet=dbt.ref("int_bayesian_fleet"),
-        catch_records=dbt.ref("stg_catch"),
-    )
-    study, parts = study_in(dbt.ref("study_file")), dbt.ref("int_fleet_parts")
-    # The catch records only place an error, and a fit with an error is not kept.
-    read = [*(table for table in inputs if table is not inputs.catch_records), parts]
-    return fit_or_reuse(
-        session, study, "bayesian", read, lambda names: fit_bayesian(session, study, inputs, parts, names)
+        bayesian_hauls=hauls,
+        bayesian_fleet=dbt.ref("int_bayesian_fleet"),
+        fractional_catch=not_whole.join(records, "haul_number"),
+        trip_sums=dbt.ref("int_trip_sums"),
+        fleet_parts=dbt.ref("int_fleet_parts"),
     )

@@ -1,9 +1,6 @@
-"""The sampler: its answers, its stopping rule and its processes."""
+"""The sampler: its answers, its stopping rule and its seeds."""
 
-import math
-import os
-import subprocess
-import sys
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +10,12 @@ from scipy import stats
 
 from bycatch.stats.bayesian.diagnostics import convergence, pool
 from bycatch.stats.bayesian.fit import Sampling, fit
-from bycatch.stats.bayesian.fleet import CutNormals, Fleet
-from bycatch.stats.bayesian.grouping import Rows, group_hauls
-from bycatch.stats.bayesian.model import Model, Normal, Priors
-from bycatch.stats.workers import WorkerError, Workers
+from bycatch.stats.bayesian.fleet import FleetEffort, TruncatedNormals
+from bycatch.stats.bayesian.grouping import HaulRows, group_hauls
+from bycatch.stats.bayesian.model import BayesianModel, ModelPriors, Normal
+from bycatch.workers import in_workers
 
-PRIORS = Priors(Normal(-1.5, 0.7), Normal(0, 0.8), (0.6, 0.4), Normal(1, 0.5), (0.2, 3))
+PRIORS = ModelPriors(Normal(-1.5, 0.7), Normal(0, 0.8), (0.6, 0.4), Normal(1, 0.5), (0.2, 3))
 SHORT = Sampling(seed=1, chains=2, draws=100, max_draws=100, check=False)
 COUNTS = np.array([0.0, 0, 0, 1, 0, 6, 0, 2])
 
@@ -26,10 +23,12 @@ COUNTS = np.array([0.0, 0, 0, 1, 0, 6, 0, 2])
 @pytest.fixture(scope="module")
 def one_cell():
     """Eight hauls in the first year and none in the second, started with too few draws."""
-    rows = Rows(np.zeros((8, 1), int), np.full(8, 2.0), COUNTS, np.ones(8))
-    model = Model((2,), *group_hauls(rows, rows), Priors(None, Normal(-1, 1), (), Normal(0, 0.5), (0.03, 5)))
-    exact = CutNormals(np.ones(2), np.zeros(2))
-    fleet = Fleet.from_rows(np.array([[0], [1]]), exact, exact, np.arange(2))
+    rows = HaulRows(np.zeros((8, 1), int), np.full(8, 2.0), COUNTS, np.ones(8))
+    model = BayesianModel(
+        (2,), *group_hauls(rows, rows), ModelPriors(None, Normal(-1, 1), (), Normal(0, 0.5), (0.03, 5))
+    )
+    exact = TruncatedNormals(np.ones(2), np.zeros(2))
+    fleet = FleetEffort.from_rows(np.array([[0], [1]]), exact, exact, np.arange(2))
     return fit(model, fleet, replace(SHORT, draws=250, max_draws=10_000))
 
 
@@ -77,31 +76,15 @@ def test_intervals_hold_the_truth_at_their_stated_rate():
 @pytest.mark.slow
 def test_draws_depend_on_the_seed_and_not_on_the_number_of_processes():
     made = simulate((3, 2, 2), PRIORS, 100, np.random.default_rng(1))
-    with Workers(2) as two, Workers(1) as one:
-        first, again, other = (
-            fit(made.model, made.fleet, replace(SHORT, seed=seed), workers.starmap).draws.totals
-            for seed, workers in [(1, two), (1, one), (2, two)]
-        )
+
+    def starmap(function, calls):
+        return in_workers(function, *zip(*calls, strict=True))
+
+    first, again, other = (
+        fit(made.model, made.fleet, replace(SHORT, seed=seed), how).draws.totals
+        for seed, how in [(1, starmap), (1, itertools.starmap), (2, starmap)]
+    )
     assert first.shape == (2, 100, 3)
     assert (first == again).all()
     assert (first != other).all()
     assert (first[0] != first[1]).all()
-
-
-def test_a_failure_in_a_worker_is_raised_in_the_parent():
-    with Workers(2) as workers:
-        assert workers.starmap(math.sqrt, [(1,), (4,), (9,)]) == [1, 2, 3]
-        with pytest.raises(WorkerError, match="ValueError"):
-            workers.starmap(math.sqrt, [(-1,)])
-        with pytest.raises(WorkerError, match="stopped"):
-            workers.starmap(os._exit, [(1,)])
-
-
-def test_a_busy_worker_dies_with_its_parent():
-    work = "import time; print('busy', flush=True); time.sleep(120)"
-    script = f"from bycatch.stats.workers import Workers; Workers(1).starmap(exec, [({work!r}, {{}})])"
-    with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as parent:
-        assert parent.stderr.readline().strip() == b"busy"
-        parent.kill()
-        # The worker shares this pipe, so it closes only when the worker has gone too.
-        assert parent.communicate(timeout=60) == (None, b"")

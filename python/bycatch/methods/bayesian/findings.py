@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bycatch.findings import Finding
-from bycatch.methods.bayesian.series import Series
+from bycatch.methods.bayesian.series import CountSeries
 from bycatch.phrases import year_ranges
 from bycatch.stats.bayesian.diagnostics import HIGHEST_RHAT, LEAST_ESS
 from bycatch.stats.bayesian.fit import Fit
@@ -28,7 +28,7 @@ NEAR_LOWER_BOUND = 1.25
 spans = partial(year_ranges, to=" to ")
 
 
-def about_the_data(series: Series) -> Iterator[Finding]:
+def about_the_data(series: CountSeries) -> Iterator[Finding]:
     if series.catches.empty:
         yield series.finding(
             "warning",
@@ -52,7 +52,7 @@ def about_the_data(series: Series) -> Iterator[Finding]:
         yield from _unlinked_datasets(series)
 
 
-def fractional_catch(series: Series, file: str, row: int, column: str | None, amount: float) -> Finding:
+def fractional_catch(series: CountSeries, file: str, row: int, column: str | None, amount: float) -> Finding:
     finding = series.finding(
         "error",
         "bayesian_fractional_catch",
@@ -63,7 +63,7 @@ def fractional_catch(series: Series, file: str, row: int, column: str | None, am
     return replace(finding, file=file, row=row, column=column, value=f"{amount:.10g}")
 
 
-def _too_large(series: Series) -> Iterator[Finding]:
+def _too_large(series: CountSeries) -> Iterator[Finding]:
     frames = series.hauls, series.fleet_rows
     cells = {cell for frame in frames for cell in zip(frame["year"], frame["levels"], strict=True)}
     levels = {level for year, levels in cells for level in enumerate((year, *levels))}
@@ -76,7 +76,7 @@ def _too_large(series: Series) -> Iterator[Finding]:
         )
 
 
-def _clustered_trips(series: Series) -> Iterator[Finding]:
+def _clustered_trips(series: CountSeries) -> Iterator[Finding]:
     if series.design_effect and series.design_effect > CLUSTERED:
         yield series.finding(
             "warning",
@@ -87,7 +87,7 @@ def _clustered_trips(series: Series) -> Iterator[Finding]:
         )
 
 
-def _years_without_a_dataset(series: Series) -> Iterator[Finding]:
+def _years_without_a_dataset(series: CountSeries) -> Iterator[Finding]:
     dataset = series.settings.dataset
     years = [year for year in series.fleet_rows["year"].unique() if dataset and not dataset.fleet_level(year)]
     if years:
@@ -99,7 +99,7 @@ def _years_without_a_dataset(series: Series) -> Iterator[Finding]:
         )
 
 
-def _levels_without_hauls(series: Series) -> Iterator[Finding]:
+def _levels_without_hauls(series: CountSeries) -> Iterator[Finding]:
     observed, fished = set(series.hauls["levels"]), set(series.fleet_rows["levels"])
     for place, factor in enumerate(series.settings.cell_factors):
         for level in sorted({each[place] for each in fished} - {each[place] for each in observed} - {None}):
@@ -119,7 +119,7 @@ def _levels_without_hauls(series: Series) -> Iterator[Finding]:
                 )
 
 
-def _unlinked_datasets(series: Series) -> Iterator[Finding]:
+def _unlinked_datasets(series: CountSeries) -> Iterator[Finding]:
     """Datasets are linked by sharing a year and stratum, directly or through others."""
     together = defaultdict(set)
     for year, levels in set(zip(series.hauls["year"], series.hauls["levels"], strict=True)):
@@ -140,8 +140,8 @@ def _unlinked_datasets(series: Series) -> Iterator[Finding]:
         )
 
 
-def about_sampling(series: Series, fit: Fit, judged: pd.DataFrame, which: str) -> Iterator[Finding]:
-    """`judged` has the rows that must converge, and `which` names the fit. A refit's faults doubt no year."""
+def about_sampling(series: CountSeries, fit: Fit, judged: pd.DataFrame, which: str) -> Iterator[Finding]:
+    """`judged` has the rows that must converge, and `which` names the fit. A refit puts no year in doubt."""
     short = judged[~judged["converged"]]
     if not np.isfinite(judged["sd"]).all():
         yield series.finding(
@@ -173,7 +173,9 @@ def about_sampling(series: Series, fit: Fit, judged: pd.DataFrame, which: str) -
         )
 
 
-def about_the_priors(series: Series, annual: pd.DataFrame, parameters: pd.DataFrame) -> Iterator[Finding]:
+def about_the_priors(
+    series: CountSeries, annual: pd.DataFrame, parameters: pd.DataFrame
+) -> Iterator[Finding]:
     decided = annual[annual["prior_weight"] > PRIOR_DECIDES]
     if not decided.empty:
         yield series.finding(
@@ -202,7 +204,7 @@ def about_the_priors(series: Series, annual: pd.DataFrame, parameters: pd.DataFr
         )
 
 
-def about_the_checks(series: Series, checks: pd.DataFrame) -> Iterator[Finding]:
+def about_the_checks(series: CountSeries, checks: pd.DataFrame) -> Iterator[Finding]:
     wording = {"share_empty": "share of empty hauls", "largest_catch": "largest catch"}
     for check in checks[~checks["passed"]].to_dict("records"):
         among = "" if pd.isna(check["dataset"]) else f" in dataset '{check['dataset']}'"
@@ -215,8 +217,8 @@ def about_the_checks(series: Series, checks: pd.DataFrame) -> Iterator[Finding]:
         )
 
 
-def about_a_refit(series: Series, moves: pd.DataFrame) -> Iterator[Finding]:
-    moved = moves[moves["is_sensitive"]]
+def about_a_refit(series: CountSeries, changes: pd.DataFrame) -> Iterator[Finding]:
+    moved = changes[changes["is_sensitive"]]
     if moved.empty:
         return
     most = moved.loc[np.log1p(moved["relative_change"]).abs().idxmax()]

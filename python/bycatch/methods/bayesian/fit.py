@@ -1,13 +1,9 @@
 """The Bayesian analyses of a study. The sampler is imported only if there is one to fit."""
 
-from collections.abc import Collection
-
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
-
-from bycatch.methods.bayesian.inputs import Inputs
+from bycatch.fitting import Fitted, Run, Tables
 from bycatch.methods.bayesian.keys import BayesianAnalysis
 from bycatch.study.schema import Study
-from bycatch.warehouse.results import BYCATCH_COLUMNS, stack
+from bycatch.warehouse.results import BYCATCH_COLUMNS
 
 _COLUMNS_BY_TYPE = {
     "double": "mean sd mc_error median_mc_error q025 median q975 rhat ess ess_tail prior_weight "
@@ -21,18 +17,20 @@ _COLUMNS_BY_TYPE = {
 COLUMNS = BYCATCH_COLUMNS | {name: kind for kind, names in _COLUMNS_BY_TYPE.items() for name in names.split()}
 
 
-def fit_bayesian(
-    session: DuckDBPyConnection,
-    study: Study | None,
-    inputs: Inputs,
-    fleet_parts: DuckDBPyRelation,
-    names: Collection[str] | None = None,
-) -> DuckDBPyRelation:
-    """Fits the named analyses, or all. The others still have a say in how the study spells a level."""
-    chosen = study.analyses_of(BayesianAnalysis) if study else {}
-    chosen = {name: each for name, each in chosen.items() if names is None or name in names}
-    if not (study and chosen):
-        return stack(session, COLUMNS, {})
-    from bycatch.methods.bayesian.run import run_analyses
+def fit(study: Study, tables: Tables, run: Run = map) -> Fitted:
+    """The rows of the Bayesian marts. `run` runs the chains. Each table has `analysis`, and these columns:
 
-    return stack(session, COLUMNS, *run_analyses(study, chosen, inputs, fleet_parts))
+    - series: series_id, species, disposition, members, unrecorded_years.
+    - strata: stratum_id, levels.
+    - bayesian_hauls: year, stratum_id, effort, hauls. Its rows with no series_id count all hauls. Those with
+      one count again the hauls with each `catch` of it, and have a `first_haul`.
+    - bayesian_fleet: year, stratum_id, effort, effort_se, multiplier, multiplier_se.
+    - fractional_catch: haul_number, file, row, species, disposition, amount, for each `first_haul` whose
+      catch is not whole. It may be empty.
+    - trip_sums and fleet_parts: see `design_effects` and `RequestedTotals`. They may be empty.
+    """
+    if not study.analyses_of(BayesianAnalysis):
+        return Fitted()
+    from bycatch.methods.bayesian.run import fit_analyses
+
+    return fit_analyses(study, tables, run)

@@ -9,9 +9,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bycatch.methods.bayesian import keys
-from bycatch.methods.bayesian.series import Series
+from bycatch.methods.bayesian.series import CountSeries
 from bycatch.stats.bayesian.diagnostics import QUANTILES
-from bycatch.stats.bayesian.model import Normal, Priors
+from bycatch.stats.bayesian.model import ModelPriors, Normal
 
 # docs/bayesian.md gives the reason for each.
 MEAN_SD = 1.5
@@ -23,7 +23,7 @@ SHIFT = 1.0
 WIDENING = 2.0
 
 
-def resolve(series: Series, written: keys.Priors) -> Priors:
+def resolve(series: CountSeries, written: keys.Priors) -> ModelPriors:
     """What the user wrote, with defaults for the rest."""
     given = written.given()
 
@@ -37,7 +37,7 @@ def resolve(series: Series, written: keys.Priors) -> Priors:
     year = Normal(value("year", "mean", 0.0 if grand_mean else overall), value("year", "sd", YEAR_SD))
     mean = Normal(value("mean", "mean", round(overall - year.mean, 2)), value("mean", "sd", MEAN_SD))
     own, common = written.model_extra or {}, value("effects", "sd", EFFECT_SD)
-    return Priors(
+    return ModelPriors(
         mean=mean if grand_mean else None,
         year=year,
         effect_sds=tuple(own.get(factor, written.effects).sd or common for factor in series.factor_levels),
@@ -49,24 +49,24 @@ def resolve(series: Series, written: keys.Priors) -> Priors:
     )
 
 
-def alternatives(series: Series, priors: Priors) -> dict[str, Priors]:
+def alternatives(series: CountSeries, priors: ModelPriors) -> dict[str, ModelPriors]:
     """The priors that `prior_sensitivity` asks for, by name."""
-    asked = series.settings.prior_sensitivity
-    if isinstance(asked, dict):
-        return {name: resolve(series, series.settings.priors.changed_by(asked[name])) for name in asked}
-    if not asked:
+    wanted = series.settings.prior_sensitivity
+    if isinstance(wanted, dict):
+        return {name: resolve(series, series.settings.priors.changed_by(wanted[name])) for name in wanted}
+    if not wanted:
         return {}
     return {"lower": _shifted(priors, -SHIFT), "higher": _shifted(priors, SHIFT), "wider": _widened(priors)}
 
 
-def _shifted(priors: Priors, by: float) -> Priors:
+def _shifted(priors: ModelPriors, by: float) -> ModelPriors:
     """As in the paper, move the prior that sets the overall level: the mean's, or else the years'."""
     level = priors.mean or priors.year
     moved = Normal(round(level.mean + by, 10), level.sd)
     return replace(priors, mean=moved) if priors.mean else replace(priors, year=moved)
 
 
-def _widened(priors: Priors) -> Priors:
+def _widened(priors: ModelPriors) -> ModelPriors:
     def wider(normal: Normal) -> Normal:
         return Normal(normal.mean, WIDENING * normal.sd)
 
@@ -79,7 +79,7 @@ def _widened(priors: Priors) -> Priors:
     )
 
 
-def as_text(series: Series, priors: Priors) -> str:
+def as_text(series: CountSeries, priors: ModelPriors) -> str:
     """JSON that is also a valid `priors` in study.yml."""
     terms: dict[str, Any] = {"mean": vars(priors.mean)} if priors.mean else {}
     terms["year"] = vars(priors.year)
@@ -91,7 +91,7 @@ def as_text(series: Series, priors: Priors) -> str:
     return json.dumps(terms, ensure_ascii=False)
 
 
-def describe(series: Series, priors: Priors) -> pd.DataFrame:
+def describe(series: CountSeries, priors: ModelPriors) -> pd.DataFrame:
     """One row for each of `Fit.parameters`, with its prior."""
     rows = [_normal("mean", None, None, priors.mean)] if priors.mean else []
     rows += [_normal("year", None, str(year), priors.year) for year in series.years]

@@ -1,4 +1,4 @@
-"""One series of a Bayesian analysis: its rows from SQL, numbered as the model needs them."""
+"""One series of a Bayesian analysis: its hauls and effort, numbered as the model needs them."""
 
 import zlib
 from collections.abc import Iterable
@@ -13,13 +13,13 @@ from bycatch.findings import Finding, Severity
 from bycatch.methods.bayesian.keys import BayesianAnalysis
 from bycatch.phrases import series_name
 from bycatch.stats.arrays import Integers
-from bycatch.stats.bayesian.fleet import CutNormals, Fleet
-from bycatch.stats.bayesian.grouping import Rows, group_hauls, settled
-from bycatch.stats.bayesian.model import Hauls
+from bycatch.stats.bayesian.fleet import FleetEffort, TruncatedNormals
+from bycatch.stats.bayesian.grouping import HaulRows, drop_last_digits, group_hauls
+from bycatch.stats.bayesian.model import HaulGroups
 
 
 @dataclass(frozen=True)
-class Series:
+class CountSeries:
     """In each frame, `levels` is a tuple: a level of each of `settings.cell_factors`."""
 
     analysis: str
@@ -52,7 +52,7 @@ class Series:
 
     @property
     def number(self) -> int:
-        """Seeds this series' chains. Other series, and the name of the analysis, have no say in it."""
+        """The seed of this series' chains. It depends on no other series, nor on the name of the analysis."""
         return zlib.crc32(f"{self.species}\0{self.disposition}".encode())
 
     @cached_property
@@ -73,9 +73,9 @@ class Series:
         return len(self.years), *map(len, self.factor_levels.values())
 
     @cached_property
-    def grouped(self) -> tuple[Integers, Hauls]:
+    def grouped(self) -> tuple[Integers, HaulGroups]:
         every, caught = (
-            Rows(self._numbered(frame), *frame[["effort", "catch", "hauls"]].to_numpy(float).T)
+            HaulRows(self._numbered(frame), *frame[["effort", "catch", "hauls"]].to_numpy(float).T)
             for frame in (self.hauls.assign(catch=0), self.catches)
         )
         return group_hauls(every, caught)
@@ -90,15 +90,15 @@ class Series:
         )
 
     @cached_property
-    def fleet(self) -> Fleet:
+    def fleet(self) -> FleetEffort:
         rows = self.fleet_rows
         cells, row_cells = np.unique(self._numbered(rows), axis=0, return_inverse=True)
         by_year = (
             rows.groupby("year")[["multiplier", "multiplier_se"]].first().reindex(self.years, fill_value=0)
         )
-        multipliers = CutNormals(*settled(by_year.to_numpy(float).T))
-        efforts = CutNormals(*settled(rows[["effort", "effort_se"]].to_numpy(float).T))
-        return Fleet.from_rows(cells, multipliers, efforts, row_cells)
+        multipliers = TruncatedNormals(*drop_last_digits(by_year.to_numpy(float).T))
+        efforts = TruncatedNormals(*drop_last_digits(rows[["effort", "effort_se"]].to_numpy(float).T))
+        return FleetEffort.from_rows(cells, multipliers, efforts, row_cells)
 
     def until(self, year: int) -> Self:
         """The series as it would have been with no later year."""

@@ -12,8 +12,8 @@ from numpy.random import Generator
 
 from bycatch.stats.arrays import Floats, sum_by
 from bycatch.stats.bayesian.coordinates import Coordinates
-from bycatch.stats.bayesian.fleet import Fleet, draw_rates
-from bycatch.stats.bayesian.model import Model
+from bycatch.stats.bayesian.fleet import FleetEffort, draw_rates
+from bycatch.stats.bayesian.model import BayesianModel
 from bycatch.stats.bayesian.posterior import dispersion_at
 from bycatch.stats.bayesian.predictive import replicate_cells
 
@@ -23,9 +23,9 @@ WARMUP = 150
 START_RADIUS = 2.0
 # At most 255 steps a draw. A fit needs about 15, so this only bounds the time that a hopeless one takes.
 TREE_DEPTH = 8
-DRAWS_A_REPLICATE = 5
-# The draws of single cells are thinned once more for each this many cells of the fleet.
-CELLS_A_THINNING = 5000
+DRAWS_PER_REPLICATE = 5
+# To save memory, the draws of single cells are thinned further for every 5,000 cells of the fleet.
+CELLS_PER_THINNING = 5000
 
 
 @dataclass(frozen=True)
@@ -47,13 +47,13 @@ class Block(NamedTuple):
     totals: Floats
     """One column for each of the model's years."""
     rates: Floats
-    """One column a fleet cell."""
+    """One column for each cell of the fleet."""
     bycatch: Floats
     replicates: Floats
 
 
 def warm_up(
-    model: Model, coordinates: Coordinates, acceptance: float, seed: list[int], effort_seed: list[int]
+    model: BayesianModel, coordinates: Coordinates, acceptance: float, seed: list[int], effort_seed: list[int]
 ) -> Chain:
     """A chain from a random start, with its steps tuned to the `acceptance` rate."""
     rng, check_rng = np.random.default_rng(seed).spawn(2)
@@ -75,7 +75,13 @@ def warm_up(
 
 
 def advance(
-    model: Model, fleet: Fleet, coordinates: Coordinates, chain: Chain, draws: int, thinning: int, check: bool
+    model: BayesianModel,
+    fleet: FleetEffort,
+    coordinates: Coordinates,
+    chain: Chain,
+    draws: int,
+    thinning: int,
+    check: bool,
 ) -> tuple[Chain, Block]:
     """Take more draws. `thinning` applies only to what is bulky: single cells, and replicated hauls."""
     sampler = _sampler(model, coordinates, chain.step_size, chain.rng)
@@ -93,9 +99,9 @@ def advance(
         bycatch = rates * np.array([fleet.draw_effort(chain.effort_rng) for _ in range(draws)])
     replicates = [
         replicate_cells(model.hauls, log_rates[draw], dispersion[draw], chain.check_rng)
-        for draw in range(0, draws if check else 0, thinning * DRAWS_A_REPLICATE)
+        for draw in range(0, draws if check else 0, thinning * DRAWS_PER_REPLICATE)
     ]
-    stride = thinning * (1 + len(fleet.cells) // CELLS_A_THINNING)
+    stride = thinning * (1 + len(fleet.cells) // CELLS_PER_THINNING)
     block = Block(
         coefficients,
         precision,
@@ -109,7 +115,7 @@ def advance(
     return replace(chain, position=state.pos), block
 
 
-def _sampler(model: Model, coordinates: Coordinates, step_size: float | None, rng: Generator) -> Any:
+def _sampler(model: BayesianModel, coordinates: Coordinates, step_size: float | None, rng: Generator) -> Any:
     def gradient_and_energy(position: Floats) -> tuple[Floats, float]:
         value, gradient = coordinates.log_density(model, position)
         return -gradient, -value if np.isfinite(value) else np.inf

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bycatch.stats.arrays import Floats
-from bycatch.stats.bayesian.model import Model
-from bycatch.stats.bayesian.posterior import Point, log_posterior
+from bycatch.stats.bayesian.model import BayesianModel
+from bycatch.stats.bayesian.posterior import Parameters, log_posterior
 
 
 @dataclass(frozen=True)
@@ -23,24 +23,24 @@ class Coordinates:
     """
 
     centre: Floats
-    """Of the shared parameters: the coefficients, ln τ and the logit of r."""
+    """The mode of the shared parameters: the coefficients, ln τ and the logit of r."""
     scale: Floats
     """A square root of their covariance."""
     slopes: Floats
-    """h of each cell."""
+    """The slope h of each cell."""
     curvatures: Floats
-    """w of each cell."""
+    """The curvature w of each cell."""
 
     @property
     def size(self) -> int:
         return len(self.centre) + len(self.slopes)
 
-    def point(self, model: Model, position: Floats) -> Point:
-        return self._unfold(model, position)[0]
+    def point(self, model: BayesianModel, position: Floats) -> Parameters:
+        return self._transform(model, position)[0]
 
-    def log_density(self, model: Model, position: Floats) -> tuple[float, Floats]:
+    def log_density(self, model: BayesianModel, position: Floats) -> tuple[float, Floats]:
         """The log posterior density of a position, and its gradient."""
-        point, main_effects, variances, expected = self._unfold(model, position)
+        point, main_effects, variances, expected = self._transform(model, position)
         value, by = log_posterior(model, point)
         shrinkage = np.exp(point.log_precision) * variances
         rates_by_precision = shrinkage * (main_effects - (expected + point.log_rates) / 2)
@@ -51,7 +51,7 @@ class Coordinates:
         gradient = np.concatenate([by_shared @ self.scale, by.log_rates * np.sqrt(variances)])
         return value + np.log(variances).sum() / 2, gradient
 
-    def _unfold(self, model: Model, position: Floats) -> tuple[Point, Floats, Floats, Floats]:
+    def _transform(self, model: BayesianModel, position: Floats) -> tuple[Parameters, Floats, Floats, Floats]:
         """The point, and each cell's main effects and conditional variance and mean."""
         shared = self.centre + self.scale @ position[: len(self.centre)]
         precision = np.exp(shared[-2])
@@ -59,4 +59,4 @@ class Coordinates:
         variances = 1 / (precision + self.curvatures)
         expected = (precision * main_effects + self.slopes) * variances
         log_rates = expected + np.sqrt(variances) * position[len(self.centre) :]
-        return Point(shared[:-2], shared[-2], shared[-1], log_rates), main_effects, variances, expected
+        return Parameters(shared[:-2], shared[-2], shared[-1], log_rates), main_effects, variances, expected

@@ -13,7 +13,7 @@ QUANTILES = (0.025, 0.5, 0.975)
 
 
 class Convergence(NamedTuple):
-    """One value a quantity. A quantity that never varies has no diagnostics, and needs none."""
+    """One value for each quantity. A quantity that never varies has no diagnostics, and needs none."""
 
     rhat: Floats
     """Rank-normalised split R-hat."""
@@ -24,7 +24,7 @@ class Convergence(NamedTuple):
 
 
 def convergence(draws: Floats) -> Convergence:
-    """Of draws arranged as chain × draw × quantity."""
+    """The diagnostics of draws that are arranged as chain × draw × quantity."""
     rhat, ess, ess_tail = np.full((3, draws.shape[2]), np.nan)
     finite = np.isfinite(draws).all(axis=(0, 1))
     constant = finite & (draws == draws[0, 0]).all(axis=(0, 1))
@@ -38,7 +38,7 @@ def convergence(draws: Floats) -> Convergence:
 
 
 def summarise(draws: Floats) -> dict[str, np.ndarray]:
-    """Columns with one value a quantity, from draws arranged as chain × draw × quantity."""
+    """Columns with one value for each quantity, from draws arranged as chain × draw × quantity."""
     pooled = pool(draws)
     q025, median, q975 = np.quantile(pooled, QUANTILES, axis=0)
     return {

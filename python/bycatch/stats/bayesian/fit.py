@@ -1,8 +1,9 @@
 """Run chains until the annual totals have converged, or the limit is reached."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,38 +11,46 @@ from bycatch.stats.arrays import Floats
 from bycatch.stats.bayesian.chain import WARMUP, Block, advance, warm_up
 from bycatch.stats.bayesian.coordinates import Coordinates
 from bycatch.stats.bayesian.diagnostics import convergence, pool
-from bycatch.stats.bayesian.fleet import Fleet
+from bycatch.stats.bayesian.fleet import FleetEffort
 from bycatch.stats.bayesian.laplace import find_coordinates
-from bycatch.stats.bayesian.model import Model
-from bycatch.stats.workers import Starmap
+from bycatch.stats.bayesian.model import BayesianModel
 
 BLOCK_DRAWS = 250
 # The second, with its shorter steps, is for a fit that diverges under the first.
 ACCEPTANCE_TARGETS = (0.8, 0.95)
+# A prior weight with a Monte Carlo error above this is taken from the variance instead.
 NOISY_WEIGHT = 0.1
 
+Starmap = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterable[Any]]
 Progress = Callable[[int, int], None]
-"""Is told how many draws each chain has taken, and how many are planned."""
 
 
 @dataclass(frozen=True)
 class Sampling:
+    """How the chains are run.
+
+    Parameters
+    ----------
+    seed, chains : The seed of the random numbers, and the number of chains.
+    draws, max_draws : The least and the most draws of each chain.
+    series : Series with different numbers get independent chains, but the same draws of the fleet's effort.
+    check : Whether to replicate the hauls for the posterior predictive check.
+    """
+
     seed: int
     chains: int
     draws: int
-    """Of each chain, at least."""
     max_draws: int
     series: int = 0
-    """Series with different numbers get independent chains, but the same draws of the fleet's effort."""
     check: bool = True
-    """Whether to replicate the hauls for the posterior predictive check."""
 
 
 @dataclass(frozen=True)
 class Fit:
-    model: Model
+    """The model and its posterior draws. Each array of `draws` has the chain as its first axis."""
+
+    model: BayesianModel
     draws: Block
-    """Each array has the chain as a new first axis."""
     warmup: int = WARMUP
 
     @property
@@ -75,8 +84,8 @@ class Fit:
 
 
 def fit(
-    model: Model,
-    fleet: Fleet,
+    model: BayesianModel,
+    fleet: FleetEffort,
     sampling: Sampling,
     starmap: Starmap = itertools.starmap,
     progress: Progress = lambda taken, planned: None,
@@ -90,26 +99,31 @@ def fit(
     model : The hauls, their cells and the priors.
     fleet : Its cells and their effort. A year's total is Σ e^η × effort over them.
     sampling : The seed, and the numbers of chains and draws.
-    starmap : Runs the chains. `Workers.starmap` runs them side by side.
-    progress : Is told the draws that each chain has taken, and those planned.
+    starmap : Runs the chains. The `starmap` of a pool of processes runs them side by side.
+    progress : It is called with the draws that each chain has taken, and the draws that are planned.
+
+    Returns
+    -------
+    Fit : `draws.totals` is chains by draws by years.
 
     Examples
     --------
     If 1,000 hauls of unit effort caught 2 each, a fleet with an effort of 500 catches about 1,000:
 
-    >>> from bycatch.stats.bayesian.fleet import CutNormals
-    >>> from bycatch.stats.bayesian.model import Hauls, Normal, Priors
+    >>> from bycatch.stats.bayesian.fleet import TruncatedNormals
+    >>> from bycatch.stats.bayesian.model import HaulGroups, Normal, ModelPriors
     >>> first, one, cell = np.array([0]), np.ones(1), np.array([[0]])
-    >>> hauls = Hauls(first, one, 1000 * one, first, positive_count=2 * one, positive_hauls=1000 * one)
-    >>> model = Model((1,), cell, hauls, Priors(None, Normal(0, 3), (), Normal(0, 1), (0.03, 5)))
-    >>> fleet = Fleet.from_rows(cell, CutNormals(one, 0 * one), CutNormals(500 * one, 0 * one), first)
+    >>> hauls = HaulGroups(first, one, 1000 * one, first, positive_count=2 * one, positive_hauls=1000 * one)
+    >>> model = BayesianModel((1,), cell, hauls, ModelPriors(None, Normal(0, 3), (), Normal(0, 1), (0.03, 5)))
+    >>> multiplier, effort = TruncatedNormals(one, 0 * one), TruncatedNormals(500 * one, 0 * one)
+    >>> fleet = FleetEffort.from_rows(cell, multiplier, effort, first)
     >>> fitted = fit(model, fleet, Sampling(seed=1, chains=2, draws=100, max_draws=100))
     >>> print(np.median(fitted.draws.totals).round(-2))
     1000.0
     """
     [coordinates] = starmap(find_coordinates, [(model,)])
     for acceptance in ACCEPTANCE_TARGETS:
-        run = _Run(model, fleet, coordinates, sampling, acceptance, starmap, progress)
+        run = _Chains(model, fleet, coordinates, sampling, acceptance, starmap, progress)
         result = run.extend_to(sampling.draws)
         while run.taken < sampling.max_draws and not _has_converged(result, fleet):
             if result.divergences and acceptance != ACCEPTANCE_TARGETS[-1]:
@@ -120,18 +134,18 @@ def fit(
     return result
 
 
-def _has_converged(result: Fit, fleet: Fleet) -> bool:
+def _has_converged(result: Fit, fleet: FleetEffort) -> bool:
     """A study without a fleet has no totals, so its parameters are judged."""
     return bool(convergence(result.draws.totals if len(fleet.cells) else result.parameters).converged.all())
 
 
-class _Run:
+class _Chains:
     """Warmed-up chains, and the blocks that each has drawn."""
 
     def __init__(
         self,
-        model: Model,
-        fleet: Fleet,
+        model: BayesianModel,
+        fleet: FleetEffort,
         coordinates: Coordinates,
         sampling: Sampling,
         acceptance: float,

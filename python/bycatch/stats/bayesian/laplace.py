@@ -1,4 +1,7 @@
-"""A Laplace approximation of the posterior. It chooses the sampler's coordinates and gives no result."""
+"""A Laplace approximation of the posterior. It chooses the sampler's coordinates and gives no result.
+
+`stats.latent` fits by maximum likelihood, and has neither this model's priors nor its bounds on r.
+"""
 
 from typing import NamedTuple
 
@@ -7,8 +10,14 @@ from scipy.optimize import minimize
 
 from bycatch.stats.arrays import Floats
 from bycatch.stats.bayesian.coordinates import Coordinates
-from bycatch.stats.bayesian.model import Model
-from bycatch.stats.bayesian.posterior import Point, dispersion_at, information, log_likelihood, log_posterior
+from bycatch.stats.bayesian.model import BayesianModel
+from bycatch.stats.bayesian.posterior import (
+    Parameters,
+    dispersion_at,
+    information,
+    log_likelihood,
+    log_posterior,
+)
 from bycatch.stats.halving import step_fraction
 
 NEWTON_STEPS = 100
@@ -21,14 +30,14 @@ DIFFERENCE_STEP = 0.1
 class _Mode(NamedTuple):
     """The best coefficients and log rates for one τ and r."""
 
-    point: Point
+    point: Parameters
     curvatures: Floats
     coefficient_precision: Floats
     log_marginal: float
     """The approximate log posterior of τ and r, with everything else integrated out."""
 
 
-def find_coordinates(model: Model) -> Coordinates:
+def find_coordinates(model: BayesianModel) -> Coordinates:
     """Coordinates in which the posterior is near a standard normal, from its mode and curvature."""
     with np.errstate(all="ignore"):
         mode = _best_mode(model)
@@ -43,20 +52,22 @@ def find_coordinates(model: Model) -> Coordinates:
     )
 
 
-def _best_mode(model: Model) -> _Mode:
+def _best_mode(model: BayesianModel) -> _Mode:
     hauls, prior = model.hauls, model.priors.log_precision
     crude_rates = (hauls.cell_catch + 0.5) / hauls.sum_by_cell(hauls.effort * hauls.hauls)
-    latest = Point(model.coefficient_priors[0], prior.mean, 0.0, np.log(crude_rates))
+    latest = Parameters(model.coefficient_priors[0], prior.mean, 0.0, np.log(crude_rates))
 
-    def mode_at(spreads: Floats) -> _Mode:
+    def mode_at(hyperparameters: Floats) -> _Mode:
         nonlocal latest
-        mode = _climb(model, latest._replace(log_precision=spreads[0], dispersion_logit=spreads[1]))
+        mode = _conditional_mode(
+            model, latest._replace(log_precision=hyperparameters[0], dispersion_logit=hyperparameters[1])
+        )
         latest = mode.point
         return mode
 
     start = np.array([prior.mean, 0.0])
     best = minimize(
-        lambda spreads: -mode_at(spreads).log_marginal,
+        lambda hyperparameters: -mode_at(hyperparameters).log_marginal,
         start,
         method="Nelder-Mead",
         bounds=[(centre - SEARCH_RADIUS, centre + SEARCH_RADIUS) for centre in start],
@@ -69,7 +80,7 @@ def _best_mode(model: Model) -> _Mode:
     return mode_at(best.x)
 
 
-def _climb(model: Model, point: Point) -> _Mode:
+def _conditional_mode(model: BayesianModel, point: Parameters) -> _Mode:
     """Newton's method on a concave function. The cells are eliminated first, so a step is linear in them."""
     precision, size = np.exp(point.log_precision), dispersion_at(model.priors, point.dispersion_logit)
     design, prior_precision = model.design, np.diag(model.coefficient_priors[1] ** -2)
@@ -82,7 +93,7 @@ def _climb(model: Model, point: Point) -> _Mode:
         rate_step = variances * (by.log_rates + precision * (design @ step))
         if step @ by.coefficients + rate_step @ by.log_rates < 1e-9:
             break
-        trial = _rise(model, point, value, step, rate_step)
+        trial = _halved_step(model, point, value, step, rate_step)
         if trial is None:
             break
         point, (value, by) = trial, log_posterior(model, trial)
@@ -90,8 +101,10 @@ def _climb(model: Model, point: Point) -> _Mode:
     return _Mode(point, curvatures, matrix, value + log_volume)
 
 
-def _rise(model: Model, point: Point, value: float, step: Floats, rate_step: Floats) -> Point | None:
-    def at(part: float) -> Point:
+def _halved_step(
+    model: BayesianModel, point: Parameters, value: float, step: Floats, rate_step: Floats
+) -> Parameters | None:
+    def at(part: float) -> Parameters:
         return point._replace(
             coefficients=point.coefficients + part * step, log_rates=point.log_rates + part * rate_step
         )
@@ -100,8 +113,8 @@ def _rise(model: Model, point: Point, value: float, step: Floats, rate_step: Flo
     return at(fraction) if fraction > SMALLEST_STEP else None
 
 
-def _shared_scale(model: Model, mode: _Mode) -> Floats:
-    """The coefficients' spread at the mode, and for ln τ and r their own and how the coefficients follow."""
+def _shared_scale(model: BayesianModel, mode: _Mode) -> Floats:
+    """A square root of the covariance of the coefficients, ln τ and r, from the curvature at the mode."""
     coefficients = len(mode.point.coefficients)
     scale = np.zeros((coefficients + 2, coefficients + 2))
     scale[:-2, :-2] = np.linalg.inv(np.linalg.cholesky(mode.coefficient_precision)).T
@@ -109,7 +122,7 @@ def _shared_scale(model: Model, mode: _Mode) -> Floats:
     prior_sds = {"log_precision": model.priors.log_precision.sd, "dispersion_logit": 1.8}
     for column, (name, prior_sd) in enumerate(prior_sds.items(), coefficients):
         below, above = (
-            _climb(model, mode.point._replace(**{name: getattr(mode.point, name) + step}))
+            _conditional_mode(model, mode.point._replace(**{name: getattr(mode.point, name) + step}))
             for step in (-DIFFERENCE_STEP, DIFFERENCE_STEP)
         )
         curvature = (2 * mode.log_marginal - below.log_marginal - above.log_marginal) / DIFFERENCE_STEP**2

@@ -20,20 +20,20 @@ class Normal:
 
 
 @dataclass(frozen=True)
-class Priors:
+class ModelPriors:
     mean: Normal | None
-    """None in the model without a grand mean."""
+    """The prior of the grand mean, or None in the model without one."""
     year: Normal
     effect_sds: tuple[float, ...]
-    """One a factor."""
+    """The prior SD of each factor's effects."""
     log_precision: Normal
-    """Of ln τ, the precision of the local terms."""
+    """The prior of ln τ, where τ is the precision of the local terms."""
     dispersion: tuple[float, float]
     """The bounds of the uniform prior on r."""
 
 
 @dataclass(frozen=True)
-class Hauls:
+class HaulGroups:
     """Hauls of equal cell and effort, as groups in order of cell. Every cell has a group."""
 
     cell: Integers
@@ -50,12 +50,12 @@ class Hauls:
         return sum_by(self.positive_group, self.positive_count * self.positive_hauls, len(self.cell))
 
     @cached_property
-    def groups_a_cell(self) -> Integers:
+    def groups_per_cell(self) -> Integers:
         return np.bincount(self.cell)
 
     @cached_property
     def cell_starts(self) -> Integers:
-        return np.cumsum(self.groups_a_cell) - self.groups_a_cell
+        return np.cumsum(self.groups_per_cell) - self.groups_per_cell
 
     @cached_property
     def cell_hauls(self) -> Floats:
@@ -74,21 +74,21 @@ class Hauls:
     def sum_by_cell(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self.cell_starts)
 
-    def spread(self, cell_values: Floats) -> Floats:
+    def at_groups(self, cell_values: Floats) -> Floats:
         """Each cell's value, once for each of its groups."""
-        return np.repeat(cell_values, self.groups_a_cell)
+        return np.repeat(cell_values, self.groups_per_cell)
 
 
 @dataclass(frozen=True)
-class Model:
+class BayesianModel:
     """The coefficients are, in order: the grand mean if any, the years, and each factor's contrasts."""
 
     levels: tuple[int, ...]
     """How many years there are, and then how many levels each factor has."""
     cells: Integers
-    """One row a cell with hauls: the number of its year, and of its level of each factor."""
-    hauls: Hauls
-    priors: Priors
+    """One row for each cell with hauls: the number of its year, and of its level of each factor."""
+    hauls: HaulGroups
+    priors: ModelPriors
 
     @cached_property
     def coefficient_priors(self) -> tuple[Floats, Floats]:
@@ -133,3 +133,7 @@ class Model:
         """Each cell's row in `self.cells`, or −1 if it has no hauls."""
         numbers = {tuple(cell): number for number, cell in enumerate(self.cells.tolist())}
         return np.array([numbers.get(tuple(cell), -1) for cell in cells.tolist()], dtype=int)
+
+
+# The names in earlier releases.
+Hauls, Model, Priors = HaulGroups, BayesianModel, ModelPriors

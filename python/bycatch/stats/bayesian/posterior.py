@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import digamma, expit, gammaln, log_expit
 
 from bycatch.stats.arrays import Floats
-from bycatch.stats.bayesian.model import Hauls, Model, Priors
+from bycatch.stats.bayesian.model import BayesianModel, HaulGroups, ModelPriors
 
 
-class Point(NamedTuple):
+class Parameters(NamedTuple):
     """A value of every parameter, each free to be any real number; or a gradient with respect to them."""
 
     coefficients: Floats
@@ -20,12 +20,12 @@ class Point(NamedTuple):
     """η of each cell with hauls."""
 
 
-def dispersion_at(priors: Priors, logit: float) -> float:
+def dispersion_at(priors: ModelPriors, logit: float) -> float:
     lower, upper = priors.dispersion
     return lower + (upper - lower) * expit(logit)
 
 
-def log_likelihood(hauls: Hauls, log_rates: Floats, size: float) -> tuple[float, Floats, float]:
+def log_likelihood(hauls: HaulGroups, log_rates: Floats, size: float) -> tuple[float, Floats, float]:
     """The negative binomial log likelihood, less a constant, and its derivatives by η and by r.
 
     With t = effort × e^η / r, a haul that caught y adds
@@ -34,7 +34,7 @@ def log_likelihood(hauls: Hauls, log_rates: Floats, size: float) -> tuple[float,
     """
     counts, frequencies = hauls.histogram
     shifted = log_rates - np.log(size)
-    one_plus_t = hauls.spread(np.exp(shifted))
+    one_plus_t = hauls.at_groups(np.exp(shifted))
     one_plus_t *= hauls.effort
     one_plus_t += 1
     weights = size * hauls.hauls
@@ -53,13 +53,13 @@ def log_likelihood(hauls: Hauls, log_rates: Floats, size: float) -> tuple[float,
     return float(value), by_log_rate, float(by_size)
 
 
-def information(hauls: Hauls, log_rates: Floats, size: float) -> Floats:
+def information(hauls: HaulGroups, log_rates: Floats, size: float) -> Floats:
     """Minus the log likelihood's second derivative by each cell's η. It is never negative."""
-    t = hauls.effort * hauls.spread(np.exp(log_rates) / size)
+    t = hauls.effort * hauls.at_groups(np.exp(log_rates) / size)
     return hauls.sum_by_cell((hauls.catch + size * hauls.hauls) * t / (1 + t) ** 2)
 
 
-def log_posterior(model: Model, point: Point) -> tuple[float, Point]:
+def log_posterior(model: BayesianModel, point: Parameters) -> tuple[float, Parameters]:
     """The log density at a point, less a constant, and its gradient."""
     priors, logit = model.priors, point.dispersion_logit
     value, by_log_rate, by_size = log_likelihood(model.hauls, point.log_rates, dispersion_at(priors, logit))
@@ -80,7 +80,7 @@ def log_posterior(model: Model, point: Point) -> tuple[float, Point]:
     place = expit(logit)
     width = priors.dispersion[1] - priors.dispersion[0]
 
-    return value, Point(
+    return value, Parameters(
         coefficients=by_main_effects @ model.design - scores / sds,
         log_precision=(len(local) - squares) / 2 - precision_score / priors.log_precision.sd,
         dispersion_logit=by_size * width * place * (1 - place) + 1 - 2 * place,

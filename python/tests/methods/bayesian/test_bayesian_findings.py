@@ -1,6 +1,5 @@
 """The keys of a Bayesian analysis, its default priors, and each finding shown on rows that earn it."""
 
-import itertools
 import json
 from dataclasses import replace
 from types import SimpleNamespace
@@ -12,18 +11,26 @@ import pytest
 from pydantic import ValidationError
 
 from bycatch.methods.bayesian import findings as bayesian_findings
+from bycatch.methods.bayesian import marts as bayesian_marts
 from bycatch.methods.bayesian import priors as bayesian_priors
-from bycatch.methods.bayesian import tables as bayesian_tables
-from bycatch.methods.bayesian.fit import fit_bayesian
-from bycatch.methods.bayesian.inputs import Inputs
+from bycatch.methods.bayesian.fit import fit
 from bycatch.methods.bayesian.keys import BayesianAnalysis, Priors
-from bycatch.methods.bayesian.run import SeriesRun
-from bycatch.methods.bayesian.series import Series
+from bycatch.methods.bayesian.run import fit_series
+from bycatch.methods.bayesian.series import CountSeries
+from bycatch.methods.bayesian.source import read_series
 from bycatch.stats.bayesian.model import Normal
 from bycatch.study.schema import Study
+from bycatch.warehouse.fits import SqlTables
 
 DATASET = {"factor": "source", "fleet": "observer"}
 LINKED = [(2000, "east", "observer"), (2000, "east", "survey"), (2001, "east", "survey")]
+STUDY = {
+    "title": "Sharks",
+    "hauls": {"file": "tows.csv", "id": "tow", "year": "year"},
+    "catch": {"columns": {"shark": "sharks"}},
+}
+HAUL_COLUMNS = "series_id, year, stratum_id, effort, catch, hauls, first_haul"
+SUMS_OF_SQUARES = ("catch_squares", "products", "effort_squares")
 
 
 def settings(**keys):
@@ -41,7 +48,7 @@ def series(cells=LINKED, fleet=((2000, "east", "observer"),), **keys):
     hauls = hauls.assign(effort=2.0, hauls=10)
     fleet = fleet.assign(stratum_id=1, effort=100.0, effort_se=0.0, multiplier=1.0, multiplier_se=0.0)
     catches = hauls.assign(catch=1.0, hauls=2)
-    return Series("trawl", 1, "shark", "all", ["shark"], None, settings(**keys), hauls, catches, fleet)
+    return CountSeries("trawl", 1, "shark", "all", ["shark"], None, settings(**keys), hauls, catches, fleet)
 
 
 def found(one):
@@ -49,9 +56,8 @@ def found(one):
 
 
 def run(one):
-    done = SeriesRun(one, itertools.starmap)
-    done.run()
-    return dict(done.tables), {finding.check: finding.message for finding in done.findings}
+    done = fit_series(one, map)
+    return done.results, {finding.check: finding.message for finding in done.findings}
 
 
 @pytest.mark.parametrize(
@@ -124,34 +130,59 @@ def test_findings_before_a_fit(one, severity, check):
     assert found(one) == [(severity, f"bayesian_{check}")]
 
 
-def test_a_catch_that_is_not_whole_names_its_row_and_stops_the_fit():
-    study = Study.model_validate(
-        {
-            "title": "Weights",
-            "hauls": {"file": "tows.csv", "id": "tow", "year": "year"},
-            "catch": {"columns": {"shark": "sharks"}},
-            "analyses": {"a": {"method": "bayesian"}},
-        }
-    )
+def tables_of(**rows):
+    """Tables of analysis `a`, whose one series is of sharks. Each is given as its values and its columns."""
+    sums = (f"{unit}_{name}" for unit in ("haul", "trip") for name in SUMS_OF_SQUARES)
+    rows = {
+        "series": (
+            "(1, 'shark', 'all', ['shark'], []::int[])",
+            "series_id, species, disposition, members, unrecorded_years",
+        ),
+        "trip_sums": (f"(1{', 1.0' * 10})", f"series_id, catch, effort, hauls, trips, {', '.join(sums)}"),
+        "bayesian_fleet": ("(2000, 1)", "year, stratum_id"),
+    } | rows
     session = duckdb.connect()
-    inputs = Inputs(
-        *map(
-            session.sql,
-            [
-                "from (values ('a', 1, 'shark', 'all', ['shark'], null, [])) t(analysis, series_id, species, "
-                "disposition, members, design_effect, unrecorded_years)",
-                "select 'a' as analysis, 1 as stratum_id, [] as levels",
-                "from (values ('a', null, 2000, 1, 1.0, null, 9, null), ('a', 1, 2000, 1, 1.0, 2.5, 3, 4)) "
-                "t(analysis, series_id, year, stratum_id, effort, catch, hauls, first_haul)",
-                "select 'other' as analysis, 2000 as year, 1 as stratum_id",
-                "from (values ('tows.csv', 5, 4, 'shark', 'all', 2.5)) "
-                't(file, "row", haul_number, species, disposition, amount)',
-            ],
-        )
+    queries = {name: f"select 'a' as analysis, * from (values {v}) t({c})" for name, (v, c) in rows.items()}
+    return SqlTables({name: session.sql(query) for name, query in queries.items()})
+
+
+def test_a_catch_that_is_not_whole_names_its_row_and_stops_the_fit():
+    study = Study.model_validate(STUDY | {"analyses": {"a": {"method": "bayesian"}}})
+    tables = tables_of(
+        strata=("(1, []::varchar[])", "stratum_id, levels"),
+        bayesian_hauls=("(null, 2000, 1, 1.0, null, 9, null), (1, 2000, 1, 1.0, 2.5, 3, 4)", HAUL_COLUMNS),
+        fractional_catch=(
+            "('tows.csv', 5, 4, 'shark', 'all', 2.5)",
+            'file, "row", haul_number, species, disposition, amount',
+        ),
     )
-    result = fit_bayesian(session, study, inputs, session.sql("select 'other' as analysis"))
-    columns = "finding_severity, finding_file, finding_row, finding_column, finding_value"
-    assert result.project(columns).fetchall() == [("error", "tows.csv", 5, "sharks", "2.5")]
+    fitted = fit(study, tables)
+    [error] = fitted.findings
+    assert (error.severity, error.file, error.row, error.column) == ("error", "tows.csv", 5, "sharks")
+    assert (error.value, fitted.results) == ("2.5", {})
+
+
+def test_the_fleets_dataset_is_found_under_the_spelling_of_the_hauls():
+    """Another analysis, which this fit does not see, may have spelt it first."""
+    analysis = {"method": "bayesian", "dataset": DATASET}
+    study = Study.model_validate(STUDY | {"factors": {"source": None}, "analyses": {"a": analysis}})
+    tables = tables_of(
+        strata=("(1, [null]), (2, ['OBSERVER'])", "stratum_id, levels"),
+        bayesian_hauls=("(null, 2000, 2, 1.0, null, 9, null), (1, 2000, 2, 1.0, 2.0, 3, 4)", HAUL_COLUMNS),
+    )
+    [one] = read_series(study, tables)
+    assert one.fleet_rows.levels.tolist() == [("OBSERVER",)]
+    assert found(one) == []
+
+
+def test_the_recorded_prior_sds_by_hand():
+    one = series([*LINKED, (2001, "west", "survey")], priors={"effects": {"sd": 2}})
+    priors = bayesian_priors.describe(one, bayesian_priors.resolve(one, one.settings.priors))
+    sds = priors.groupby("parameter").prior_sd.first()
+    # Half the difference of two draws with an SD of 2; lognormal(1, 1); and uniform(0.03, 5).
+    assert sds[["effect", "local_precision", "dispersion"]].tolist() == pytest.approx(
+        [1.4142, 5.8747, 1.4347], 1e-4
+    )
 
 
 def test_the_prior_decides_a_year_without_hauls():
@@ -175,9 +206,9 @@ def test_without_a_fleet_only_parameters_are_fitted():
 
 
 def test_divergences_are_reported():
-    fit = SimpleNamespace(divergences=3, draws=SimpleNamespace(diverged=np.zeros((2, 1000))))
+    sampled = SimpleNamespace(divergences=3, draws=SimpleNamespace(diverged=np.zeros((2, 1000))))
     converged = pd.DataFrame({"converged": [True], "sd": 1.0})
-    [finding] = bayesian_findings.about_sampling(series(), fit, converged, "the fit")
+    [finding] = bayesian_findings.about_sampling(series(), sampled, converged, "the fit")
     assert "diverged in 3 of 2,000 draws" in finding.message
 
 
@@ -185,7 +216,7 @@ def test_a_refit_matters_only_beyond_a_quarter_and_beyond_noise():
     base = pd.DataFrame(
         {"year": [1, 2, 3, 4], "median": [100.0, 100, 100, 0], "median_mc_error": [1, 1, 20, 0]}
     )
-    moves = bayesian_tables.sensitivity(base, base.assign(median=[120.0, 70, 140, 0]), "last_years", "to 4")
+    moves = bayesian_marts.sensitivity(base, base.assign(median=[120.0, 70, 140, 0]), "last_years", "to 4")
     assert moves.is_sensitive.tolist() == [False, True, False, False]
     [finding] = bayesian_findings.about_a_refit(series(), moves)
     assert (finding.check, "-30% in 2" in finding.message) == ("bayesian_last_years", True)
@@ -195,9 +226,9 @@ def test_only_the_main_fit_puts_the_years_that_did_not_converge_in_doubt():
     judged = pd.DataFrame(
         {"year": [2001, 2002], "converged": [True, False], "sd": 1.0, "rhat": 1.2, "ess": 50, "ess_tail": 50}
     )
-    fit = SimpleNamespace(divergences=0, draws=SimpleNamespace(totals=np.zeros((2, 1000))))
+    sampled = SimpleNamespace(divergences=0, draws=SimpleNamespace(totals=np.zeros((2, 1000))))
     [main], [refit] = (
-        list(bayesian_findings.about_sampling(series(), fit, judged, which))
+        list(bayesian_findings.about_sampling(series(), sampled, judged, which))
         for which in ("the fit", "the refit 'wider'")
     )
     assert (main.years, refit.years) == ((2002,), ())

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from bycatch.methods.bayesian import priors as bayesian_priors
-from bycatch.methods.bayesian.series import Series
+from bycatch.methods.bayesian.series import CountSeries
 from bycatch.stats.bayesian import predictive
 from bycatch.stats.bayesian.diagnostics import QUANTILES, pool, summarise
 from bycatch.stats.bayesian.fit import Fit
 from bycatch.stats.draws import Drawn
 from bycatch.stats.draws import summarise as summarise_totals
-from bycatch.totals.draws import Asked
+from bycatch.totals.draws import RequestedTotals
 
 # A refit matters when it moves a median by this factor, and by more than the sampler's own noise could.
 SENSITIVE_RATIO = 1.25
@@ -19,8 +19,8 @@ MC_ERRORS = 3
 CHECK_LEVEL = 0.01
 
 
-def annual(series: Series, fit: Fit) -> pd.DataFrame:
-    """One row a year of the fleet."""
+def annual(series: CountSeries, fit: Fit) -> pd.DataFrame:
+    """One row for each year in which the fleet fished."""
     years = np.unique(series.fleet.years)
     summary = summarise(fit.draws.totals[:, :, years])
     columns = {"year": np.array(series.years)[years], **summary, "prior_weight": fit.prior_weights[years]}
@@ -28,7 +28,7 @@ def annual(series: Series, fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(columns).assign(**_record(series, fit))
 
 
-def strata(series: Series, fit: Fit) -> pd.DataFrame:
+def strata(series: CountSeries, fit: Fit) -> pd.DataFrame:
     rates, bycatch = (summarise_totals(Drawn(pool(each).T)) for each in (fit.draws.rates, fit.draws.bycatch))
     has_hauls = fit.model.numbers_of(series.fleet.cells) >= 0
     return series.fleet_strata[["year", "stratum_id"]].assign(
@@ -42,21 +42,21 @@ def strata(series: Series, fit: Fit) -> pd.DataFrame:
     )
 
 
-def totals(series: Series, fit: Fit, asked: Asked) -> dict[str, pd.DataFrame]:
+def totals(series: CountSeries, fit: Fit, requested: RequestedTotals) -> dict[str, pd.DataFrame]:
     years = np.unique(series.fleet.years)
     rng = np.random.default_rng(series.settings.seed)
-    by_level = asked.split(series.fleet_strata, pool(fit.draws.bycatch).T, rng)
-    return asked.results(
+    by_level = requested.split(series.fleet_strata, pool(fit.draws.bycatch).T, rng)
+    return requested.results(
         np.array(series.years)[years], Drawn(pool(fit.draws.totals).T[years]), Drawn(by_level)
     )
 
 
-def parameters(series: Series, fit: Fit) -> pd.DataFrame:
+def parameters(series: CountSeries, fit: Fit) -> pd.DataFrame:
     priors = bayesian_priors.describe(series, fit.model.priors)
     return priors.assign(position=priors.index + 1, **summarise(fit.parameters), **_record(series, fit))
 
 
-def draws(series: Series, fit: Fit) -> pd.DataFrame:
+def draws(series: CountSeries, fit: Fit) -> pd.DataFrame:
     years = np.unique(series.fleet.years)
     totals = fit.draws.totals[:, :, years]
     chain, draw, year = np.indices(totals.shape).reshape(3, -1)
@@ -70,7 +70,7 @@ def draws(series: Series, fit: Fit) -> pd.DataFrame:
     )
 
 
-def checks(series: Series, fit: Fit) -> pd.DataFrame:
+def checks(series: CountSeries, fit: Fit) -> pd.DataFrame:
     """Each statistic over all hauls, where `dataset` is None, and over each dataset's."""
     hauls, cells = fit.model.hauls, fit.model.cells
     subsets: dict[str | None, np.ndarray] = {None: np.full(len(cells), True)}
@@ -105,8 +105,8 @@ def sensitivity(base: pd.DataFrame, refit: pd.DataFrame, kind: str, scenario: st
     )
 
 
-def _record(series: Series, fit: Fit) -> dict[str, object]:
-    """With the inputs, all that it takes to repeat the fit."""
+def _record(series: CountSeries, fit: Fit) -> dict[str, object]:
+    """The settings that, with the inputs, repeat the fit."""
     chains, draws = fit.draws.diverged.shape
     return {
         "grand_mean": series.settings.grand_mean,
