@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bycatch.stats.index.cells import Cells, Legs
+from bycatch.stats.index.cells import Cells, ClusterCells
 
 
 def cells_of(hauls, factors=(), constant=None):
@@ -12,13 +12,18 @@ def cells_of(hauls, factors=(), constant=None):
     return _single_hauls(hauls, names, constant).pooled(names)[0]
 
 
-def legs_of(hauls, cluster, factors=(), constant=None):
+def cluster_cells_of(hauls, cluster, factors=(), constant=None):
     """Those of `cells_of`, by the clusters in one more column."""
     names = ["year", *factors]
     single = _single_hauls(hauls.assign(cluster=hauls[cluster]), [*names, "cluster"], constant)
-    legs, _ = single.pooled([*names, "cluster"])
-    sums = legs.hauls, legs.positives, legs.responses, legs.mean, legs.squares
-    return Legs(len(legs.levels["cluster"]), legs.codes["cluster"], legs.combinations(names)[1], *sums)
+    by_cluster, _ = single.pooled([*names, "cluster"])
+    sums = by_cluster.hauls, by_cluster.positives, by_cluster.responses, by_cluster.mean, by_cluster.squares
+    return ClusterCells(
+        len(by_cluster.levels["cluster"]),
+        by_cluster.codes["cluster"],
+        by_cluster.combinations(names)[1],
+        *sums,
+    )
 
 
 def _single_hauls(hauls, names, constant):

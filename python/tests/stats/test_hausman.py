@@ -6,8 +6,8 @@ import pytest
 
 from bycatch.stats.confounding import is_never_repeated
 from bycatch.stats.index.cells import YEAR, Cells
-from bycatch.stats.index.dropped import doubt_of_dropping
 from bycatch.stats.index.hausman import hausman_test, poisson_shift
+from bycatch.stats.index.omitted_factor import omitted_factor_test
 from bycatch.stats.index.standardise import Plan, standardise
 
 YEARS = np.arange(10)
@@ -34,7 +34,7 @@ def by_refit(year, level, catch):
     sums = logs.size(), logs.count(), logs.count(), logs.mean(), logs.var(ddof=0) * logs.count()
     levels = {name: list(map(str, range(own.max() + 1))) for name, own in codes.items()}
     cells = Cells(levels, codes, *(each.fillna(0).to_numpy(float) for each in sums))
-    return doubt_of_dropping(cells, standardise(cells, Plan()), "boat")
+    return omitted_factor_test(cells, standardise(cells, Plan()), "boat")
 
 
 def rate(check, design, by_year=0.0, by_level=0.0, seeds=40):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from index_support import cells_of, legs_of, simulate_trips
+from index_support import cells_of, cluster_cells_of, simulate_trips
 from scipy import stats
 
 from bycatch.methods.index.findings import findings_of
@@ -21,8 +21,11 @@ TERMS = ["area", "depth"]
 
 def index_of(hauls, plan, cluster="trip"):
     factors = [*plan.terms, *plan.candidates]
-    cells, legs = cells_of(hauls, factors, plan.constant), legs_of(hauls, cluster, factors, plan.constant)
-    return standardise(cells, plan, legs)
+    cells, by_cluster = (
+        cells_of(hauls, factors, plan.constant),
+        cluster_cells_of(hauls, cluster, factors, plan.constant),
+    )
+    return standardise(cells, plan, by_cluster)
 
 
 def trips(seed=1, **keys):
@@ -37,11 +40,13 @@ def test_the_year_means_have_the_errors_of_rs_club_sandwich(cluster, monkeypatch
     hauls["vessel"] = hauls.trip % 7
     index = index_of(hauls, Plan(TERMS, constant=0.1), cluster)
     fit = index.fits["positive"]
-    part = sandwiches.sandwich(fit, fit.design, fit.solution, legs_of(hauls, cluster, TERMS, 0.1))
-    se, freedom = (FROM_R.get_group((cluster, "single", name)).to_numpy() for name in ("mean_se", "mean_df"))
-    assert np.linalg.norm(part.scores @ part.leverage, axis=0) == pytest.approx(se)
+    part = sandwiches.sandwich(fit, fit.design, fit.solution, cluster_cells_of(hauls, cluster, TERMS, 0.1))
+    se, degrees_of_freedom = (
+        FROM_R.get_group((cluster, "single", name)).to_numpy() for name in ("mean_se", "mean_df")
+    )
+    assert np.linalg.norm(part.scores @ part.influence, axis=0) == pytest.approx(se)
     # R's are Satterthwaite's, which the effective number of clusters only approximates.
-    assert index.yearly.freedom == pytest.approx(freedom, rel=0.05)
+    assert index.yearly.degrees_of_freedom == pytest.approx(degrees_of_freedom, rel=0.05)
 
 
 def test_one_year_of_equal_trips_has_the_error_of_the_mean_of_their_means():
@@ -56,7 +61,7 @@ def test_one_year_of_equal_trips_has_the_error_of_the_mean_of_their_means():
     ).yearly
     errors = np.array([-2, -1, 3]) / np.sqrt(6) + (np.array([8.5, 2.5, 18.5]) - 29.5 / 3) / 5 / 2
     assert yearly.se / yearly.estimate == pytest.approx([np.linalg.norm(errors)])
-    assert yearly.freedom == pytest.approx([2])
+    assert yearly.degrees_of_freedom == pytest.approx([2])
 
 
 @pytest.mark.parametrize("part", ["proportion", "positive"])
@@ -72,7 +77,7 @@ def test_the_random_effects_keep_the_variance_that_generalised_least_squares_giv
     weights = cells.responses if part == "positive" else cells.hauls * chance * (1 - chance)
     inverse = np.linalg.inv(random + np.diag(fit.residual_variance / weights))
     to_means = fit.means.contrasts @ np.linalg.solve(x.T @ inverse @ x, x.T @ inverse)
-    found = sandwiches.sandwich(fit, fit.design, fit.solution, legs_of(hauls, "trip", TERMS))
+    found = sandwiches.sandwich(fit, fit.design, fit.solution, cluster_cells_of(hauls, "trip", TERMS))
     assert fit.variances["area"] > 0
     assert found.random_covariance == pytest.approx(to_means @ random @ to_means.T, abs=1e-8)
 
@@ -127,7 +132,9 @@ def test_any_hauls_keep_their_estimates_and_have_an_error_or_a_reason(rows, plan
     np.testing.assert_array_equal(index.yearly.estimate, plain.yearly.estimate)
     for year, status in enumerate(index.status):
         if index.yearly.estimate[year] > 0 and status not in ("one_cluster", "no_variance"):
-            assert 0 < index.yearly.se[year] < np.inf and 1 <= index.yearly.freedom[year] <= 3 + 1e-9
+            assert (
+                0 < index.yearly.se[year] < np.inf and 1 <= index.yearly.degrees_of_freedom[year] <= 3 + 1e-9
+            )
         else:
             assert np.isnan(index.yearly.se[year])
 
@@ -153,9 +160,17 @@ def test_intervals_hold_the_truth_where_those_of_independent_hauls_do_not(cluste
             combine(cells_of(hauls, TERMS, plan.constant), index.fits, plan.constant),
             index.yearly,
         )
-        errors = yearly.se, yearly.freedom, yearly.scaled_log_se, yearly.scaled_freedom, plain.scaled_log_se
+        errors = (
+            yearly.se,
+            yearly.degrees_of_freedom,
+            yearly.scaled_log_se,
+            yearly.scaled_degrees_of_freedom,
+            plain.scaled_log_se,
+        )
         surveys.append([yearly.estimate, *errors])
-    estimate, se, freedom, scaled_se, scaled_freedom, plain_se = np.swapaxes(surveys, 0, 1)
+    estimate, se, degrees_of_freedom, scaled_se, scaled_degrees_of_freedom, plain_se = np.swapaxes(
+        surveys, 0, 1
+    )
     # The truth is the index of a survey with so many trips, each by a new vessel, that it hardly errs.
     spread = np.hypot(fishery.get("spread", 0.5), fishery.get("by_vessel", 0))
     large = simulate_trips(random, 5_000, spread=spread, presence=fishery.get("presence", 0.5))
@@ -164,12 +179,12 @@ def test_intervals_hold_the_truth_where_those_of_independent_hauls_do_not(cluste
     ).yearly.estimate
     miss = np.log(estimate / truth) - np.log(estimate / truth).mean(axis=1, keepdims=True)
 
-    def held(miss, log_se, freedom):
+    def held(miss, log_se, degrees_of_freedom):
         """A year with no interval counts as a miss."""
-        return np.mean(abs(miss) < stats.t.ppf(0.975, np.floor(freedom)) * log_se)
+        return np.mean(abs(miss) < stats.t.ppf(0.975, np.floor(degrees_of_freedom)) * log_se)
 
-    of_index = held(np.log(estimate / truth), np.sqrt(np.log1p((se / estimate) ** 2)), freedom)
-    of_trend, by_hauls = held(miss, scaled_se, scaled_freedom), held(miss, plain_se, np.inf)
+    of_index = held(np.log(estimate / truth), np.sqrt(np.log1p((se / estimate) ** 2)), degrees_of_freedom)
+    of_trend, by_hauls = held(miss, scaled_se, scaled_degrees_of_freedom), held(miss, plain_se, np.inf)
     ratio = np.sqrt(np.nanmean(scaled_se**2) / np.nanmean(miss**2))
     print(f"index {of_index:.3f}, scaled {of_trend:.3f}, by hauls {by_hauls:.3f}, SE over error {ratio:.2f}")
     assert min(of_index, of_trend) >= 0.92 > by_hauls

@@ -12,8 +12,8 @@ from index_support import cells_of
 
 from bycatch.stats.finney import finney_g
 from bycatch.stats.index import diagnostics
-from bycatch.stats.index.cells import Tally
-from bycatch.stats.index.parts import Part
+from bycatch.stats.index.cells import Frequencies
+from bycatch.stats.index.part_models import IndexPart
 from bycatch.stats.index.standardise import Plan, standardise
 
 FOLDER = Path(__file__).parents[1] / "index_reference"
@@ -32,7 +32,7 @@ def from_r(model, quantity, rel=1e-6):
 @pytest.mark.parametrize("random", [[], ["area"], ["depth"], ["area", "depth"]])
 def test_year_means_and_likelihoods(part, random):
     model = "_".join([part, *random])
-    fit = Part(part, CELLS).fit(["year", *TERMS], random)
+    fit = IndexPart(part, CELLS).fit(["year", *TERMS], random)
     assert fit.means.mean == from_r(model, "mean", 1e-3 if random else 1e-6)
     # glmer's covariance comes from a numerical Hessian, and ours from the expected information.
     assert np.sqrt(fit.means.variance) == from_r(
@@ -66,8 +66,8 @@ def test_selection(part):
 def test_residuals_of_the_positive_part():
     positive = HAULS[HAULS["rate"] > 0]
     cell = HAULS.groupby(["year", *FACTORS]).ngroup()[positive.index].to_numpy()
-    responses = Tally(cell, np.log(positive["rate"].to_numpy()), np.ones(len(positive)))
-    part = Part("positive", CELLS)
+    responses = Frequencies(cell, np.log(positive["rate"].to_numpy()), np.ones(len(positive)))
+    part = IndexPart("positive", CELLS)
     residuals = diagnostics.normal_residuals(part, part.fit(["year", *TERMS]), responses)
     _, by_year = diagnostics.summarise(residuals, CELLS.codes["year"])
     assert by_year["sd"] == from_r("positive", "residual_sd")
@@ -76,7 +76,7 @@ def test_residuals_of_the_positive_part():
 
 
 def test_fitted_proportions():
-    fit = Part("proportion", CELLS).fit(["year", *TERMS])
+    fit = IndexPart("proportion", CELLS).fit(["year", *TERMS])
     _, by_moon = diagnostics.proportions(CELLS, fit, CELLS.codes["moon"])
     assert by_moon["fitted"] == from_r("proportion", "fitted_by_moon")
 

@@ -12,8 +12,8 @@ from bycatch.phrases import listing, series_name
 from bycatch.stats.confounding import divide
 from bycatch.stats.index.cells import YEAR, Cells
 from bycatch.stats.index.diagnostics import overdispersion
-from bycatch.stats.index.dropped import doubt_of_dropping
-from bycatch.stats.index.parts import MOST_LEVELS
+from bycatch.stats.index.omitted_factor import omitted_factor_test
+from bycatch.stats.index.part_models import MOST_LEVELS
 from bycatch.stats.index.scaling import thin_levels
 from bycatch.stats.index.standardise import Index, Problem, Status
 
@@ -182,7 +182,7 @@ def _confounded(cells: Cells, index: Index) -> Iterator[Remark]:
             found.setdefault((tuple(division.sets), tuple(years[division.in_doubt].tolist())), []).append(
                 factor
             )
-        elif doubt := doubt_of_dropping(cells, index, factor):
+        elif doubt := omitted_factor_test(cells, index, factor):
             words = differs_within(factor, years, doubt)
             yield Remark("warning", "confounded", factor, words, tuple(years[doubt.years].tolist()))
     for (sets, in_doubt), factors in found.items():
@@ -223,7 +223,7 @@ def _thin_levels(cells: Cells, index: Index) -> Iterator[Remark]:
 
 
 def _dependence(cells: Cells, index: Index, design_effect: float) -> Iterator[Remark]:
-    by_hauls = index.yearly.freedom is None
+    by_hauls = index.yearly.degrees_of_freedom is None
     if index.fits and by_hauls and design_effect > MOST_INFLATION:
         yield Remark(
             "warning", "index_clustered_trips", f"{design_effect:.1f}", CLUSTERED.format(ratio=design_effect)

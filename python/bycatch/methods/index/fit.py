@@ -14,12 +14,12 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 from bycatch.findings import Finding
 from bycatch.methods.index.keys import IndexAnalysis
 from bycatch.sql import literal
-from bycatch.stats.index.cells import YEAR, Cells, Legs, Tally
+from bycatch.stats.index.cells import YEAR, Cells, ClusterCells, Frequencies
 from bycatch.study.schema import Study
 from bycatch.warehouse.results import stack
 
 if TYPE_CHECKING:
-    from bycatch.stats.index.parts import PartName
+    from bycatch.stats.index.part_models import PartName
     from bycatch.stats.index.selection import Random
     from bycatch.stats.index.standardise import Plan
 
@@ -84,7 +84,7 @@ def _plan(analysis: IndexAnalysis) -> Plan:
 
 def _each_series(
     cells: DuckDBPyRelation, analysis: str, positions: dict[str, int]
-) -> Iterator[tuple[tuple[str, str], pd.DataFrame, Tally]]:
+) -> Iterator[tuple[tuple[str, str], pd.DataFrame, Frequencies]]:
     """Each series' cells, in a fixed order, and the responses of its hauls."""
     numbered = cells.filter(f"analysis = {literal(analysis)}").project(
         "*, row_number() over (partition by species, disposition order by year, stratum_id) - 1 as cell"
@@ -97,7 +97,7 @@ def _each_series(
     tallies = dict(list(every.groupby(["species", "disposition"])))
     for (species, disposition), series in rows.groupby(["species", "disposition"]):
         tally = tallies.get((species, disposition), every.iloc[:0])
-        responses = Tally(
+        responses = Frequencies(
             tally["cell"].to_numpy(np.intp), *(tally[name].to_numpy(float) for name in ("response", "times"))
         )
         yield (species, disposition), series, responses
@@ -113,7 +113,7 @@ def _cells(rows: pd.DataFrame, factors: list[str]) -> Cells:
     )
 
 
-def _legs(cells: DuckDBPyRelation, series: dict[str, str]) -> Legs:
+def _legs(cells: DuckDBPyRelation, series: dict[str, str]) -> ClusterCells:
     """Fetched a series at a time, since they can be nearly as many as the hauls."""
     rows = (
         cells.filter(" and ".join(f"{column} = {literal(value)}" for column, value in series.items()))
@@ -123,6 +123,6 @@ def _legs(cells: DuckDBPyRelation, series: dict[str, str]) -> Legs:
         .df()
     )
     cluster, ids = pd.factorize(rows["cluster_id"])
-    return Legs(
+    return ClusterCells(
         len(ids), cluster, rows["cell"].to_numpy(np.intp), *(rows[name].to_numpy(float) for name in SUMS)
     )

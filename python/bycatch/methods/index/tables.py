@@ -8,9 +8,9 @@ import numpy as np
 
 from bycatch.stats.arrays import Floats, Integers
 from bycatch.stats.index import diagnostics
-from bycatch.stats.index.cells import YEAR, Cells, Tally
-from bycatch.stats.index.parts import Fit
-from bycatch.stats.index.selection import Selection, Trial, interaction_name
+from bycatch.stats.index.cells import YEAR, Cells, Frequencies
+from bycatch.stats.index.part_models import PartFit
+from bycatch.stats.index.selection import DevianceRow, StepwiseSelection, interaction_name
 from bycatch.stats.index.standardise import Index
 
 # Columns by name. A single value stands for every row.
@@ -18,7 +18,7 @@ Table = dict[str, Any]
 
 
 def tables_of(
-    cells: Cells, rate_sums: Floats, responses: Tally, index: Index, constant: float | None
+    cells: Cells, rate_sums: Floats, responses: Frequencies, index: Index, constant: float | None
 ) -> Iterator[tuple[str, Table]]:
     """The name of a result and some of its rows, as often as there are rows to give."""
     years = np.array(cells.levels[YEAR], int)
@@ -63,8 +63,8 @@ def _estimates(index: Index) -> Table:
         "estimate": index.yearly.estimate,
         "se": index.yearly.se,
         "scaled_log_se": index.yearly.scaled_log_se,
-        "degrees_of_freedom": index.yearly.freedom,
-        "scaled_degrees_of_freedom": index.yearly.scaled_freedom,
+        "degrees_of_freedom": index.yearly.degrees_of_freedom,
+        "scaled_degrees_of_freedom": index.yearly.scaled_degrees_of_freedom,
         "proportion": index.yearly.proportion,
         "positive_rate": index.yearly.positive_rate,
         "status": [status.value for status in index.status],
@@ -72,7 +72,7 @@ def _estimates(index: Index) -> Table:
     }
 
 
-def _formula(selection: Selection) -> str:
+def _formula(selection: StepwiseSelection) -> str:
     random = f" + random({interaction_name(selection.random)})" if selection.random else ""
     return " + ".join(selection.terms) + random
 
@@ -81,13 +81,13 @@ def _weights(index: Index, factor: str) -> Table:
     return {f"{part}_weight": fit.means.weights.get(factor, np.nan) for part, fit in index.fits.items()}
 
 
-def _trials(trials: list[Trial]) -> Table:
-    names = [field.name for field in fields(Trial)] + ["selected"]
+def _trials(trials: list[DevianceRow]) -> Table:
+    names = [field.name for field in fields(DevianceRow)] + ["selected"]
     table: Table = {name: [getattr(trial, name) for trial in trials] for name in names}
     return table | {"outcome": [trial.outcome.value for trial in trials]}
 
 
-def _residuals(cells: Cells, part: str, residuals: Tally) -> Iterator[tuple[str, Table]]:
+def _residuals(cells: Cells, part: str, residuals: Frequencies) -> Iterator[tuple[str, Table]]:
     if not len(residuals.value):
         return
     yield "qq", {"part": part, **diagnostics.qq_points(residuals)}
@@ -96,7 +96,7 @@ def _residuals(cells: Cells, part: str, residuals: Tally) -> Iterator[tuple[str,
         yield "residual", {"part": part, **_named(cells, factor, levels), **summary}
 
 
-def _proportions(cells: Cells, fit: Fit) -> Iterator[tuple[str, Table]]:
+def _proportions(cells: Cells, fit: PartFit) -> Iterator[tuple[str, Table]]:
     for factor, codes in cells.codes.items():
         levels, shares = diagnostics.proportions(cells, fit, codes)
         grouped_by = YEAR if factor == YEAR else "factor"

@@ -12,7 +12,7 @@ YEAR = "year"
 
 @dataclass(frozen=True)
 class Cells:
-    """One element a combination of year and factor levels.
+    """The hauls' sums. Each array has an element for each combination of year and factor levels.
 
     `codes[factor]` indexes `levels[factor]`, and the year is one of the factors. The response of the normal
     model is ln x over the positive hauls, or ln(x + constant) over all hauls: a cell has `responses` of them,
@@ -50,16 +50,15 @@ class Cells:
     def pooled(self, factors: Sequence[str]) -> tuple["Cells", Integers]:
         """The cells of these factors alone, and the pool that each of the present cells went into."""
         first, pool = self.combinations(factors)
-        hauls, positives, responses = (sum_by(pool, n) for n in (self.hauls, self.positives, self.responses))
-        mean = sum_by(pool, self.responses * self.mean) / np.maximum(responses, 1)
-        squares = sum_by(pool, self.squares + self.responses * (self.mean - mean[pool]) ** 2)
+        hauls, positives = sum_by(pool, self.hauls), sum_by(pool, self.positives)
+        moments = pooled_moments(pool, self.responses, self.mean, self.squares)
         codes = {factor: self.codes[factor][first] for factor in factors}
-        return Cells(self.levels, codes, hauls, positives, responses, mean, squares), pool
+        return Cells(self.levels, codes, hauls, positives, *moments), pool
 
 
 @dataclass(frozen=True)
-class Legs:
-    """One element a cluster's hauls in the cell numbered `cell`, with the same sums as a cell.
+class ClusterCells:
+    """The same sums as `Cells`, with an element for each cluster's hauls in the cell numbered `cell`.
 
     `cluster` numbers the trips or vessels, of which there are `clusters`.
     """
@@ -73,19 +72,40 @@ class Legs:
     mean: Floats
     squares: Floats
 
-    def only(self, keep: Mask) -> "Legs":
+    def only(self, keep: Mask) -> "ClusterCells":
         sums = (self.hauls, self.positives, self.responses, self.mean, self.squares)
-        return Legs(self.clusters, self.cluster[keep], self.cell[keep], *(values[keep] for values in sums))
+        return ClusterCells(
+            self.clusters, self.cluster[keep], self.cell[keep], *(values[keep] for values in sums)
+        )
 
-    def within(self, cells: Mask, keep: Mask) -> "Legs":
-        """Some legs, which lie in some of the cells, with those cells numbered afresh."""
+    def in_cells(self, cells: Mask, keep: Mask) -> "ClusterCells":
+        """The elements of `keep`, which must lie in the chosen `cells`, with those cells numbered afresh."""
         return replace(self.only(keep), cell=(np.cumsum(cells) - 1)[self.cell[keep]])
 
 
+# Its released name.
+Legs = ClusterCells
+
+
 @dataclass(frozen=True)
-class Tally:
+class Frequencies:
     """Values that occur `count` times each in the cell numbered `cell`."""
 
     cell: Integers
     value: Floats
     count: Floats
+
+
+def pooled_moments(
+    group: Integers, count: Floats, mean: Floats, squares: Floats, length: int = 0
+) -> tuple[Floats, Floats, Floats]:
+    """The count, mean and centred sum of squares of each group, from those of its samples.
+
+    The values 1 and 3, pooled with 8:
+
+    >>> pooled_moments(np.array([0, 0]), np.array([2, 1]), np.array([2, 8]), np.array([2, 0]))
+    (array([3.]), array([4.]), array([26.]))
+    """
+    total = sum_by(group, count, length)
+    centre = sum_by(group, count * mean, length) / np.maximum(total, 1)
+    return total, centre, sum_by(group, squares + count * (mean - centre[group]) ** 2, length)

@@ -7,38 +7,38 @@ import numpy as np
 
 from bycatch.stats.arrays import Floats, Mask, sum_by
 from bycatch.stats.index import scaling
-from bycatch.stats.index.cells import YEAR, Cells, Legs
-from bycatch.stats.index.parts import Fit, PartName, responds
+from bycatch.stats.index.cells import YEAR, Cells, ClusterCells
+from bycatch.stats.index.part_models import PartFit, PartName, has_response
 from bycatch.stats.index.sandwich import Sandwich, sandwich
 
-# Two years load alike on a contrast if they differ by under this share of the larger's standard error.
+# Two years depend equally on a contrast if they differ by under this share of the largest standard error.
 ALIKE = 1e-6
 
 
 @dataclass(frozen=True)
 class ClusterErrors:
-    """One element a year. The errors are those of ln(index), and of that less its mean over years.
+    """For each year, the errors of ln(index), and of ln(index) less its mean over years.
 
     A `lone` year rests on one cluster, so nothing shows how far another would have differed.
     """
 
     log_se: Floats
-    freedom: Floats
+    degrees_of_freedom: Floats
     scaled_log_se: Floats
-    scaled_freedom: Floats
+    scaled_degrees_of_freedom: Floats
     lone: Mask
 
 
 def cluster_errors(
     cells: Cells,
-    legs: Legs,
-    fits: Mapping[PartName, Fit],
+    by_cluster: ClusterCells,
+    fits: Mapping[PartName, PartFit],
     estimate: Floats,
     slopes: Mapping[PartName, Floats],
 ) -> ClusterErrors:
-    """`slopes` are those of ln(index) in each part's year means.
+    """The cluster-robust errors. `slopes` are the derivatives of ln(index) by each part's year means.
 
-    A cluster's parts in the two models are added before they are squared, which counts their covariance.
+    A cluster's scores in the two parts are added before they are squared, which counts their covariance.
     The degrees of freedom are one fewer than the effective number of clusters (Carter, Schnepel and
     Steigerwald 2017), in which a cluster counts by the variance that it would give.
     """
@@ -47,39 +47,42 @@ def cluster_errors(
     outputs = np.hstack(
         [np.eye(years), scaling.centring_matrix(estimate, cells.total(YEAR, cells.positives)).T]
     )
-    errors, weights = np.zeros((2, legs.clusters, 2 * years))
-    modelled = np.zeros(2 * years)
-    counts = _clusters_a_year(cells, legs.only(legs.responses > 0))
+    errors, weights = np.zeros((2, by_cluster.clusters, 2 * years))
+    model_based = np.zeros(2 * years)
+    counts = _clusters_per_year(cells, by_cluster.only(by_cluster.responses > 0))
     lone = counts < 2
     for name, fit in fits.items():
         if fit.design is None or fit.solution is None or fit.residual_df < 1:
             continue
         part = sandwich(
-            fit, fit.design, fit.solution, legs.within(responds(name, cells), responds(name, legs))
+            fit,
+            fit.design,
+            fit.solution,
+            by_cluster.in_cells(has_response(name, cells), has_response(name, by_cluster)),
         )
         gradients = slopes[name][:, None] * outputs
-        leverage = part.leverage @ gradients
-        errors += part.scores @ leverage + np.outer(part.of_variance / 2, gradients.sum(axis=0))
-        weights += part.information @ leverage**2
-        modelled += ((part.unseen @ leverage) ** 2).sum(axis=0)
-        modelled += (gradients * (part.random_covariance @ gradients)).sum(axis=0)
+        influence = part.influence @ gradients
+        errors += part.scores @ influence + np.outer(part.variance_scores / 2, gradients.sum(axis=0))
+        weights += part.information @ influence**2
+        model_based += ((part.lone_contrasts @ influence) ** 2).sum(axis=0)
+        model_based += (gradients * (part.random_covariance @ gradients)).sum(axis=0)
         lone |= _linked_by_one_cluster(fit, part, counts)
-    se = np.sqrt(np.maximum((errors**2).sum(axis=0) + modelled, 0))
+    se = np.sqrt(np.maximum((errors**2).sum(axis=0) + model_based, 0))
     squares = (weights**2).sum(axis=0)
-    freedom = np.maximum(weights.sum(axis=0) ** 2 / np.where(squares > 0, squares, 1) - 1, 1)
-    return ClusterErrors(se[:years], freedom[:years], se[years:], freedom[years:], lone)
+    degrees_of_freedom = np.maximum(weights.sum(axis=0) ** 2 / np.where(squares > 0, squares, 1) - 1, 1)
+    return ClusterErrors(se[:years], degrees_of_freedom[:years], se[years:], degrees_of_freedom[years:], lone)
 
 
-def _clusters_a_year(cells: Cells, legs: Legs) -> Floats:
+def _clusters_per_year(cells: Cells, by_cluster: ClusterCells) -> Floats:
     years = len(cells.levels[YEAR])
-    pairs = np.unique(legs.cluster * years + cells.codes[YEAR][legs.cell])
+    pairs = np.unique(by_cluster.cluster * years + cells.codes[YEAR][by_cluster.cell])
     return sum_by(pairs % years, np.ones(len(pairs)), years)
 
 
-def _linked_by_one_cluster(fit: Fit, part: Sandwich, counts: Floats) -> Mask:
+def _linked_by_one_cluster(fit: PartFit, part: Sandwich, counts: Floats) -> Mask:
     """The years that only one cluster compares with the largest set of the others."""
     fitted = ~np.isnan(fit.means.mean)
-    loadings = part.unseen @ part.leverage
+    loadings = part.lone_contrasts @ part.influence
     apart = np.array([np.linalg.norm(loadings - year[:, None], axis=0) for year in loadings.T])
     alike = apart <= ALIKE * np.sqrt(fit.means.covariance.max())
     return fitted & ~alike[np.argmax(alike @ (counts * fitted))]

@@ -1,4 +1,4 @@
-"""The design matrix of a model of main effects, what it cannot tell apart, and what fitting it gives."""
+"""The design matrix of a model of main effects, its aliased columns, and its fitted coefficients."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,16 +9,12 @@ from scipy import linalg, sparse
 from bycatch.stats.arrays import Floats, Integers
 from bycatch.stats.index.cells import YEAR, Cells
 
-# Of a pivot of X'X scaled to a unit diagonal. One linking cell among a million leaves a pivot near 1e-6.
+# A smaller pivot of X'X, scaled to a unit diagonal, is 0. One linking cell in a million leaves about 1e-6.
 RANK_TOLERANCE = 1e-10
 
 
-class NotConvergedError(ArithmeticError):
-    """A fit did not reach the maximum of its likelihood."""
-
-
 @dataclass(frozen=True)
-class Design:
+class DesignMatrix:
     """Indicator columns for every level of the first term, and for all but one level of the others.
 
     `columns[term][level]` is a level's column among all of these, or -1 if it has none. `matrix` holds only
@@ -38,8 +34,9 @@ class Design:
 
 @dataclass(frozen=True)
 class Solution:
-    """`root` is the Cholesky root of the coefficients' information, per unit of `residual_variance`.
+    """A model's estimates.
 
+    `root` is the Cholesky root of the coefficients' information, per unit of `residual_variance`.
     `predictor` is each cell's linear predictor with its random effects. `criterion` is -2 ln L: the Laplace
     approximation for the logit model and REML for the normal one. `variances` are the random effects'.
     """
@@ -51,9 +48,11 @@ class Solution:
     criterion: float
     residual_variance: float = 1.0
     variances: Floats = field(default_factory=lambda: np.zeros(0))
+    # From `glmm.shrinkage`, if there are random effects.
+    shrinkage: tuple[sparse.csr_array, sparse.csr_array] | None = None
 
 
-def design_of(cells: Cells, terms: Sequence[str]) -> Design:
+def design_of(cells: Cells, terms: Sequence[str]) -> DesignMatrix:
     """Year goes first, so that each year has a coefficient of its own. No terms means an intercept."""
     columns: dict[str, Integers] = {}
     width = 0
@@ -65,7 +64,7 @@ def design_of(cells: Cells, terms: Sequence[str]) -> Design:
     by_cell = [column[cells.codes[term]] for term, column in columns.items()]
     full = indicators(by_cell or [np.zeros(len(cells), np.intp)], max(width, 1))
     kept, null_space = _independent_columns(gram(full, np.ones(len(cells))))
-    return Design(full[:, kept], columns, kept, null_space)
+    return DesignMatrix(full[:, kept], columns, kept, null_space)
 
 
 def indicators(columns_by_cell: Sequence[Integers], width: int) -> sparse.csr_array:
@@ -76,27 +75,10 @@ def indicators(columns_by_cell: Sequence[Integers], width: int) -> sparse.csr_ar
     return sparse.csr_array((np.ones(starts[-1]), columns[filled], starts), shape=(len(columns), width))
 
 
-def scale_rows(matrix: sparse.csr_array, weights: Floats) -> sparse.csr_array:
-    data = matrix.data * np.repeat(weights, np.diff(matrix.indptr))
-    return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-
-
 def gram(matrix: sparse.csr_array, weights: Floats) -> Floats:
     """X'WX, dense."""
-    return (matrix.T @ scale_rows(matrix, weights)).toarray()
-
-
-def cholesky(information: Floats) -> Floats:
-    """The lower triangular root."""
-    try:
-        return linalg.cholesky(information, lower=True)
-    except (linalg.LinAlgError, ValueError) as error:
-        raise NotConvergedError("the information matrix is not positive definite") from error
-
-
-def solve(root: Floats, right: Floats) -> Floats:
-    """Solve a system, given the Cholesky root of its matrix."""
-    return linalg.cho_solve((root, True), right, check_finite=False)
+    data = matrix.data * np.repeat(weights, np.diff(matrix.indptr))
+    return (matrix.T @ sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)).toarray()
 
 
 def _independent_columns(products: Floats) -> tuple[Integers, Floats]:

@@ -1,4 +1,4 @@
-"""What a reviewer asks of a fitted index: residuals, fitted proportions and each factor's influence."""
+"""The diagnostics of a fitted index: residuals, fitted proportions and each factor's influence."""
 
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -7,10 +7,10 @@ import numpy as np
 from scipy.special import bdtr, chdtrc, expit, fdtrc, ndtr, ndtri
 
 from bycatch.stats.arrays import Floats, Integers, sum_by
-from bycatch.stats.index.cells import YEAR, Cells, Tally
-from bycatch.stats.index.design import NotConvergedError
-from bycatch.stats.index.parts import Fit, Part
+from bycatch.stats.index.cells import YEAR, Cells, Frequencies
+from bycatch.stats.index.part_models import IndexPart, PartFit
 from bycatch.stats.index.standardise import Index, combine
+from bycatch.stats.latent.failure import NoFit
 
 SEED = 1992
 MOST_QQ_POINTS = 101
@@ -19,17 +19,17 @@ QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 RANDOM_STEP = "random interactions"
 
 
-def normal_residuals(part: Part, fit: Fit, responses: Tally) -> Tally:
+def normal_residuals(part: IndexPart, fit: PartFit, responses: Frequencies) -> Frequencies:
     """Each haul's response less its fitted value, in residual standard deviations."""
     if not fit.residual_variance > 0:
-        return Tally(responses.cell[:0], responses.value[:0], responses.count[:0])
+        return Frequencies(responses.cell[:0], responses.value[:0], responses.count[:0])
     fitted = np.full(len(part.used), np.nan)
     fitted[part.used] = fit.predictor
     residuals = (responses.value - fitted[responses.cell]) / np.sqrt(fit.residual_variance)
-    return Tally(responses.cell, residuals, responses.count)
+    return Frequencies(responses.cell, residuals, responses.count)
 
 
-def quantile_residuals(cells: Cells, fit: Fit) -> Tally:
+def quantile_residuals(cells: Cells, fit: PartFit) -> Frequencies:
     """Randomised quantile residuals (Dunn and Smyth 1996) of each cell's number of positive hauls.
 
     They are standard normal if the model holds. A spread above 1 shows that hauls are not independent,
@@ -41,10 +41,10 @@ def quantile_residuals(cells: Cells, fit: Fit) -> Tally:
     below = np.where(positives > 0, bdtr(np.maximum(positives - 1, 0), hauls, chance), 0)
     uniform = np.random.default_rng(SEED).uniform(size=len(fitted))
     probability = below + uniform * (bdtr(positives, hauls, chance) - below)
-    return Tally(fitted, ndtri(np.clip(probability, 1e-15, 1 - 1e-15)), np.ones(len(fitted)))
+    return Frequencies(fitted, ndtri(np.clip(probability, 1e-15, 1 - 1e-15)), np.ones(len(fitted)))
 
 
-def overdispersion(cells: Cells, fit: Fit) -> tuple[float, float]:
+def overdispersion(cells: Cells, fit: PartFit) -> tuple[float, float]:
     """How many times more the cells vary about the fit than independent hauls would, and the chance of that.
 
     For the normal part this is the lack-of-fit F test. Random effects are not charged their degrees of
@@ -64,7 +64,7 @@ def overdispersion(cells: Cells, fit: Fit) -> tuple[float, float]:
     return ratio, float(fdtrc(between, within, ratio))
 
 
-def summarise(residuals: Tally, group_of_cell: Integers) -> tuple[Integers, dict[str, Floats]]:
+def summarise(residuals: Frequencies, group_of_cell: Integers) -> tuple[Integers, dict[str, Floats]]:
     """The groups that have residuals, and their number, mean, SD and (interpolated) quantiles in each."""
     groups, group = np.unique(group_of_cell[residuals.cell], return_inverse=True)
     count = sum_by(group, residuals.count)
@@ -84,7 +84,7 @@ def summarise(residuals: Tally, group_of_cell: Integers) -> tuple[Integers, dict
     return groups, summary
 
 
-def qq_points(residuals: Tally) -> dict[str, Floats]:
+def qq_points(residuals: Frequencies) -> dict[str, Floats]:
     """Ordered residuals against normal scores. A large sample is thinned evenly, and keeps both extremes."""
     total = residuals.count.sum()
     if total <= MOST_QQ_POINTS:
@@ -98,7 +98,7 @@ def qq_points(residuals: Tally) -> dict[str, Floats]:
     return {"probability": probability, "theoretical": ndtri(probability), "observed": observed}
 
 
-def probability_bins(cells: Cells, fit: Fit) -> Integers:
+def probability_bins(cells: Cells, fit: PartFit) -> Integers:
     """Each cell's tenth of the hauls, in order of fitted probability. Equal probabilities stay together."""
     _, distinct = np.unique(expit(fit.predictor).round(9), return_inverse=True)
     hauls = np.bincount(distinct, cells.hauls)
@@ -106,7 +106,7 @@ def probability_bins(cells: Cells, fit: Fit) -> Integers:
     return (middle * PROBABILITY_BINS).astype(np.intp)[distinct]
 
 
-def proportions(cells: Cells, fit: Fit, group_of_cell: Integers) -> tuple[Integers, dict[str, Floats]]:
+def proportions(cells: Cells, fit: PartFit, group_of_cell: Integers) -> tuple[Integers, dict[str, Floats]]:
     """The groups, and the observed and fitted share of positive hauls in each."""
     groups, group = np.unique(group_of_cell, return_inverse=True)
     hauls, positives, expected = (
@@ -129,7 +129,7 @@ def steps(cells: Cells, index: Index, constant: float | None) -> Iterator[tuple[
                 name: selection.part.fit([each for each in selection.terms if each in order[:count]])
                 for name, selection in index.selections.items()
             }
-        except NotConvergedError:
+        except NoFit:
             yield term, np.full_like(index.yearly.estimate, np.nan)
         else:
             yield term, combine(cells, fits, constant).estimate

@@ -19,7 +19,7 @@ CLEAR_SES = 3.3
 WEAK_LINK = 1.5
 # The precision, in catches, of a prior that keeps the shift finite where no level links a year.
 RIDGE = 0.25
-STEPS = 20
+NEWTON_STEPS = 20
 
 
 class IndexShift(NamedTuple):
@@ -30,6 +30,8 @@ class IndexShift(NamedTuple):
 
 
 class Discrepancy(NamedTuple):
+    """The years in which the comparison within levels does not bear out the index."""
+
     years: Mask
     # Whether the two indices clearly differ. If not, the link is too weak to confirm a change.
     is_clear: bool
@@ -38,7 +40,7 @@ class Discrepancy(NamedTuple):
     ratio: float
 
 
-def _within(expected: Floats) -> tuple[Floats, Floats]:
+def _profile_levels(expected: Floats) -> tuple[Floats, Floats]:
     """Each year's share of each level, and the Poisson information on the years once levels are fitted."""
     totals = expected.sum(axis=0)
     shares = expected / np.where(totals > 0, totals, 1)
@@ -53,7 +55,7 @@ def poisson_shift(
     Parameters
     ----------
     year, level : array of int
-        The codes of each trip's hauls in a level, or of each haul.
+        The year and level of each unit: a trip's hauls in one level, or a single haul.
     catch, fitted : array
         Their catch, and what the index's model expects. As the offset, that allows for its other terms.
     squares : array
@@ -61,25 +63,25 @@ def poisson_shift(
     years : int
     """
     levels = level.max() + 1
-    own, expected, variance = (
+    observed, expected, variance = (
         sum_by(year * levels + level, each, years * levels).reshape(years, levels)
         for each in (catch, fitted, squares)
     )
     # In these units a catch varies as a Poisson count does.
     unit = max(variance.sum() / expected.sum(), 1e-9)
-    own, expected, ridge = own / unit, expected / unit, RIDGE * np.eye(years)
+    observed, expected, ridge = observed / unit, expected / unit, RIDGE * np.eye(years)
     variance = np.maximum(variance / unit**2, expected)
-    expected = expected * ((own.sum(axis=1) + RIDGE) / (expected.sum(axis=1) + RIDGE))[:, None]
-    value, by_level = np.zeros(years), own.sum(axis=0)
-    for _ in range(STEPS):
-        mean = _within(expected * np.exp(value)[:, None])[0] * by_level
-        score = (own - mean).sum(axis=1) - RIDGE * value
-        value += np.clip(np.linalg.solve(_within(mean)[1] + ridge, score), -1, 1)
+    expected = expected * ((observed.sum(axis=1) + RIDGE) / (expected.sum(axis=1) + RIDGE))[:, None]
+    value, by_level = np.zeros(years), observed.sum(axis=0)
+    for _ in range(NEWTON_STEPS):
+        mean = _profile_levels(expected * np.exp(value)[:, None])[0] * by_level
+        score = (observed - mean).sum(axis=1) - RIDGE * value
+        value += np.clip(np.linalg.solve(_profile_levels(mean)[1] + ridge, score), -1, 1)
     # Levels that have good and bad years add to the variance.
-    freedom = (mean > 0).sum() - (by_level > 0).sum() - own.any(axis=1).sum() + 1
-    pearson = ((own - mean) ** 2 * expected)[mean > 0] / (variance * mean)[mean > 0]
-    inflation = max(pearson.sum() / freedom, 1) if freedom > 2 else 1
-    shares, information = _within(expected)
+    degrees_of_freedom = (mean > 0).sum() - (by_level > 0).sum() - observed.any(axis=1).sum() + 1
+    pearson = ((observed - mean) ** 2 * expected)[mean > 0] / (variance * mean)[mean > 0]
+    inflation = max(pearson.sum() / degrees_of_freedom, 1) if degrees_of_freedom > 2 else 1
+    shares, information = _profile_levels(expected)
     inverse = np.linalg.inv(information + ridge)
     direct, through_level = inverse - np.diag(1 / (expected.sum(axis=1) + RIDGE)), inverse @ shares
     cross = direct @ variance @ through_level.T
@@ -89,7 +91,7 @@ def poisson_shift(
 
 
 def _contrasts(count: int) -> Floats:
-    """A row each: every year against the mean, then the trend, then each step with two years on each side."""
+    """The contrasts: each year against the mean, the trend, and each step with two years on each side."""
     place = np.arange(count)
     trend = place - place.mean()
     steps = [np.where(place < at, -1 / at, 1 / (count - at)) for at in range(2, count - 1)]

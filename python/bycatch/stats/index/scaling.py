@@ -1,4 +1,4 @@
-"""The error of an index's trend, as apart from the error that all of its years share."""
+"""The error of an index's trend, as distinct from the error that all of its years share."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from bycatch.stats.arrays import Floats, Integers
 from bycatch.stats.index.cells import Cells
-from bycatch.stats.index.parts import Fit, PartName
+from bycatch.stats.index.part_models import PartFit, PartName
 
 # A level is thin if its weight in the year means is over this many times its share of the information.
 MOST_LEVERAGE = 5
@@ -35,7 +35,7 @@ def log_slopes(estimate: Floats, proportion: Floats, constant: float | None) -> 
 
 
 def log_covariance(
-    fits: Mapping[PartName, Fit], estimate: Floats, proportion: Floats, constant: float | None
+    fits: Mapping[PartName, PartFit], estimate: Floats, proportion: Floats, constant: float | None
 ) -> Floats:
     """The covariance of ln(index) between years, by the delta method; 0 for a year with no positive index.
 
@@ -46,13 +46,13 @@ def log_covariance(
         return covariance
     slopes = log_slopes(estimate, proportion, constant)
     for name, fit in fits.items():
-        of_variance = fit.residual_variance**2 / (2 * fit.residual_df) if name == "positive" else 0
-        covariance += np.outer(slopes[name], slopes[name]) * (fit.means.covariance + of_variance)
+        from_variance = fit.residual_variance**2 / (2 * fit.residual_df) if name == "positive" else 0
+        covariance += np.outer(slopes[name], slopes[name]) * (fit.means.covariance + from_variance)
     return covariance
 
 
 def centring_matrix(estimate: Floats, positives: Floats) -> Floats:
-    """A row a year: the slopes, in each year's log index, of its own less the mean of the years' logs.
+    """The matrix that takes the mean over years off each year's log index.
 
     `positives` are the hauls with catch. The log of a year with under two is hardly known, and would pass its
     error to all of the others, so it is left out of the mean as long as two years remain.
@@ -71,12 +71,12 @@ def scaled_log_se(estimate: Floats, covariance: Floats, positives: Floats) -> Fl
     >>> scaled_log_se(np.array([1, 50]), 0.2**2 * np.eye(2), np.array([9, 9])) ** 2
     array([0.02, 0.02])
     """
-    slopes = centring_matrix(estimate, positives)
-    variance = (slopes @ covariance * slopes).sum(axis=1)
+    centring = centring_matrix(estimate, positives)
+    variance = (centring @ covariance * centring).sum(axis=1)
     return np.where(estimate > 0, np.sqrt(np.maximum(variance, 0)), np.nan)
 
 
-def thin_levels(cells: Cells, fits: Mapping[PartName, Fit]) -> Iterator[ThinLevels]:
+def thin_levels(cells: Cells, fits: Mapping[PartName, PartFit]) -> Iterator[ThinLevels]:
     """Levels that weigh far more in the year means than their hauls can bear.
 
     A level's effect has a variance of about 1/information, and enters each mean times its weight squared.

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from bycatch.stats.index.cells import YEAR
-from bycatch.stats.index.design import NotConvergedError
-from bycatch.stats.index.parts import Fit, Part, TooManyLevelsError
+from bycatch.stats.index.part_models import IndexPart, PartFit, TooManyLevelsError
+from bycatch.stats.latent.failure import NoFit
 
 SIGNIFICANCE = 0.05
 LEAST_REDUCTION = 0.01
@@ -39,7 +39,7 @@ class Outcome(StrEnum):
 
 
 @dataclass(frozen=True)
-class Trial:
+class DevianceRow:
     """A row of the deviance table. `reduction` is the fall in deviance/df, as a share of the null model's."""
 
     step: int
@@ -66,16 +66,16 @@ def interaction_name(factors: Sequence[str]) -> str:
 
 
 @dataclass
-class Selection:
+class StepwiseSelection:
     """A part's model as it grows, and every trial on the way."""
 
-    part: Part
+    part: IndexPart
     terms: list[str] = field(default_factory=list)
     random: list[str] = field(default_factory=list)
-    trials: list[Trial] = field(default_factory=list)
+    trials: list[DevianceRow] = field(default_factory=list)
 
     @property
-    def fit(self) -> Fit:
+    def fit(self) -> PartFit:
         return self.part.fit(self.terms, self.random)
 
     @property
@@ -85,7 +85,9 @@ class Selection:
     def choose_terms(self, required: Sequence[str], candidates: Sequence[str], year_first: bool) -> None:
         null = self.fit
         self.trials.append(
-            Trial(0, NULL_MODEL, Outcome.BASELINE, null.deviance, null.residual_df, null.deviance_per_df)
+            DevianceRow(
+                0, NULL_MODEL, Outcome.BASELINE, null.deviance, null.residual_df, null.deviance_per_df
+            )
         )
         for term in [YEAR, *required] if year_first else required:
             self._require(term)
@@ -135,25 +137,25 @@ class Selection:
         self.terms.append(best.term)
         return True
 
-    def _try(self, step: int, term: str) -> Trial:
+    def _try(self, step: int, term: str) -> DevianceRow:
         try:
             trial = self._compare(step, term)
         except TooManyLevelsError:
-            return Trial(step, term, Outcome.TOO_MANY_LEVELS)
-        except NotConvergedError:
-            return Trial(step, term, Outcome.NOT_CONVERGED)
+            return DevianceRow(step, term, Outcome.TOO_MANY_LEVELS)
+        except NoFit:
+            return DevianceRow(step, term, Outcome.NOT_CONVERGED)
         if term != YEAR and self.part.hides_year(self.terms, term):
             return replace(trial, outcome=Outcome.CONFOUNDED)
         if trial.term_df == 0:
             return replace(trial, outcome=Outcome.REDUNDANT)
         return replace(trial, outcome=Outcome.SATURATED) if trial.residual_df < 1 else trial
 
-    def _compare(self, step: int, term: str) -> Trial:
+    def _compare(self, step: int, term: str) -> DevianceRow:
         null, before, after = self.part.fit([]), self.fit, self.part.fit([*self.terms, term])
         term_df = after.rank - before.rank
         chi_square = _chi_square(before, after) if term_df else 0.0
         fall = before.deviance_per_df - after.deviance_per_df
-        return Trial(
+        return DevianceRow(
             step,
             term,
             Outcome.NOT_BEST,
@@ -166,18 +168,18 @@ class Selection:
             p_value=float(chdtrc(term_df, chi_square)) if term_df else np.nan,
         )
 
-    def _try_random(self, step: int, factors: Sequence[str]) -> Trial:
+    def _try_random(self, step: int, factors: Sequence[str]) -> DevianceRow:
         name = interaction_name(factors)
         try:
             fit = self.part.fit(self.terms, factors)
-        except NotConvergedError:
-            return Trial(step, name, Outcome.NOT_CONVERGED)
+        except NoFit:
+            return DevianceRow(step, name, Outcome.NOT_CONVERGED)
         variance = sum(fit.variances.values()) if factors else np.nan
         outcome = Outcome.ZERO_VARIANCE if variance == 0 else Outcome.NOT_BEST
-        return Trial(step, name, outcome, aic=fit.aic, bic=fit.bic, random_variance=variance)
+        return DevianceRow(step, name, outcome, aic=fit.aic, bic=fit.bic, random_variance=variance)
 
 
-def _chi_square(before: Fit, after: Fit) -> float:
+def _chi_square(before: PartFit, after: PartFit) -> float:
     if after.part == "proportion":
         return max(before.deviance - after.deviance, 0.0)
     if after.deviance == 0:
@@ -185,7 +187,7 @@ def _chi_square(before: Fit, after: Fit) -> float:
     return max(after.hauls * float(np.log(before.deviance / after.deviance)), 0.0)
 
 
-def _verdict(best: Trial) -> Outcome:
+def _verdict(best: DevianceRow) -> Outcome:
     if not best.p_value < SIGNIFICANCE:
         return Outcome.NOT_SIGNIFICANT
     return Outcome.ENTERED if best.reduction >= LEAST_REDUCTION else Outcome.SMALL_REDUCTION

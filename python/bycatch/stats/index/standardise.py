@@ -1,4 +1,4 @@
-"""An index from cells: choose each part's model, combine the parts, and say what each year is worth."""
+"""An index from cells: choose each part's model, combine the parts, and give each year a status."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -8,11 +8,11 @@ import numpy as np
 
 from bycatch.stats.arrays import Floats, Mask
 from bycatch.stats.index import back_transform, scaling
-from bycatch.stats.index.cells import YEAR, Cells, Legs
+from bycatch.stats.index.cells import YEAR, Cells, ClusterCells
 from bycatch.stats.index.clusters import cluster_errors
-from bycatch.stats.index.design import NotConvergedError
-from bycatch.stats.index.parts import Fit, Part, PartName, TooManyLevelsError
-from bycatch.stats.index.selection import Outcome, Random, Selection
+from bycatch.stats.index.part_models import IndexPart, PartFit, PartName, TooManyLevelsError
+from bycatch.stats.index.selection import Outcome, Random, StepwiseSelection
+from bycatch.stats.latent.failure import NoFit
 
 # Lo's squared CV is about 1 − exp(−s²), which can never pass 1. Beyond this s², the variance of a year's
 # log mean, the interval is a fifth or more narrower than s² itself implies.
@@ -72,7 +72,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Yearly:
-    """One element a year, NaN where there is no value."""
+    """The index and its parts. Each array has an element for each year, which is NaN if it has no value."""
 
     estimate: Floats
     se: Floats
@@ -82,18 +82,21 @@ class Yearly:
     # The SE of ln(estimate) less its mean over years, in which error common to all years cancels.
     scaled_log_se: Floats = field(default_factory=lambda: np.zeros(0))
     # With clusters, the degrees of freedom of `se` and of `scaled_log_se`.
-    freedom: Floats | None = None
-    scaled_freedom: Floats | None = None
+    degrees_of_freedom: Floats | None = None
+    scaled_degrees_of_freedom: Floats | None = None
+    # Their released names.
+    freedom = property(lambda self: self.degrees_of_freedom)
+    scaled_freedom = property(lambda self: self.scaled_degrees_of_freedom)
 
 
 @dataclass(frozen=True)
 class Index:
-    """`fits` is empty if the model could not be fitted; `selections` then shows how far it came."""
+    """A standardised index. If a fit failed, `fits` is empty and `selections` shows what was tried."""
 
     yearly: Yearly
     problems: list[Problem]
-    selections: dict[PartName, Selection]
-    fits: dict[PartName, Fit]
+    selections: dict[PartName, StepwiseSelection]
+    fits: dict[PartName, PartFit]
     constant: float | None = None
 
     @property
@@ -109,7 +112,7 @@ class Index:
         ]
 
 
-def standardise(cells: Cells, plan: Plan, legs: Legs | None = None) -> Index:
+def standardise(cells: Cells, plan: Plan, legs: ClusterCells | None = None) -> Index:
     """The delta-lognormal index of Lo's method, with terms chosen as in SEDAR34-WP-01.
 
     It fits a logit model of presence and a normal model of ln(rate). The index is c·p, the product of their
@@ -120,6 +123,10 @@ def standardise(cells: Cells, plan: Plan, legs: Legs | None = None) -> Index:
     cells : The hauls' counts and sums, for each combination of year and levels.
     plan : The terms to fit or choose among, the random interactions, and any constant.
     legs : The same sums for each cluster in each cell, if the errors are to be cluster-robust.
+
+    Returns
+    -------
+    Index : Its `yearly` has the estimates and their errors, and its `status` a word for each year.
 
     Examples
     --------
@@ -134,18 +141,18 @@ def standardise(cells: Cells, plan: Plan, legs: Legs | None = None) -> Index:
     >>> combine(cells, index.fits, constant=None).se ** 2  # c²p(1 − p)/n, since the rates do not vary
     array([0.4, 0.4])
     """
-    selections: dict[PartName, Selection] = {}
+    selections: dict[PartName, StepwiseSelection] = {}
     if not cells.positives.any():
         return _unfitted(cells, selections)
     names: list[PartName] = ["proportion", "positive"] if plan.constant is None else ["positive"]
-    fits: dict[PartName, Fit] = {}
+    fits: dict[PartName, PartFit] = {}
     for name in names:
-        selection = selections[name] = Selection(Part(name, cells))
+        selection = selections[name] = StepwiseSelection(IndexPart(name, cells))
         try:
             selection.choose_terms(plan.terms, plan.candidates, plan.year_first)
             selection.choose_random(plan.random.get(name, ()))
             fits[name] = selection.fit
-        except NotConvergedError:
+        except NoFit:
             return _unfitted(cells, selections, Problem(Status.NOT_CONVERGED, part=name))
         except TooManyLevelsError as error:
             return _unfitted(cells, selections, Problem(Status.TOO_MANY_LEVELS, None, name, error.args))
@@ -159,11 +166,20 @@ def standardise(cells: Cells, plan: Plan, legs: Legs | None = None) -> Index:
     return Index(yearly, [*yearly.problems, *problems], selections, fits, plan.constant)
 
 
-def combine(cells: Cells, fits: dict[PartName, Fit], constant: float | None) -> Yearly:
+def combine(cells: Cells, fits: dict[PartName, PartFit], constant: float | None) -> Yearly:
     """The index c·p with variance c²V(p) + p²V(c); or c − constant with variance V(c).
 
-    `fits` are those of `standardise`, which has an example. `back_transform` turns them into each year's
-    positive rate c and proportion p.
+    `back_transform` turns the fits into each year's positive rate c and proportion p.
+
+    Parameters
+    ----------
+    cells : The hauls' counts and sums.
+    fits : The fit of each part, as in the result of `standardise`, which has an example.
+    constant : What was added to each rate before its log was taken, or None for a delta-lognormal index.
+
+    Returns
+    -------
+    Yearly : The estimates, with the errors of independent hauls.
     """
     positives = cells.total(YEAR, cells.positives)
     caught = positives > 0
@@ -192,19 +208,23 @@ def combine(cells: Cells, fits: dict[PartName, Fit], constant: float | None) -> 
         se=np.sqrt(np.where(known, variance, np.nan)),
         proportion=share,
         positive_rate=np.where(rate > 0, rate, np.nan),
-        problems=_without_catch(caught) + _among(problems, caught),
+        problems=_without_catch(caught) + _in_years(problems, caught),
         scaled_log_se=np.where(known, scaled_log_se, np.nan),
     )
 
 
 def _by_clusters(
-    yearly: Yearly, cells: Cells, legs: Legs, fits: dict[PartName, Fit], constant: float | None
+    yearly: Yearly,
+    cells: Cells,
+    by_cluster: ClusterCells,
+    fits: dict[PartName, PartFit],
+    constant: float | None,
 ) -> Yearly:
     """The same estimates, with errors from the spread between clusters."""
     estimate = np.nan_to_num(yearly.estimate)
     slopes = scaling.log_slopes(estimate, yearly.proportion, constant)
-    errors = cluster_errors(cells, legs, fits, estimate, slopes)
-    # Clusters that agree to the last digit say no more than identical hauls do.
+    errors = cluster_errors(cells, by_cluster, fits, estimate, slopes)
+    # Clusters that agree to the last digit give no estimate of the variance.
     agree = (yearly.se > 0) & (estimate * errors.log_se < ROUNDING * yearly.se)
     known = (yearly.se > 0) & ~errors.lone & ~agree
     lacking = [Problem(Status.ONE_CLUSTER, errors.lone), Problem(Status.NO_VARIANCE, agree & ~errors.lone)]
@@ -212,13 +232,13 @@ def _by_clusters(
         yearly,
         se=np.where(known, estimate * errors.log_se, np.nan),
         scaled_log_se=np.where(known, errors.scaled_log_se, np.nan),
-        freedom=np.where(known, errors.freedom, np.nan),
-        scaled_freedom=np.where(known, errors.scaled_freedom, np.nan),
-        problems=yearly.problems + _among(lacking, estimate > 0),
+        degrees_of_freedom=np.where(known, errors.degrees_of_freedom, np.nan),
+        scaled_degrees_of_freedom=np.where(known, errors.scaled_degrees_of_freedom, np.nan),
+        problems=yearly.problems + _in_years(lacking, estimate > 0),
     )
 
 
-def _among(problems: list[Problem], years: Mask) -> list[Problem]:
+def _in_years(problems: list[Problem], years: Mask) -> list[Problem]:
     """The problems that concern any of these years, cut down to them."""
     cut = [(each, years if each.years is None else each.years & years) for each in problems]
     return [Problem(each.status, mask, each.part, each.factors) for each, mask in cut if mask.any()]
@@ -228,7 +248,7 @@ def _without_catch(caught: Mask) -> list[Problem]:
     return [] if caught.all() else [Problem(Status.NO_POSITIVE, ~caught)]
 
 
-def _unfitted(cells: Cells, selections: dict[PartName, Selection], *reasons: Problem) -> Index:
+def _unfitted(cells: Cells, selections: dict[PartName, StepwiseSelection], *reasons: Problem) -> Index:
     caught = cells.total(YEAR, cells.positives) > 0
     nothing = np.full(len(caught), np.nan)
     problems = [*_without_catch(caught), *reasons]
@@ -236,11 +256,11 @@ def _unfitted(cells: Cells, selections: dict[PartName, Selection], *reasons: Pro
     return Index(yearly, problems, selections, {})
 
 
-def _confounded(fit: Fit) -> Problem:
+def _confounded(fit: PartFit) -> Problem:
     return Problem(Status.CONFOUNDED, fit.means.confounded, fit.part, fit.means.confounders)
 
 
-def _positive_rates(fit: Fit) -> tuple[Floats, Floats, list[Problem]]:
+def _positive_rates(fit: PartFit) -> tuple[Floats, Floats, list[Problem]]:
     means = fit.means
     if fit.residual_df < 1:
         nothing = np.full(len(means.mean), np.nan)
@@ -251,7 +271,7 @@ def _positive_rates(fit: Fit) -> tuple[Floats, Floats, list[Problem]]:
     return rate, variance if fit.residual_variance > 0 else np.zeros_like(rate), [_confounded(fit)]
 
 
-def _proportions(cells: Cells, fit: Fit) -> tuple[Floats, Floats, list[Problem]]:
+def _proportions(cells: Cells, fit: PartFit) -> tuple[Floats, Floats, list[Problem]]:
     """A year that the fit set aside has a proportion of 0 or 1 only if its own hauls all say so.
 
     Hauls in levels where the species was never caught do not count: the index leaves those levels out.
@@ -270,7 +290,7 @@ def _proportions(cells: Cells, fit: Fit) -> tuple[Floats, Floats, list[Problem]]
     return share, variance, [*problems, _confounded(fit)]
 
 
-def _model_problems(cells: Cells, selection: Selection) -> list[Problem]:
+def _model_problems(cells: Cells, selection: StepwiseSelection) -> list[Problem]:
     fit, part = selection.fit, selection.part.name
 
     def passed_over(*outcomes: Outcome) -> tuple[str, ...]:

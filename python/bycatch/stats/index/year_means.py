@@ -7,7 +7,7 @@ from scipy import linalg
 
 from bycatch.stats.arrays import Floats, Integers, Mask
 from bycatch.stats.index.cells import YEAR, Cells
-from bycatch.stats.index.design import Design, Solution
+from bycatch.stats.index.design import DesignMatrix, Solution
 
 ESTIMABLE = 1e-6
 
@@ -38,7 +38,7 @@ class YearMeans:
         )
 
 
-def comparable_years(cells: Cells, design: Design) -> Integers:
+def comparable_years(cells: Cells, design: DesignMatrix) -> Integers:
     """The largest set of years whose differences are estimable; of equal sets, the one with most hauls."""
     years = np.unique(cells.codes[YEAR])
     loadings = design.null_space[design.columns[YEAR][years]]
@@ -49,7 +49,7 @@ def comparable_years(cells: Cells, design: Design) -> Integers:
     return largest if len(largest) > 1 or len(years) == 1 else years[:0]
 
 
-def year_means(cells: Cells, design: Design, solution: Solution) -> YearMeans:
+def year_means(cells: Cells, design: DesignMatrix, solution: Solution) -> YearMeans:
     """Each year's prediction, averaged with equal weight over the levels seen in the comparable years.
 
     Where factors are aliased, as vessels are with their home ports, that average is not estimable. Equal
@@ -60,28 +60,28 @@ def year_means(cells: Cells, design: Design, solution: Solution) -> YearMeans:
     comparable = np.isin(np.arange(count), years)
     confounded = (design.columns[YEAR] >= 0) & ~comparable
     terms = [term for term in design.columns if term != YEAR]
-    tangled = tuple(term for term in terms if _is_tangled(design, term))
+    aliased_terms = tuple(term for term in terms if _is_aliased(design, term))
     mean, variance = np.full(count, np.nan), np.full(count, np.nan)
     covariance, contrasts = np.zeros((count, count)), np.zeros((count, design.rank))
     if not len(years):
-        return YearMeans(mean, variance, covariance, contrasts, confounded, confounders=tangled)
+        return YearMeans(mean, variance, covariance, contrasts, confounded, confounders=aliased_terms)
 
     seen = cells.only(comparable[cells.codes[YEAR]])
     weights = {term: _shares(seen, term, [term]) for term in terms}
     aliased: tuple[str, ...] = ()
     if (np.abs(_contrasts(design, years, weights) @ design.null_space) > ESTIMABLE).any():
-        aliased = tangled
+        aliased = aliased_terms
         weights |= {term: _shares(seen, term, list(aliased)) for term in aliased}
     contrasts[years] = _contrasts(design, years, weights)[:, design.kept]
     mean[years] = contrasts[years] @ solution.coefficients
     whitened = linalg.solve_triangular(solution.root, contrasts[years].T, lower=True)
     covariance[np.ix_(years, years)] = solution.residual_variance * whitened.T @ whitened
     variance[years] = covariance.diagonal()[years]
-    confounders = tangled if confounded.any() else ()
+    confounders = aliased_terms if confounded.any() else ()
     return YearMeans(mean, variance, covariance, contrasts, confounded, weights, confounders, aliased)
 
 
-def _is_tangled(design: Design, term: str) -> bool:
+def _is_aliased(design: DesignMatrix, term: str) -> bool:
     columns = design.columns[term]
     return bool((np.abs(design.null_space[columns[columns >= 0]]) > ESTIMABLE).any())
 
@@ -92,7 +92,7 @@ def _shares(cells: Cells, term: str, among: list[str]) -> Floats:
     return np.bincount(cells.codes[term][first], minlength=len(cells.levels[term])) / len(first)
 
 
-def _contrasts(design: Design, years: Integers, weights: dict[str, Floats]) -> Floats:
+def _contrasts(design: DesignMatrix, years: Integers, weights: dict[str, Floats]) -> Floats:
     contrasts = np.zeros((len(years), len(design.null_space)))
     contrasts[np.arange(len(years)), design.columns[YEAR][years]] = 1
     for term, shares in weights.items():

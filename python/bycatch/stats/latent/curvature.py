@@ -12,9 +12,9 @@ from bycatch.stats.latent.problem import Latent
 
 
 class PosteriorSummary(NamedTuple):
-    # Of each row's η: aᵢᵀH⁻¹aᵢ.
+    # The variance of each row's η: aᵢᵀH⁻¹aᵢ.
     variances: Floats
-    # Of each block: tr(I − H⁻¹R).
+    # The effective degrees of freedom of each block: tr(I − H⁻¹R).
     effective_df: Floats
     # For each shape: tr(H⁻¹R′).
     traces: Floats
@@ -33,13 +33,13 @@ class Curvature:
         self._sparse = CholeskyFactor(latent.pattern, values)
         weighted, dense_scales = latent.dense * weights[:, None], scales[split:]
         border = scales[:split, None] * (latent.sparse_transposed @ weighted) * dense_scales
-        self._lean = self._sparse.solve(border)
+        self._solved_border = self._sparse.solve(border)
         corner = np.outer(dense_scales, dense_scales) * (latent.dense.T @ weighted) + np.eye(
             len(dense_scales)
         )
-        lower = np.linalg.cholesky(corner - border.T @ self._lean)
+        lower = np.linalg.cholesky(corner - border.T @ self._solved_border)
         # H⁻¹ is the sparse part's inverse, plus this times its transpose.
-        self._root = np.vstack([-self._lean, np.eye(len(lower))]) @ np.linalg.inv(lower).T
+        self._root = np.vstack([-self._solved_border, np.eye(len(lower))]) @ np.linalg.inv(lower).T
         self.log_determinant = self._sparse.log_determinant + 2 * float(np.log(lower.diagonal()).sum())
 
     def solve(self, right: Floats) -> Floats:

@@ -33,7 +33,7 @@ Sensitivity = tuple[Floats, Floats, Floats]
 
 class Family:
     is_discrete: ClassVar[bool] = True
-    # The parameters whose sign does not matter.
+    # For each of its parameters, whether the sign does not matter.
     squared: ClassVar[tuple[bool, ...]] = ()
 
     def __init__(self, y: Floats, parameters: Floats) -> None:
@@ -68,13 +68,13 @@ class Family:
 
 
 class Bernoulli(Family):
-    """Presence, with a logit link."""
+    """Presence, with a logit link. `y` may be the share of a row's observations that are positive."""
 
     def log_density(self, eta: Floats) -> LogDensity:
         chance = special.expit(eta)
-        spread = chance * special.expit(-eta)
+        variance = chance * special.expit(-eta)
         return LogDensity(
-            self.y * eta - np.logaddexp(0, eta), self.y - chance, -spread, spread * (2 * chance - 1)
+            self.y * eta - np.logaddexp(0, eta), self.y - chance, -variance, variance * (2 * chance - 1)
         )
 
     def mean(self, eta: Floats) -> Floats:
@@ -215,21 +215,23 @@ class Tweedie(Family):
     def named(self) -> dict[str, tuple[float, float]]:
         return {"dispersion": (self.dispersion, self.dispersion), "power": (self.power, self._power_slope)}
 
-    def _halves(self, eta: Floats) -> tuple[Floats, Floats]:
+    def _kernel_terms(self, eta: Floats) -> tuple[Floats, Floats]:
         return (
             self.y * np.exp((1 - self.power) * eta) / self.dispersion,
             np.exp((2 - self.power) * eta) / self.dispersion,
         )
 
     def log_density(self, eta: Floats) -> LogDensity:
-        (seen, due), one, two = self._halves(eta), 1 - self.power, 2 - self.power
-        value = seen / one - due / two + self._series.value
-        return LogDensity(value, seen - due, one * seen - two * due, one**2 * seen - two**2 * due)
+        (observed, expected), one, two = self._kernel_terms(eta), 1 - self.power, 2 - self.power
+        value = observed / one - expected / two + self._series.value
+        return LogDensity(
+            value, observed - expected, one * observed - two * expected, one**2 * observed - two**2 * expected
+        )
 
     def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
-        (seen, due), one, two = self._halves(eta), 1 - self.power, 2 - self.power
-        kernel, slope = seen / one - due / two, self._power_slope
-        by_power = self._series.by_power - eta * kernel + seen / one**2 - due / two**2
+        (observed, expected), one, two = self._kernel_terms(eta), 1 - self.power, 2 - self.power
+        kernel, slope = observed / one - expected / two, self._power_slope
+        by_power = self._series.by_power - eta * kernel + observed / one**2 - expected / two**2
         return [
             (self._series.by_log_dispersion - kernel, -log_density.first, -log_density.second),
             (
@@ -310,8 +312,26 @@ class Lognormal(_Positive):
         return special.ndtr((np.log(y) - eta) / np.sqrt(self.dispersion))
 
 
+class GroupedNormal(Family):
+    """Normal responses with the variance φ, in groups that share η. A group's size is its row's weight.
+
+    `y` has two rows: each group's mean, and its mean square about that mean.
+    """
+
+    squared = (False,)
+
+    def log_density(self, eta: Floats) -> LogDensity:
+        error, precision = self.y[0] - eta, np.exp(-self.parameters[0])
+        value = -(np.log(2 * np.pi / precision) + precision * (error**2 + self.y[1])) / 2
+        return LogDensity(value, precision * error, np.full(len(eta), -precision), np.zeros(len(eta)))
+
+    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
+        squares = (self.y[0] - eta) ** 2 + self.y[1]
+        return [((-log_density.second * squares - 1) / 2, -log_density.first, -log_density.second)]
+
+
 def _where_positive(y: Floats, values: Floats) -> Floats:
     """The values at the positive responses, and 0 at the many others."""
-    spread = np.zeros(len(y))
-    spread[y > 0] = values
-    return spread
+    filled = np.zeros(len(y))
+    filled[y > 0] = values
+    return filled

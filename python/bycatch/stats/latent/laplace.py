@@ -18,8 +18,8 @@ MOST_HALVINGS = 30
 SAFE_GAIN = 1e-5
 # An SD that is exactly 0 would divide its own gradient.
 LEAST_SD = 1e-7
-# About as many solves as one factor costs.
-MOST_APPROACHES = 12
+# This many solves cost about as much as one factorisation.
+MOST_CONJUGATE_STEPS = 12
 COSTLY_MODE_TOLERANCE = 1e-8
 
 
@@ -52,7 +52,7 @@ class LaplacePoint:
             near.prior if near and np.array_equal(self.shapes, near.shapes) else latent.priors.at(self.shapes)
         )
         self.sds = np.where(np.abs(sds) < LEAST_SD, LEAST_SD, sds)
-        self.scales = self.sds[latent.block_of]
+        self.scales = np.append(self.sds, 1)[latent.block_of]
         self.family: Family = (
             near.family
             if near and np.array_equal(own, near.family.parameters)
@@ -89,29 +89,29 @@ class LaplacePoint:
         latent, weights = self.problem.latent, self.problem.weights
         self.mode, self.eta = mode, self._fixed_part + latent.times(self.scales * mode)
         self.log_density: LogDensity = self.log_density_at(self.eta)
-        self._pull = self.prior.matrix @ mode
-        self.log_joint = float(weights @ self.log_density.value - mode @ self._pull / 2)
+        self._prior_gradient = self.prior.matrix @ mode
+        self.log_joint = float(weights @ self.log_density.value - mode @ self._prior_gradient / 2)
 
     def _slope(self) -> Floats:
         by_row = self.problem.weights * self.log_density.first
-        return self.scales * self.problem.latent.transposed_times(by_row) - self._pull
+        return self.scales * self.problem.latent.transposed_times(by_row) - self._prior_gradient
 
-    def _approach(self, older: Curvature) -> None:
+    def _conjugate_gradients(self, older: Curvature) -> None:
         """Nears the mode by conjugate gradients, with an older factor as the preconditioner."""
         latent, weights = self.problem.latent, self.problem.weights
         direction, last_slope, last_gain = np.zeros(latent.size), np.zeros(latent.size), np.inf
-        for _ in range(MOST_APPROACHES):
+        for _ in range(MOST_CONJUGATE_STEPS):
             slope = self._slope()
             step = older.solve(slope)
             if not (gain := float(slope @ step)) > self.mode_tolerance / 10:
                 return
             direction = step + max((gain - last_slope @ step) / last_gain, 0) * direction
             along = latent.times(self.scales * direction)
-            bend = direction @ (self.prior.matrix @ direction) - weights @ (
+            curvature = direction @ (self.prior.matrix @ direction) - weights @ (
                 self.log_density.second * along**2
             )
             start, log_joint, last_slope, last_gain = self.mode, self.log_joint, slope, gain
-            self._move_to(start + direction * (slope @ direction) / bend)
+            self._move_to(start + direction * (slope @ direction) / curvature)
             if not self.log_joint > log_joint - SAFE_GAIN * (gain < SAFE_GAIN):
                 self._move_to(start)
                 return
@@ -121,7 +121,7 @@ class LaplacePoint:
         last_gain = np.inf
         for _ in range(MOST_STEPS):
             if older and latent.is_costly:
-                self._approach(older)
+                self._conjugate_gradients(older)
             self.information = -weights * self.log_density.second
             try:
                 self.curvature, is_concave = (
@@ -175,8 +175,8 @@ class LaplacePoint:
             - effective_df / self.sds
             + latent.has_sd_prior * (1 / self.sds - self.sds)
         )
-        pulls = [(self.mode + 2 * adjoint) @ (slope @ self.mode) for slope in self.prior.slopes]
-        by_shape = (self.prior.log_determinant_slopes - traces - pulls) / 2 - latent.priors.penalty(
+        quadratic_forms = [(self.mode + 2 * adjoint) @ (slope @ self.mode) for slope in self.prior.slopes]
+        by_shape = (self.prior.log_determinant_slopes - traces - quadratic_forms) / 2 - latent.priors.penalty(
             self.shapes
         )[1]
         return np.concatenate([by_beta, by_sd, own, by_shape])

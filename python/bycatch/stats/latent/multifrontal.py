@@ -52,9 +52,9 @@ class Multifrontal:
         values, borders = np.empty(len(self._plan.rows)), dict[int, Floats]()
         for number in reversed(range(len(self._blocks))):
             front, (inverse, below) = self._plan.fronts[number], self._blocks[number]
-            border, lean = borders.pop(number, np.empty((0, 0))), inverse.T @ below
-            across = -lean @ border
-            own = inverse.T @ inverse - across @ lean.T
+            border, multipliers = borders.pop(number, np.empty((0, 0))), inverse.T @ below
+            across = -multipliers @ border
+            own = inverse.T @ inverse - across @ multipliers.T
             values[front.entries] = np.hstack([own, across])[front.at[::-1]]
             if front.children:
                 whole = np.block([[own, across], [across.T, border]])

@@ -1,4 +1,4 @@
-"""Climbs the Laplace likelihood by Newton's method, with BFGS updates between its Hessians."""
+"""Maximises the Laplace likelihood by Newton's method, with BFGS updates between its Hessians."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,15 +7,15 @@ import numpy as np
 
 from bycatch.stats.arrays import Floats
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.latent.laplace import MOST_HALVINGS, SAFE_GAIN, LaplacePoint
+from bycatch.stats.latent.laplace import LEAST_SD, MOST_HALVINGS, SAFE_GAIN, LaplacePoint
 from bycatch.stats.latent.problem import LatentProblem
 
 MOST_STEPS = 120
-STEPS_A_HESSIAN = 4
+STEPS_PER_HESSIAN = 4
 # Twice the log likelihood that a last step could gain. Parameters are then within 1e-4 SEs of the maximum.
 TOLERANCE = 1e-8
 # Where each point is costly, Hessians are rarer and the parameters are found to within a tenth of an SE.
-COSTLY_STEPS_A_HESSIAN, COSTLY_TOLERANCE = 10, 1e-2
+COSTLY_STEPS_PER_HESSIAN, COSTLY_TOLERANCE = 10, 1e-2
 ROUGH_TOLERANCE = 2e-2
 # Columns are standardised and the links are logs, so a longer step is beyond any quadratic's reach.
 LONGEST_STEP = 3.0
@@ -29,7 +29,7 @@ ZERO_SD = 1e-3
 @dataclass(frozen=True)
 class LatentFit:
     point: LaplacePoint
-    # Of all the parameters.
+    # The covariance of all the parameters.
     covariance: Floats
 
 
@@ -45,15 +45,15 @@ def _step_from(point: LaplacePoint, step: Floats) -> LaplacePoint | None:
     """A higher point along the step, or None if what is left to gain is too little to be seen."""
     step = step * min(1, LONGEST_STEP / np.abs(step).max())
     # An error in the mode blurs the likelihood by about this much.
-    gain, blur = float(step @ point.gradient), np.sqrt(point.mode_tolerance)
+    gain, noise = float(step @ point.gradient), np.sqrt(point.mode_tolerance)
     for halving in range(MOST_HALVINGS):
         with suppress(NoFit, np.linalg.LinAlgError):
             reached = type(point)(point.problem, point.parameters + step / 2**halving, point)
             if reached.objective > point.objective - SAFE_GAIN * (gain < SAFE_GAIN):
                 return reached
-        if gain / 2**halving < blur:
+        if gain / 2**halving < noise:
             break
-    if gain < FLAT * blur:
+    if gain < FLAT * noise:
         return None
     raise NoFit("no step improves its likelihood, though it is not at a maximum")
 
@@ -85,11 +85,11 @@ def _information(point: LaplacePoint) -> Floats:
 
 def _updated(covariance: Floats, step: Floats, fall: Floats) -> Floats:
     """The BFGS update of an inverse Hessian, unless the step found no curvature."""
-    bend = step @ fall
-    if not bend > 0:
+    curvature = step @ fall
+    if not curvature > 0:
         return covariance
-    turn = np.eye(len(step)) - np.outer(step, fall) / bend
-    return turn @ covariance @ turn.T + np.outer(step, step) / bend
+    projection = np.eye(len(step)) - np.outer(step, fall) / curvature
+    return projection @ covariance @ projection.T + np.outer(step, step) / curvature
 
 
 def maximise(
@@ -117,24 +117,35 @@ def maximise(
     return maximise_from(LaplacePoint(problem, start), guess, is_rough=is_rough)
 
 
+def refined(fit: LatentFit) -> LaplacePoint:
+    """The fit's point after two more Newton steps, for results that must be right to six digits."""
+    point = fit.point
+    for _ in range(2):
+        if (step := fit.covariance @ point.gradient).any():
+            point = _step_from(point, step) or point
+    return point
+
+
 def maximise_from(point: LaplacePoint, guess: Floats | None = None, *, is_rough: bool = False) -> LatentFit:
     problem, age = point.problem, 0
-    steps_a_hessian, tolerance = (
-        (COSTLY_STEPS_A_HESSIAN, COSTLY_TOLERANCE)
+    steps_per_hessian, tolerance = (
+        (COSTLY_STEPS_PER_HESSIAN, COSTLY_TOLERANCE)
         if problem.latent.is_costly
-        else (STEPS_A_HESSIAN, TOLERANCE)
+        else (STEPS_PER_HESSIAN, TOLERANCE)
     )
     tolerance = ROUGH_TOLERANCE if is_rough else tolerance
     if guess is not None:
         covariance, age = guess, 1
     for _ in range(MOST_STEPS):
-        if age % steps_a_hessian == 0:
+        if age % steps_per_hessian == 0:
             information, age = _information(point), 0
             covariance = positive_inverse(information)
         step = covariance @ point.gradient
         if not np.isfinite(step).all():
             raise NoFit("its likelihood has no maximum")
-        if step @ point.gradient >= tolerance and (reached := _step_from(point, step)):
+        # An SD below LEAST_SD has the gradient of LEAST_SD, which with millions of hauls never looks flat.
+        is_free = ~problem.is_signless | (np.abs(point.parameters) >= LEAST_SD)
+        if step @ (point.gradient * is_free) >= tolerance and (reached := _step_from(point, step)):
             before, point, age = point, reached, age + 1
             covariance = _updated(
                 covariance, point.parameters - before.parameters, before.gradient - point.gradient
@@ -143,9 +154,9 @@ def maximise_from(point: LaplacePoint, guess: Floats | None = None, *, is_rough:
             return LatentFit(point, covariance)
         elif age:
             age = 0
-        elif (in_dip := (np.abs(point.parameters) < ZERO_SD) & (information.diagonal() < -ZERO_SD)).any():
+        elif (at_minimum := (np.abs(point.parameters) < ZERO_SD) & (information.diagonal() < -ZERO_SD)).any():
             # The gradient of an SD is always 0 at 0, even where that is its least likely value.
-            point = LaplacePoint(problem, np.where(in_dip, 100 * ZERO_SD, point.parameters), point)
+            point = LaplacePoint(problem, np.where(at_minimum, 100 * ZERO_SD, point.parameters), point)
         else:
             return LatentFit(point, covariance)
     raise NoFit(f"it was still moving after {MOST_STEPS} steps")

@@ -25,7 +25,7 @@ from bycatch.stats.latent.variational import (
 )
 
 # More variances need more points to cover them.
-POINTS_A_VARIANCE = 8
+POINTS_PER_VARIANCE = 8
 # Importance sampling needs a proposal that is wider than its target, and a variance's likelihood is skewed.
 WIDENING = 1.5
 # The scale of a half-normal prior on each SD (Gelman 2006). With few levels the likelihood alone has no
@@ -55,7 +55,7 @@ def _normal_scores(count: int, size: int, rng: np.random.Generator) -> Floats:
 
 
 class _Proposal:
-    """The normal that the likelihood and the prior make of the variances.
+    """The normal approximation to the posterior of the variances.
 
     A dispersion has no prior, but its proposal is no wider than if it had.
     """
@@ -75,11 +75,11 @@ class _Proposal:
             if block.is_dense or isinstance(block.precision, ShapedPrecision):
                 self.scale[place] = max(PRIOR_SD, abs(self._own[place]))
         covariance = positive_inverse(precision / inflation + np.diag(needs_prior / self.scale**2))
-        self.root, is_pulled = (
+        self.root, is_shrunk = (
             np.linalg.cholesky(covariance),
             needs_prior & (np.arange(len(precision)) < blocks),
         )
-        self.centre = self._own - covariance @ (self._own * is_pulled / self.scale**2)
+        self.centre = self._own - covariance @ (self._own * is_shrunk / self.scale**2)
 
     def step(self, scores: Floats) -> Floats:
         """From the fit's parameters to those with these normal scores."""
@@ -94,7 +94,7 @@ def _mixture(fit: LatentFit, inflation: float, rng: np.random.Generator) -> tupl
         return [best], np.ones(1)
     proposal = _Proposal(fit, inflation)
     centre, root, points, log_weights = proposal.centre, proposal.root, [], []
-    for scores in _normal_scores(POINTS_A_VARIANCE * len(root), len(root), rng):
+    for scores in _normal_scores(POINTS_PER_VARIANCE * len(root), len(root), rng):
         parameters = best.parameters + proposal.step(WIDENING * scores)
         with suppress(NoFit, np.linalg.LinAlgError):
             point = best_coefficients(RoughPoint(problem, parameters, best), TOLERANCE)
@@ -196,23 +196,23 @@ def _errors(point: LaplacePoint, normals: Floats, inflations: Floats | float) ->
     covariance, count = positive_inverse(point.beta_information), len(point.beta)
     beta = np.linalg.cholesky(covariance) @ normals[:count]
     values = point.curvature.correlate(normals[count:]) + point.mode_by_beta @ beta
-    pull = point.prior.matrix @ values
-    prior_beta = covariance @ (point.problem.penalty @ beta + point.mode_by_beta.T @ pull)
-    prior_values = point.curvature.solve(pull) + point.mode_by_beta @ prior_beta
+    prior_gradient = point.prior.matrix @ values
+    prior_beta = covariance @ (point.problem.penalty @ beta + point.mode_by_beta.T @ prior_gradient)
+    prior_values = point.curvature.solve(prior_gradient) + point.mode_by_beta @ prior_beta
     stretch = np.sqrt(inflations)
     return prior_beta + stretch * (beta - prior_beta), prior_values + stretch * (values - prior_values)
 
 
 def _allowing_for_skew(point: LaplacePoint, rng: np.random.Generator) -> LaplacePoint:
-    """The nearest normal, with the spread of η taken from a few draws."""
+    """The nearest normal, with the variance of η taken from a few draws."""
     problem, normals = point.problem, _normals(point, PILOT_DRAWS, rng)
 
-    def spread_at(point: LaplacePoint) -> Floats:
+    def variance_at(point: LaplacePoint) -> Floats:
         beta, values = _errors(point, normals, 1)
         errors = problem.fixed @ beta + problem.latent.times(point.scales[:, None] * values)
         return np.einsum("ij,ij->i", errors, errors) / PILOT_DRAWS
 
-    return nearest_normal(point, spread_at)
+    return nearest_normal(point, variance_at)
 
 
 Draws = LatentDraws  # FORMER

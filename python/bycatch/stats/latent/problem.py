@@ -17,6 +17,8 @@ from bycatch.stats.latent.families import Family
 from bycatch.stats.latent.prior import BlockPrecisions, ShapedPrecision
 
 COSTLY_WORK = 1e8
+# The precision of a prior that is flat in effect, and yet keeps the factor defined under separation.
+DIFFUSE_PRECISION = 1e-10
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,30 @@ class EffectBlock:
 
 
 class Latent:
-    """The latent design and precision, and where their factor has entries. Dense blocks come last."""
+    """The latent design and precision, and where their factor has entries. Dense blocks come last.
 
-    def __init__(self, blocks: Sequence[EffectBlock], design: sparse.csr_array) -> None:
-        self.blocks, self.size = blocks, design.shape[1]
-        self.block_of = np.repeat(np.arange(len(blocks)), [block.size for block in blocks]).astype(np.int64)
-        self.split = split = sum(block.size for block in blocks if not block.is_dense)
+    The first `diffuse` columns belong to no block. They have a flat prior and no SD, so the likelihood
+    integrates them out, as REML does the coefficients. `is_exact` forbids the rough fits of costly models.
+    """
+
+    def __init__(
+        self,
+        blocks: Sequence[EffectBlock],
+        design: sparse.csr_array,
+        *,
+        diffuse: int = 0,
+        is_exact: bool = False,
+    ) -> None:
+        self.blocks, self.size, self._is_exact = blocks, design.shape[1], is_exact
+        # The diffuse values are numbered as one more block.
+        self.block_of = np.repeat(
+            [len(blocks), *range(len(blocks))], [diffuse, *(block.size for block in blocks)]
+        )
+        self.split = split = diffuse + sum(block.size for block in blocks if not block.is_dense)
         self.sparse, self.dense = design[:, :split], design[:, split:].toarray()
         precisions = [sparse.eye_array(b.size) if b.precision is None else b.precision for b in blocks]
+        if diffuse:
+            precisions.insert(0, DIFFUSE_PRECISION * sparse.eye_array(diffuse))
         self.has_sd_prior = np.array([block.has_sd_prior for block in blocks], bool)
         self.priors = priors = BlockPrecisions(precisions)
         # A site on a mesh's node has weights of 0, whose places are needed all the same.
@@ -66,7 +84,7 @@ class Latent:
     @cached_property
     def is_costly(self) -> bool:
         """Whether a factor takes so much longer than a solve that factors are worth saving."""
-        return bool(self.priors.shapes) or self.pattern.fronts.work > COSTLY_WORK
+        return not self._is_exact and (bool(self.priors.shapes) or self.pattern.fronts.work > COSTLY_WORK)
 
     def times(self, values: Floats) -> Floats:
         return self.sparse @ values[: self.split] + self.dense @ values[self.split :]
@@ -75,7 +93,7 @@ class Latent:
         return np.concatenate([self.sparse_transposed @ by_row, by_row @ self.dense])
 
     def by_block(self, values: Floats) -> Floats:
-        return sum_by(self.block_of, values, len(self.blocks))
+        return sum_by(self.block_of, values, len(self.blocks))[: len(self.blocks)]
 
 
 @dataclass(frozen=True)
@@ -91,7 +109,8 @@ class LatentProblem:
     latent: Latent
     # The precision of a normal prior on β. Zeros give plain maximum likelihood.
     penalty: Floats
-    # For `variational.VariationalPoint`: the variance of each row's η, and see `variational.tempered`.
+    # Only `variational` sets these: the variance of each row's η, and the design effect and linear term of
+    # a tempered likelihood.
     eta_variance: Floats | float = 0.0
     inflation: float = 1.0
     tilt: Floats | float = 0.0

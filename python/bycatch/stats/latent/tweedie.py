@@ -12,7 +12,7 @@ from bycatch.stats.latent.failure import NoFit
 REACH, SPARE_TERMS = 9, 8
 # A wide series is summed over every few terms, as the trapezoid rule, which is exact to rounding at this
 # spacing.
-TERMS_AN_SD = 3
+TERMS_PER_SD = 3
 ROWS_AT_ONCE = 20_000
 # Past this many amounts in one catch, rounding in the terms hides the density's slope.
 MOST_AMOUNTS = 1e9
@@ -30,7 +30,7 @@ def _counts(centre: Floats, sd: Floats) -> tuple[Floats, Floats]:
     """The numbers of amounts to sum over, one row for each centre, and the step between them."""
     if not (centre < MOST_AMOUNTS).all():
         raise NoFit("it fits the catches exactly, which leaves no variance to estimate")
-    step = np.maximum(np.floor(sd / TERMS_AN_SD), 1)
+    step = np.maximum(np.floor(sd / TERMS_PER_SD), 1)
     reach = int(np.max(REACH * sd / step, initial=0)) + SPARE_TERMS
     first = np.maximum(np.round(centre) - reach * step, 1)
     return first[:, None] + step[:, None] * np.arange(2 * reach + 1), step

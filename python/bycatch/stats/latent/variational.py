@@ -1,7 +1,7 @@
 """The normal that is nearest to a skewed posterior (Opper and Archambeau 2009).
 
 Where catches are few, the normal at the mode reaches rates that the zeros rule out, and the mean of its
-exp(η) is too high. This one takes the likelihood's slope and curvature averaged over its own spread.
+exp(η) is too high. This one takes the likelihood's slope and curvature averaged over its own distribution.
 """
 
 from collections.abc import Callable
@@ -17,12 +17,12 @@ from bycatch.stats.latent.optimise import best_coefficients
 
 # β is found to within a third of its SE.
 TOLERANCE = 0.1
-# Turns go on past the usual number while the mean rate is off by over MOST_EXCESS times.
-USUAL_TURNS, MOST_TURNS, MOST_EXCESS = 3, 8, 1.15
+# Iterations go on past the usual number while the mean rate is off by over MOST_EXCESS times.
+USUAL_ITERATIONS, MOST_ITERATIONS, MOST_EXCESS = 3, 8, 1.15
 # An error of this much in the variance of η is one of 2.5% in a rate.
-SPREAD_TOLERANCE = 0.05
-# The most that the first turn starts from, and the most that the quadrature can take.
-FIRST_SPREAD, WIDEST_SPREAD = 3.0, 20.0
+VARIANCE_TOLERANCE = 0.05
+# The largest variance of η in the first iteration, and the largest that the quadrature can take.
+FIRST_VARIANCE, WIDEST_VARIANCE = 3.0, 20.0
 
 
 class VariationalPoint(RoughPoint):
@@ -77,22 +77,22 @@ def misjudges_variance(point: LaplacePoint, variances: Floats) -> bool:
     return not 1 / MOST_EXCESS < np.average(np.exp(excess), weights=np.abs(point.information)) < MOST_EXCESS
 
 
-def nearest_normal(point: LaplacePoint, spread_at: Callable[[LaplacePoint], Floats]) -> LaplacePoint:
-    """Takes turns at the variance of each row's η, and at the variational mode for that variance."""
-    problem, spread = point.problem, None
-    for turn in range(MOST_TURNS):
-        found = spread_at(point)
-        if spread is not None and not misjudges_variance(point, found):
-            error = np.average(np.abs(found - spread), weights=np.abs(point.information))
-            if error < SPREAD_TOLERANCE or turn >= USUAL_TURNS:
+def nearest_normal(point: LaplacePoint, variance_at: Callable[[LaplacePoint], Floats]) -> LaplacePoint:
+    """Alternates between the variance of each row's η and the variational mode for that variance."""
+    problem, variance = point.problem, None
+    for iteration in range(MOST_ITERATIONS):
+        found = variance_at(point)
+        if variance is not None and not misjudges_variance(point, found):
+            error = np.average(np.abs(found - variance), weights=np.abs(point.information))
+            if error < VARIANCE_TOLERANCE or iteration >= USUAL_ITERATIONS:
                 break
-        # A wide spread makes the next one narrow, so each turn goes half way.
-        spread = (
-            np.minimum(found, FIRST_SPREAD)
-            if spread is None
-            else np.minimum(np.sqrt(found * spread), WIDEST_SPREAD)
+        # A wide variance makes the next one narrow, so each iteration goes half way.
+        variance = (
+            np.minimum(found, FIRST_VARIANCE)
+            if variance is None
+            else np.minimum(np.sqrt(found * variance), WIDEST_VARIANCE)
         )
         point = best_coefficients(
-            VariationalPoint(replace(problem, eta_variance=spread), point.parameters, point), TOLERANCE
+            VariationalPoint(replace(problem, eta_variance=variance), point.parameters, point), TOLERANCE
         )
     return point

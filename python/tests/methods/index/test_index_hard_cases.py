@@ -11,9 +11,10 @@ from index_support import cells_of, simulate
 from scipy.optimize import linprog
 
 from bycatch.methods.index.findings import ADVICE, findings_of
-from bycatch.stats.index import diagnostics, logit, parts
+from bycatch.stats.index import diagnostics, logit, part_models
 from bycatch.stats.index.design import design_of
 from bycatch.stats.index.standardise import Plan, Status, standardise
+from bycatch.stats.latent import laplace
 
 HAULS = simulate(1)
 TERMS = ["area", "depth"]
@@ -197,12 +198,12 @@ def test_a_likelihood_without_a_maximum_is_not_converged():
 
 
 def test_running_out_of_iterations_is_not_converged(monkeypatch):
-    monkeypatch.setattr(logit, "MOST_ITERATIONS", 2)
+    monkeypatch.setattr(laplace, "MOST_STEPS", 2)
     assert set(index_of(HAULS, terms=TERMS).status) == {"not_converged"}
 
 
 def test_too_many_levels(monkeypatch):
-    monkeypatch.setattr(parts, "MOST_LEVELS", 100)
+    monkeypatch.setattr(part_models, "MOST_LEVELS", 100)
     hauls = HAULS.assign(trip=HAULS.index // 2)
     assert set(index_of(hauls, terms=["trip"]).status) == {"too_many_levels"}
     assert set(index_of(hauls, candidates=["trip", "area"]).status) == {"factor_not_fitted"}
@@ -245,7 +246,7 @@ def test_quantile_residuals_are_standard_normal_until_hauls_cluster():
     def spread(hauls):
         cells = cells_of(hauls, [*TERMS, "moon"])
         return diagnostics.quantile_residuals(
-            cells, parts.Part("proportion", cells).fit(["year", *TERMS])
+            cells, part_models.IndexPart("proportion", cells).fit(["year", *TERMS])
         ).value.std()
 
     hauls = simulate(2, hauls=3000, years=20)

@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from bycatch.stats.arrays import Floats, Integers, Mask
-from bycatch.stats.index.cells import YEAR, Cells, Legs
-from bycatch.stats.index.design import Design, Solution, design_of
+from bycatch.stats.index.cells import YEAR, Cells, ClusterCells
+from bycatch.stats.index.design import DesignMatrix, Solution, design_of
 from bycatch.stats.index.logit import fit_logit, fit_logit_mixed
 from bycatch.stats.index.normal import fit_normal, fit_normal_mixed
-from bycatch.stats.index.random_effects import LEAST_VARIANCE, RandomEffects
 from bycatch.stats.index.year_means import YearMeans, comparable_years, year_means
+from bycatch.stats.latent.failure import NoFit
 
 PartName = Literal["proportion", "positive"]
 
@@ -21,6 +21,8 @@ PartName = Literal["proportion", "positive"]
 MOST_LEVELS = 3000
 # Random effects that lower -2 ln L by less than this have a variance of 0.
 NO_IMPROVEMENT = 1e-6
+# A variance below this share of the residual variance is reported as 0.
+ZERO_VARIANCE = 1e-7
 
 
 class TooManyLevelsError(ValueError):
@@ -28,7 +30,7 @@ class TooManyLevelsError(ValueError):
 
 
 @dataclass(frozen=True)
-class Fit:
+class PartFit:
     """A model of one part.
 
     `cells` are the part's cells pooled over the factors that the model lacks, and `pool` maps the former
@@ -43,7 +45,7 @@ class Fit:
     cells: Cells
     pool: Integers
     finite: Mask
-    design: Design | None
+    design: DesignMatrix | None
     solution: Solution | None
 
     @property
@@ -64,7 +66,7 @@ class Fit:
 
     @property
     def variances(self) -> dict[str, float]:
-        """Of each year × factor random effect."""
+        """The variance of each year × factor random effect."""
         fitted = self.solution.variances if self.solution else np.zeros(0)
         return dict.fromkeys(self.random, 0.0) | dict(zip(self.random, map(float, fitted), strict=False))
 
@@ -88,33 +90,36 @@ class Fit:
 
     @property
     def predictor(self) -> Floats:
-        """For each of the part's cells; infinite where presence is separated."""
+        """The linear predictor of each of the part's cells. It is infinite where presence is separated."""
         pooled = np.where(self.cells.positives > 0, np.inf, -np.inf)
         if self.solution:
             pooled[self.finite] = self.solution.predictor
         return pooled[self.pool]
 
 
-def responds(part: PartName, sums: Cells | Legs) -> Mask:
-    """Which of them have a haul that the part is fitted to."""
+def has_response(part: PartName, sums: Cells | ClusterCells) -> Mask:
+    """Which cells have a haul that the part is fitted to."""
     return (sums.hauls if part == "proportion" else sums.responses) > 0
 
 
-class Part:
+class IndexPart:
     """Fits models to the cells of one part, each model once."""
 
     def __init__(self, name: PartName, cells: Cells) -> None:
         self.name = name
-        self.used = responds(name, cells)
+        self.used = has_response(name, cells)
         self.cells = cells.only(self.used)
         self.hauls = round((cells.hauls if name == "proportion" else cells.responses).sum())
-        self._fits: dict[tuple[frozenset[str], tuple[str, ...]], Fit] = {}
+        self._fits: dict[tuple[frozenset[str], tuple[str, ...]], PartFit] = {}
 
-    def fit(self, terms: Sequence[str], random: Sequence[str] = ()) -> Fit:
+    def fit(self, terms: Sequence[str], random: Sequence[str] = ()) -> PartFit:
         key = (frozenset(terms), tuple(random))
         if key not in self._fits:
-            fit = self._fit_fixed(tuple(terms), tuple(random))
-            self._fits[key] = _with_random_effects(fit) if random else fit
+            try:
+                fit = self._fit_fixed(tuple(terms), tuple(random))
+                self._fits[key] = _with_random_effects(fit) if random else fit
+            except np.linalg.LinAlgError as error:
+                raise NoFit("its information matrix is not positive definite") from error
         return self._fits[key]
 
     def level_count(self, factor: str) -> int:
@@ -132,7 +137,7 @@ class Part:
         cells, _ = self.cells.pooled(with_year)
         return len(comparable_years(cells, design_of(cells, with_year)))
 
-    def _fit_fixed(self, terms: tuple[str, ...], random: tuple[str, ...]) -> Fit:
+    def _fit_fixed(self, terms: tuple[str, ...], random: tuple[str, ...]) -> PartFit:
         if sum(map(self.level_count, terms)) > MOST_LEVELS:
             raise TooManyLevelsError(max(terms, key=self.level_count))
         cells, pool = self.cells.pooled(list(dict.fromkeys([*terms, *random])))
@@ -143,22 +148,18 @@ class Part:
             solution = fit_normal(cells, design.matrix)
         # A coefficient that is infinite has still used its degree of freedom.
         rank = (design if design and finite.all() else design_of(cells, terms)).rank
-        return Fit(
+        return PartFit(
             self.name, frozenset(terms), random, self.hauls, rank, cells, pool, finite, design, solution
         )
 
 
-def _with_random_effects(fit: Fit) -> Fit:
+def _with_random_effects(fit: PartFit) -> PartFit:
     """The mixed fit, or the fixed one where every variance is 0 or the data cannot show it."""
     if fit.design is None or fit.solution is None or np.isnan(fit.solution.criterion):
         return fit
-    cells = fit.cells.only(fit.finite)
-    effects = RandomEffects(cells, fit.random)
-    if fit.part == "proportion":
-        mixed = fit_logit_mixed(cells, fit.design.matrix, effects, fit.solution)
-    else:
-        mixed = fit_normal_mixed(cells, fit.design.matrix, effects)
+    fit_mixed = fit_logit_mixed if fit.part == "proportion" else fit_normal_mixed
+    mixed = fit_mixed(fit.cells.only(fit.finite), fit.design.matrix, fit.random, fit.solution)
     if mixed.criterion > fit.solution.criterion - NO_IMPROVEMENT:
         return fit
-    at_zero = mixed.variances < 10 * LEAST_VARIANCE * mixed.residual_variance
+    at_zero = mixed.variances < ZERO_VARIANCE * mixed.residual_variance
     return replace(fit, solution=replace(mixed, variances=np.where(at_zero, 0.0, mixed.variances)))
