@@ -23,8 +23,9 @@ import yaml
 from measuring import DBT, measure, measure_build, report
 from warehouse import empty_project
 
-from bycatch.methods.index.fit import fit_indices
+from bycatch.methods.index.fit import fit
 from bycatch.study.load import load_study
+from bycatch.warehouse.fits import SqlTables
 
 RUNS = 3
 MANY_HAULS = 1_000_000
@@ -91,19 +92,20 @@ def build_seconds(study: Path) -> float:
     return measure_build(study, study / "results").cpu_seconds
 
 
-def make_cells(study: Path) -> None:
+def make_sums(study: Path) -> None:
     variables = json.dumps({"study": str(study), "output": str(study / "results")})
-    measure(
-        [DBT, "build", "--vars", variables, "--select", "+int_index_cells", "--indirect-selection", "empty"]
-    )
+    measure([DBT, "build", "--vars", variables, "--select", "+fit_indices", "--indirect-selection", "empty"])
 
 
 def fit_seconds(study: Path) -> float:
-    """The fits and their diagnostics, from the cells that SQL made."""
+    """The fits and their diagnostics, from the sums that SQL made."""
     definition = load_study(study)
     with duckdb.connect(study / "results" / ".build" / "warehouse.duckdb") as session:
+        shared = ("series", "strata", "cells", "trip_sums")
+        tables = {name: session.table(f"intermediate.int_{name}") for name in shared}
+        tables["index_sums"] = session.table("estimates.int_index_sums")
         start = time.process_time()
-        fit_indices(session, definition, session.table("estimates.int_index_cells")).fetchall()
+        fit(definition, SqlTables(tables), map)
         return time.process_time() - start
 
 
@@ -126,7 +128,7 @@ def main() -> int:
         indexed = write_study(scratch / "indexed", definition, tows)
         large = write_study(scratch / "large", definition, tows, copies)
         without, with_indices = least_in_turns(build_seconds, [plain, indexed], RUNS)
-        make_cells(large)
+        make_sums(large)
         few, many = least_in_turns(fit_seconds, [indexed, large], 5 * RUNS)
 
     print(f"empty build {empty:.1f} s; the study {without:.1f} s, and {with_indices:.1f} s with its indices")

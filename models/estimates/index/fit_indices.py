@@ -1,17 +1,20 @@
 from typing import Any
 
-from bycatch.methods.index.fit import fit_indices
-from bycatch.warehouse.kept_fits import fit_or_reuse
-from bycatch.warehouse.results import study_in
+from bycatch.methods.index.fit import COLUMNS, fit
+from bycatch.warehouse.fits import fit_family
 
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.ref("input_findings")
-    study, cells = study_in(dbt.ref("study_file")), dbt.ref("int_index_cells")
-    return fit_or_reuse(
+    return fit_family(
         session,
-        study,
+        dbt.ref("study_file"),
         "index",
-        [cells],
-        lambda names: fit_indices(session, study and study.only(names), cells),
+        fit,
+        COLUMNS,
+        series=dbt.ref("int_series"),
+        strata=dbt.ref("int_strata"),
+        cells=dbt.ref("int_cells").project("analysis, series_id, year, stratum_id, hauls"),
+        index_sums=dbt.ref("int_index_sums"),
+        trip_sums=dbt.ref("int_trip_sums"),
     )

@@ -1,7 +1,9 @@
 models:
-  - name: int_index_cells
-    config: {meta: {grain: [analysis, species, disposition, year, stratum_id]}}
-    description: The sums that an index is fitted to, one row for each analysis, series, year and stratum.
+  - name: int_index_sums
+    config: {meta: {grain: [analysis, series_id, year, stratum_id, cluster_id, response_class]}}
+    description: >
+      The sums that an index is fitted to, for each series, cell, cluster and class of response. A row with no series
+      counts all of a cluster's hauls in a cell.
   - name: fit_indices
     config:
       meta:

@@ -20,12 +20,14 @@ from bycatch.stats.index.standardise import Index, Problem, Status
 MANY_LEVELS = 50
 # A variance this many times the model's makes a 95% interval cover under 90% of the time.
 MOST_INFLATION = 1.5
-BY_CHANCE = 0.001
+SIGNIFICANCE = 0.001
 # Thin levels are named once they add this share to the variance of a typical year's scaled index.
 MOST_ADDED_VARIANCE = 0.5
 
 
-class Remark(NamedTuple):
+class IndexFinding(NamedTuple):
+    """A finding, before its series is named."""
+
     severity: Severity
     check: str
     value: str | None
@@ -148,14 +150,14 @@ def findings_of(
     analysis: str, species: str, disposition: str, cells: Cells, index: Index, design_effect: float
 ) -> Iterator[Finding]:
     """`design_effect` is the variance of the series' catch by trips over that by hauls, or NaN."""
-    remarks = chain(
+    found = chain(
         _confounded(cells, index),
         _problems(cells, index),
         _many_levels(cells, index),
         _thin_levels(cells, index),
         _dependence(cells, index, design_effect),
     )
-    for severity, check, value, message, years in remarks:
+    for severity, check, value, message, years in found:
         text = f"In {analysis}, for {series_name(species, disposition)}, {message}"
         yield Finding(
             severity,
@@ -169,8 +171,8 @@ def findings_of(
         )
 
 
-def _confounded(cells: Cells, index: Index) -> Iterator[Remark]:
-    """Every factor counts, fitted or not. Years that have no index have their own reason."""
+def _confounded(cells: Cells, index: Index) -> Iterator[IndexFinding]:
+    """Tests every factor, fitted or not, in the years that have an index."""
     years, found = (
         np.array(cells.levels[YEAR], int),
         dict[tuple[tuple[int, ...], tuple[int, ...]], list[str]](),
@@ -184,13 +186,13 @@ def _confounded(cells: Cells, index: Index) -> Iterator[Remark]:
             )
         elif doubt := omitted_factor_test(cells, index, factor):
             words = differs_within(factor, years, doubt)
-            yield Remark("warning", "confounded", factor, words, tuple(years[doubt.years].tolist()))
+            yield IndexFinding("warning", "confounded", factor, words, tuple(years[doubt.years].tolist()))
     for (sets, in_doubt), factors in found.items():
         words = confounded(factors, years, sets, in_doubt, is_index=True)
-        yield Remark("warning", "confounded", listing(factors), words, in_doubt)
+        yield IndexFinding("warning", "confounded", listing(factors), words, in_doubt)
 
 
-def _problems(cells: Cells, index: Index) -> Iterator[Remark]:
+def _problems(cells: Cells, index: Index) -> Iterator[IndexFinding]:
     for problem in index.problems:
         severity: Severity = "note" if problem.status in NOTES else "warning"
         template = ADVICE[problem.status]
@@ -199,17 +201,19 @@ def _problems(cells: Cells, index: Index) -> Iterator[Remark]:
         words = _words(problem, cells)
         # A year's `status` tells of these, so they add no doubt of their own.
         value = words["factors"] or words["years"] or None
-        yield Remark(severity, f"index_{problem.status}", value, template.format(**words))
+        yield IndexFinding(severity, f"index_{problem.status}", value, template.format(**words))
 
 
-def _many_levels(cells: Cells, index: Index) -> Iterator[Remark]:
+def _many_levels(cells: Cells, index: Index) -> Iterator[IndexFinding]:
     for factor in dict.fromkeys(term for name in index.fits for term in index.selections[name].terms):
         count = len(cells.levels[factor])
         if factor != YEAR and count > MANY_LEVELS:
-            yield Remark("note", "index_many_levels", factor, RARE_LEVELS.format(factor=factor, count=count))
+            yield IndexFinding(
+                "note", "index_many_levels", factor, RARE_LEVELS.format(factor=factor, count=count)
+            )
 
 
-def _thin_levels(cells: Cells, index: Index) -> Iterator[Remark]:
+def _thin_levels(cells: Cells, index: Index) -> Iterator[IndexFinding]:
     errors = index.yearly.scaled_log_se[index.yearly.scaled_log_se > 0]
     if not len(errors):
         return
@@ -219,21 +223,23 @@ def _thin_levels(cells: Cells, index: Index) -> Iterator[Remark]:
             hauls, positives = (cells.total(thin.factor, each) for each in (cells.hauls, cells.positives))
             levels = [f"{names[at]} ({positives[at]:.0f} positive of {hauls[at]:.0f})" for at in thin.codes]
             message = THIN_LEVELS.format(factor=thin.factor, levels=listing(levels))
-            yield Remark("warning", "index_thin_level", listing([names[at] for at in thin.codes]), message)
+            yield IndexFinding(
+                "warning", "index_thin_level", listing([names[at] for at in thin.codes]), message
+            )
 
 
-def _dependence(cells: Cells, index: Index, design_effect: float) -> Iterator[Remark]:
+def _dependence(cells: Cells, index: Index, design_effect: float) -> Iterator[IndexFinding]:
     by_hauls = index.yearly.degrees_of_freedom is None
     if index.fits and by_hauls and design_effect > MOST_INFLATION:
-        yield Remark(
+        yield IndexFinding(
             "warning", "index_clustered_trips", f"{design_effect:.1f}", CLUSTERED.format(ratio=design_effect)
         )
     for part, fit in index.fits.items():
         ratio, chance = overdispersion(cells, fit)
-        if ratio > MOST_INFLATION and chance < BY_CHANCE:
+        if ratio > MOST_INFLATION and chance < SIGNIFICANCE:
             severity: Severity = "warning" if by_hauls else "note"
             words = OVERDISPERSED if by_hauls else OVERDISPERSED_CLUSTERS
-            yield Remark(
+            yield IndexFinding(
                 severity, "index_overdispersed", f"{ratio:.1f}", words.format(part=part, ratio=ratio)
             )
 

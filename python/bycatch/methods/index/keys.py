@@ -78,6 +78,10 @@ class IndexAnalysis(AbundanceAnalysis):
         """Fixed `terms` mean that exact model, unless interactions are asked for."""
         return self.random_interactions or ("auto" if self.candidates else "none")
 
+    def random_of(self, part: str) -> Literal["auto"] | list[str]:
+        """The factors whose interaction with year is random in one part."""
+        return "auto" if self.random == "auto" else self._factor_lists[f"random_interactions.{part}"]
+
     @property
     def _factor_lists(self) -> dict[str, list[str]]:
         named = self.random

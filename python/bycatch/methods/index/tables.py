@@ -14,27 +14,29 @@ from bycatch.stats.index.selection import DevianceRow, StepwiseSelection, intera
 from bycatch.stats.index.standardise import Index
 
 # Columns by name. A single value stands for every row.
-Table = dict[str, Any]
+Columns = dict[str, Any]
 
 
 def tables_of(
-    cells: Cells, rate_sums: Floats, responses: Frequencies, index: Index, constant: float | None
-) -> Iterator[tuple[str, Table]]:
-    """The name of a result and some of its rows, as often as there are rows to give."""
+    cells: Cells, rate_sums: Floats, responses: Frequencies, index: Index
+) -> Iterator[tuple[str, Columns]]:
+    """Pairs of a result's name and some of its rows. A name may come more than once."""
     years = np.array(cells.levels[YEAR], int)
     yield "index", {"year": years, **_observed(cells, rate_sums, YEAR), **_estimates(index)}
     for factor in cells.levels:
-        yield (
-            "level",
-            {**_named(cells, factor), **_observed(cells, rate_sums, factor), **_weights(index, factor)},
-        )
+        observed = _observed(cells, rate_sums, factor)
+        share = observed["observed_hauls"] / cells.hauls.sum()
+        yield "level", {**_named(cells, factor), **observed, "share": share, **_weights(index, factor)}
     for part, selection in index.selections.items():
         if selection.trials:
             yield "trial", {"part": part, **_trials(selection.trials)}
     if not index.fits:
         return
-    for step, (term, estimate) in enumerate(diagnostics.steps(cells, index, constant), start=1):
-        yield "step", {"step": step, "term": term, "year": years, "estimate": estimate}
+    terms, estimates = zip(*diagnostics.steps(cells, index, index.constant), strict=True)
+    scaled, influence = diagnostics.influence(np.array(estimates))
+    for step, term in enumerate(terms):
+        values = {"estimate": estimates[step], "scaled": scaled[step], "influence": influence[step]}
+        yield "step", {"step": step + 1, "term": term, "year": years, **values}
     positive = diagnostics.normal_residuals(
         index.selections["positive"].part, index.fits["positive"], responses
     )
@@ -44,12 +46,12 @@ def tables_of(
         yield from _proportions(cells, presence)
 
 
-def _named(cells: Cells, factor: str, codes: Integers | slice = slice(None)) -> Table:
+def _named(cells: Cells, factor: str, codes: Integers | slice = slice(None)) -> Columns:
     levels = np.array(cells.levels[factor], object)[codes]
     return {"factor": factor, "level": levels, **({"year": levels.astype(int)} if factor == YEAR else {})}
 
 
-def _observed(cells: Cells, rate_sums: Floats, factor: str) -> Table:
+def _observed(cells: Cells, rate_sums: Floats, factor: str) -> Columns:
     hauls = cells.total(factor, cells.hauls)
     return {
         "observed_hauls": hauls,
@@ -58,7 +60,7 @@ def _observed(cells: Cells, rate_sums: Floats, factor: str) -> Table:
     }
 
 
-def _estimates(index: Index) -> Table:
+def _estimates(index: Index) -> Columns:
     return {
         "estimate": index.yearly.estimate,
         "se": index.yearly.se,
@@ -77,17 +79,17 @@ def _formula(selection: StepwiseSelection) -> str:
     return " + ".join(selection.terms) + random
 
 
-def _weights(index: Index, factor: str) -> Table:
+def _weights(index: Index, factor: str) -> Columns:
     return {f"{part}_weight": fit.means.weights.get(factor, np.nan) for part, fit in index.fits.items()}
 
 
-def _trials(trials: list[DevianceRow]) -> Table:
+def _trials(trials: list[DevianceRow]) -> Columns:
     names = [field.name for field in fields(DevianceRow)] + ["selected"]
-    table: Table = {name: [getattr(trial, name) for trial in trials] for name in names}
+    table: Columns = {name: [getattr(trial, name) for trial in trials] for name in names}
     return table | {"outcome": [trial.outcome.value for trial in trials]}
 
 
-def _residuals(cells: Cells, part: str, residuals: Frequencies) -> Iterator[tuple[str, Table]]:
+def _residuals(cells: Cells, part: str, residuals: Frequencies) -> Iterator[tuple[str, Columns]]:
     if not len(residuals.value):
         return
     yield "qq", {"part": part, **diagnostics.qq_points(residuals)}
@@ -96,7 +98,7 @@ def _residuals(cells: Cells, part: str, residuals: Frequencies) -> Iterator[tupl
         yield "residual", {"part": part, **_named(cells, factor, levels), **summary}
 
 
-def _proportions(cells: Cells, fit: PartFit) -> Iterator[tuple[str, Table]]:
+def _proportions(cells: Cells, fit: PartFit) -> Iterator[tuple[str, Columns]]:
     for factor, codes in cells.codes.items():
         levels, shares = diagnostics.proportions(cells, fit, codes)
         grouped_by = YEAR if factor == YEAR else "factor"

@@ -135,3 +135,19 @@ def steps(cells: Cells, index: Index, constant: float | None) -> Iterator[tuple[
             yield term, combine(cells, fits, constant).estimate
     if any(selection.random for selection in index.selections.values()):
         yield RANDOM_STEP, index.yearly.estimate
+
+
+def influence(estimates: Floats) -> tuple[Floats, Floats]:
+    """Each step's index over its mean, and the step before's over that. There is a row for each step.
+
+    Every mean is over the years that all steps have, so that a year which drops out does not shift the rest.
+
+    >>> influence(np.array([[1, 3, 9], [4, 4, np.nan]]))[1]
+    array([[nan, nan, nan],
+           [0.5, 1.5, nan]])
+    """
+    in_every_step = ~np.isnan(estimates).any(axis=0)
+    mean = estimates[:, in_every_step].sum(axis=1, keepdims=True) / max(in_every_step.sum(), 1)
+    scaled = estimates / np.where(mean > 0, mean, np.nan)
+    before = np.vstack([np.full_like(scaled[0], np.nan), scaled[:-1]])
+    return scaled, before / np.where(scaled > 0, scaled, np.nan)
