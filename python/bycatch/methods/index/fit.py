@@ -40,7 +40,7 @@ def fit(study: Study, tables: Tables, run: Run) -> Fitted:
     | `series` | `analysis`, `series_id`, `species`, `disposition` |
     | `strata` | `analysis`, `stratum_id`, `levels` |
     | `cells` | `analysis`, `series_id`, `year`, `stratum_id`, `hauls` |
-    | `index_sums` | those of `cells`, `cluster_id`, `response_class`, `rate_sum`, `mean_response`, `ss_response` |
+    | `index_sums` | all of those in `int_index_sums.sql` |
     | `trip_sums` | those of `design_effects`; it may be empty |
     """
     is_long = len(tables["series"]) >= FEWEST_FOR_WORKERS

@@ -96,6 +96,3 @@ def thin_levels(cells: Cells, fits: Mapping[PartName, PartFit]) -> Iterator[Thin
     for factor, variance in added.items():
         if variance.sum() > 0:
             yield ThinLevels(factor, np.flatnonzero(variance), float(variance.sum()))
-
-
-gradients = centring_matrix  # FORMER

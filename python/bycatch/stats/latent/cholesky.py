@@ -173,6 +173,3 @@ class CholeskyFactor:
             explained = sum_by(each.owner, entries * multipliers, len(each.pivots))
             values[each.diagonal] = 1 / self._pivots[each.pivots] - explained
         return values
-
-
-Factor = CholeskyFactor  # FORMER

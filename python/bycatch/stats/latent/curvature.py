@@ -68,6 +68,3 @@ class Curvature:
 
         traces = np.array([diagonal(slope).sum() for slope in self._prior.slopes])
         return PosteriorSummary(by_row, latent.by_block(1 - diagonal(self._prior.matrix)), traces)
-
-
-PosteriorSummary.effective_sizes = property(lambda self: self.effective_df)  # FORMER

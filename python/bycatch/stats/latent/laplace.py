@@ -206,8 +206,3 @@ class RoughPoint(LaplacePoint):
     """The same, to about 0.01 in the log likelihood, which is enough to weigh or to score a fit."""
 
     mode_tolerance = 1e-4
-
-
-Point = LaplacePoint  # FORMER
-LaplacePoint.curve = property(lambda self: self.log_density)  # FORMER
-LaplacePoint.spreads = property(lambda self: self.posterior)  # FORMER

@@ -160,8 +160,3 @@ def maximise_from(point: LaplacePoint, guess: Floats | None = None, *, is_rough:
         else:
             return LatentFit(point, covariance)
     raise NoFit(f"it was still moving after {MOST_STEPS} steps")
-
-
-Fit = LatentFit  # FORMER
-inverse = positive_inverse  # FORMER
-climb = maximise_from  # FORMER

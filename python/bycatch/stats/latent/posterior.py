@@ -213,6 +213,3 @@ def _allowing_for_skew(point: LaplacePoint, rng: np.random.Generator) -> Laplace
         return np.einsum("ij,ij->i", errors, errors) / PILOT_DRAWS
 
     return nearest_normal(point, variance_at)
-
-
-Draws = LatentDraws  # FORMER

@@ -106,7 +106,3 @@ class BlockPrecisions:
         """Minus the log density of the shapes' own prior, without its constant, and the gradient of that."""
         means, sds = np.reshape([shape[1:] for shape in self.shapes], (-1, 2)).T
         return float((((shapes - means) / sds) ** 2).sum() / 2), (shapes - means) / sds**2
-
-
-Priors = BlockPrecisions  # FORMER
-Weighing = PieceWeights  # FORMER

@@ -133,7 +133,3 @@ class LatentProblem:
         return np.split(
             parameters, np.cumsum([self.coefficients, len(self.latent.blocks), len(self.family.squared)])
         )
-
-
-Problem = LatentProblem  # FORMER
-Block = EffectBlock  # FORMER
