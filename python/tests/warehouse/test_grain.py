@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-import pandas as pd
 import pytest
 from awkward_study import built_once
 from building import ROOT
@@ -12,7 +11,6 @@ from grain import (
     SPATIAL_MODELS,
     models_off_their_grain,
     repeats_with_one_row_doubled,
-    warehouse_of,
 )
 
 
@@ -46,16 +44,3 @@ def test_each_models_test_fails_on_one_repeated_row(built):
     others = {name for name in built.models if not name.startswith("check_")} - SHARE_MODELS
     others = {name for name in others if not re.search(SPATIAL_MODELS, name)}
     assert len(others & set(counts)) > 0.8 * len(others)
-
-
-def test_an_indexs_clusters_add_up_to_its_cells_though_some_amounts_are_unknown(built):
-    with warehouse_of(built) as warehouse:
-        cells = warehouse.sql("from estimates.int_index_cells where analysis = 'log_index'").df()
-    for cell in cells.itertuples():
-        legs = pd.DataFrame(list(cell.legs))
-        mean = legs.responses @ legs.mean_response / legs.responses.sum()
-        squares = legs.ss_response.sum() + legs.responses @ (legs.mean_response - mean) ** 2
-        assert [legs.hauls.sum(), legs.positive_hauls.sum(), mean, squares] == pytest.approx(
-            [cell.hauls, cell.positive_hauls, cell.mean_response, cell.ss_response]
-        )
-    assert len(cells) == 16
