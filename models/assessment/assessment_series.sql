@@ -1,8 +1,8 @@
 -- depends_on: {{ ref('shown_marts') }}
 
-with bycatch as (select * from {{ source('shown', 'annual_bycatch') }}),
+with bycatch as (select * replace (string_split(doubts, ', ') as doubts) from {{ source('shown', 'annual_bycatch') }}),
 
-indices as (select * from {{ source('shown', 'abundance_index') }}),
+indices as (select * replace (string_split(doubts, ', ') as doubts) from {{ source('shown', 'abundance_index') }}),
 
 deaths as (select * from {{ source('shown', 'annual_deaths') }}),
 
@@ -74,9 +74,9 @@ added as (
         max(to_unit) as to_unit,
         case
             when bool_or(withheld = 'all') then 'withheld as confidential'
-            when bool_or(doubts like 'incoherent%') then 'not published, as the method''s figure was incoherent'
+            when bool_or('incoherent_figure' in doubts) then 'not published, as the method''s figure was incoherent'
             when bool_or(estimate is null) then 'unobserved'
-            when bool_or(doubts like '%partial_year%' and partial_years != 'keep')
+            when bool_or('partial_year' in doubts and partial_years != 'keep')
                 then 'left out: the logbook covers only part of the year'
         end as gap,
         [
@@ -87,8 +87,8 @@ added as (
             ),
             if(bool_or(effort_left_out > 0), 'some fleet effort was left out as incomplete', null),
             if(bool_or(ci_upper is null), 'an estimate has no interval, so the high value is no upper bound', null),
-            if(bool_or(doubts like '%partial_year%'), 'NOT A WHOLE YEAR: the logbook covers only part of it', null),
-            {{ in_doubt("flatten(list(string_split(doubts, ', ')))") }}
+            if(bool_or('partial_year' in doubts), 'NOT A WHOLE YEAR: the logbook covers only part of it', null),
+            {{ in_doubt('flatten(list(doubts))') }}
         ] as cautions
     from parts
     group by analysis, species, year, series
@@ -143,7 +143,7 @@ raised as (
         case
             when bycatch.withheld = 'all' then 'withheld as confidential'
             when bycatch.replaced then 'replaced by the mean of other years, so it is no observation'
-            when bycatch.doubts like 'incoherent%' then 'not published, as the method''s figure was incoherent'
+            when 'incoherent_figure' in bycatch.doubts then 'not published, as the method''s figure was incoherent'
             when bycatch.estimate is null then 'unobserved'
             when bycatch.effort_left_out > 0 then 'left out: some of the fleet''s rows are incomplete'
             when bycatch.effort_share_estimated < 1 and settings.partial_years != 'raise'
@@ -168,10 +168,7 @@ index_values as (
             when withheld = 'all' then ['withheld as confidential']
             when status != 'ok' then ['status ' || status]
             else []
-        end || list_filter(
-            [{{ in_doubt("list_filter(string_split(doubts, ', '), lambda one: one != status)", except=none) }}],
-            lambda remark: remark is not null
-        ) as remarks
+        end || list_filter([{{ in_doubt('doubts', except='[status]') }}], lambda remark: remark is not null) as remarks
     from indices
     union all
     select
@@ -188,8 +185,7 @@ index_values as (
                 then [printf('raised from %g%% of the effort', floor(effort_share_estimated * 1000) / 10)]
             else []
         end || list_filter(
-            [{{ in_doubt("string_split(doubts, ', ')", except=none) }}],
-            lambda remark: remark is not null and gap is null
+            [{{ in_doubt('doubts', except='[]') }}], lambda remark: remark is not null and gap is null
         ) as remarks
     from raised
 ),
