@@ -145,6 +145,8 @@ raised as (
             when bycatch.replaced then 'replaced by the mean of other years, so it is no observation'
             when 'incoherent_figure' in bycatch.doubts then 'not published, as the method''s figure was incoherent'
             when bycatch.estimate is null then 'unobserved'
+            when 'partial_year' in bycatch.doubts and settings.partial_years != 'keep'
+                then 'left out: the logbook covers only part of the year'
             when bycatch.effort_left_out > 0 then 'left out: some of the fleet''s rows are incomplete'
             when bycatch.effort_share_estimated < 1 and settings.partial_years != 'raise'
                 then 'left out: some strata were not surveyed. `borrow` or `partial_years: raise` would fill them'

@@ -387,6 +387,17 @@ def test_a_partial_year_never_passes_for_a_whole_one(tmp_path, partial_years, is
     assert ("2001: NOT A WHOLE YEAR" if is_exported else "only part of the year") in written.notes
 
 
+@pytest.mark.parametrize(
+    ("partial_years", "is_exported"), [("keep", True), ("raise", False), ("omit", False)]
+)
+def test_a_raised_index_leaves_out_a_partial_year_unless_it_is_kept(tmp_path, partial_years, is_exported):
+    settings = {"as_index": "trawl", "fleets": {"trawl": 1}, "partial_years": partial_years}
+    rows = [("all", year, 2000, 400, 1400, 3000, 1) for year in (2001, 2002)]
+    written = Written(tmp_path, settings, rows, doubts={2001: "partial_year"})
+    assert set(written.block("index")) == ({2001, 2002} if is_exported else {2002})
+    assert ("in doubt (partial year)" if is_exported else "only part of the year") in written.notes
+
+
 def test_a_doubt_is_noted_for_a_catch_and_for_an_index(tmp_path):
     written = Written(tmp_path, {}, doubts={2000: "confounded", 2001: "disagrees_with_data, dominant_haul"})
     assert "2001: the figure is in doubt (disagrees with data, dominant haul)" in written.notes
