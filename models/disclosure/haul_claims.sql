@@ -78,7 +78,8 @@ left_out as (
         atoms.atom_id,
         list_contains(atoms.unknown_series, unusable.series_id) as is_unknown
     from {{ ref('int_model_left_out') }} as unusable
-    inner join like_series on unusable.analysis = like_series.analysis and list_contains(like_series.series_ids, unusable.series_id)
+    inner join like_series
+        on unusable.analysis = like_series.analysis and list_contains(like_series.series_ids, unusable.series_id)
     inner join atoms using (cell_id)
     where if(is_unknown, unusable.catch_on_unknown_hauls, unusable.hauls) > 0
 ),
@@ -234,7 +235,8 @@ plans as (
         planning.rate_last_year
     from {{ ref('coverage_planning') }} as planning
     inner join {{ ref('int_series') }} as series using (analysis, species, disposition)
-    inner join like_series on series.analysis = like_series.analysis and list_contains(like_series.series_ids, series.series_id)
+    inner join like_series
+        on series.analysis = like_series.analysis and list_contains(like_series.series_ids, series.series_id)
 ),
 
 blank_parts as (

@@ -44,10 +44,10 @@ models:
     description: One row for each measured animal, with its haul's year, levels and trip, and its weight.
   - name: int_map_cells
     config: {meta: {grain: [cell_id, map_north, map_east]}}
-    description: One row the part of a base cell that lies in a map cell. `vessels` is filled only under `confidential`.
+    description: One row for the part of a base cell that lies in a map cell. `vessels` is filled only under `confidential`.
   - name: int_map_frame
-    config: {meta: {grain: [is_degrees]}}
-    description: One row. The side of a map's cells, and a corner of one of them. All NULL in a study without positions.
+    config: {meta: {only_with: positions, grain: [is_degrees]}}
+    description: One row. The side of a map's cells, and a corner of one of them.
   - name: int_pool_cells
     config: {meta: {grain: [pool_id, year, stratum_id]}}
     description: One row for each pool and an observed year and stratum in it.

@@ -1,5 +1,12 @@
 {{ config(meta={'only_with': 'sizes'}) }}
 
+with animals as (
+    select
+        *,
+        unnest(sex_groups) as sex
+    from {{ ref('int_measured_animals') }}
+)
+
 select
     species,
     year,
@@ -9,7 +16,6 @@ select
     count(*) as measured,
     count(*) / sum(count(*)) over (partition by species, year, sex) as share,
     nullif(count(distinct vessel_id), 0) as vessels
-from {{ ref('int_measured_animals') }} as animals
-cross join unnest(animals.sex_groups) as sexes (sex)
+from animals
 group by species, year, sex, length_from, length_to
 order by species, year, sex, length_from

@@ -15,9 +15,9 @@ ENOUGH_PLACES = 50_000
 def map_frame(
     session: DuckDBPyConnection, study: Study | None, staged: Mapping[str, Callable[[], DuckDBPyRelation]]
 ) -> DuckDBPyRelation:
-    """One row, which is all NULL in a study without positions."""
+    """One row, or none in a study without positions."""
     if not (study and study.positions):
-        return session.sql(f"select unnest(null::struct({COLUMNS}))")
+        return session.sql(rows_query(COLUMNS, []))
     from bycatch.stats.map_frame import choose_map_frame
 
     inputs = (staged[name]().select(f"'{name}' as input, north, east") for name in study.positions)

@@ -70,5 +70,9 @@ def test_no_bycatch_weighs_nothing_and_keeps_its_upper_bound():
     )
 
 
+def test_a_certain_zero_needs_no_error_of_the_mean():
+    assert weight_of(0, 0, np.nan, np.nan, np.nan).se == 0
+
+
 def test_a_mean_without_an_error_gives_no_interval():
     assert weight_of(100, 30, 0, 200, np.nan)[["se", "ci_lower", "ci_upper"]].isna().all()
