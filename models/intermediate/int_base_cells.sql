@@ -17,9 +17,9 @@ with haul_cells as (
     group by all
 ),
 
--- Named after grouping, which spares a hash of every logbook row.
 fleet_cells as (
     select
+        cell_id,
         year,
         {{ factor_fields(factors) }}
         {{ covariate_gaps() }}
@@ -45,14 +45,13 @@ cells as (
         select
             *,
             'fleet' as input,
-            {{ fleet_cell_id(factors, 'is_blank') }} as cell_id,
             true as has_id,
             true as has_trip
         from fleet_cells
     ) as both_inputs
 ),
 
--- Whatever covariates they lack.
+-- Effort is filled stratum by stratum, whatever covariates the rows lack.
 fleet_strata as (
     select
         year,

@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='view') }}
 
 with years as (select distinct year from {{ ref('int_base_cells') }} where year is not null),
 

@@ -4,9 +4,7 @@
 {% set has_positions = study_has_positions() %}
 {% set is_degrees = study_has('is_degrees') %}
 
-with odd_positions as (select * from {{ source('raw', 'odd_positions') }}),
-
-odd_rows as (
+with odd_rows as (
     {% for input, raw in [
         ('hauls', source('raw', 'hauls')), ('fleet', source('raw', 'fleet')), ('grid', source('raw', 'grid'))
     ] %}
@@ -25,15 +23,8 @@ odd_rows as (
             end as problem
         from {{ raw }} as raw
         where {{ has_positions }} and not isnan(raw.north) and not isnan(raw.east) and not {{ is_a_position('raw') }}
-        union all
+        {{ 'union all' if not loop.last }}
     {% endfor %}
-    select
-        input,
-        file,
-        "row",
-        problem
-    from odd_positions
-    where other is null
 ),
 
 analyses as (select * from {{ source('study', 'analyses') }} where uses_positions),
@@ -64,7 +55,6 @@ judged as (
         file,
         "row",
         problem,
-        list_contains(['parts', 'code', 'metres', 'past_the_pole', 'impossible'], problem) as is_impossible,
         bool_or(is_used) as is_used
     from uses
     group by all
@@ -72,42 +62,14 @@ judged as (
 
 kept as ({{ first_of_each('judged', 'input, problem, is_used') }}),
 
-fields as ({{ columns_of_fields() }}),
-
-headers as (select * from fields where field = 'position'),
-
--- The table of a column's first file stands for all of them.
-tables_apart as (
-    select
-        odd_positions.problem,
-        own.file,
-        own.header,
-        others.file as other_file,
-        (
-            select count(*) > 0 from analyses
-            where if(odd_positions.input = 'fleet', analyses.uses_fleet, analyses.uses_grid)
-        ) as is_used
-    from odd_positions
-    inner join headers as own on odd_positions.input = own.input
-    inner join headers as others on odd_positions.other = others.input
-),
-
-words as (
-    select
-        if({{ is_degrees }}, 'latitude', 'y') as north,
-        if({{ is_degrees }}, 'longitude', 'x') as east
-)
+headers as (select * from ({{ columns_of_fields() }}) as fields where field = 'position')
 
 select
-    -- A position that is only unlikely may be true, and then nothing could let the build go on.
-    if(kept.is_used and (kept.is_impossible or kept.problem = 'zero'), 'error', 'warning') as severity,
-    case
-        when kept.problem in ('swapped', 'past_the_pole') then 'swapped_position'
-        when kept.problem = 'metres' then 'position_unit'
-        when kept.is_impossible then 'impossible_position'
-        when starts_with(kept.problem, 'zero') then 'zero_position'
-        when kept.problem = 'far' then 'far_position'
-        else 'lost_sign'
+    if(kept.is_used, 'error', 'warning') as severity,
+    case kept.problem
+        when 'past_the_pole' then 'swapped_position'
+        when 'metres' then 'position_unit'
+        else 'impossible_position'
     end as "check",
     kept.file,
     kept.row,
@@ -134,69 +96,10 @@ select
                 'A latitude is from -90 to 90, and a longitude from -180 to 360. Correct this row. If all rows have '
                 || '4530 for 45°30'', add `packed: DDMM` to the position. If they are on a projection, name them as '
                 || '`x` and `y`.'
-        when 'zero'
-            then
-                'The position is 0/0, far from all others, and so probably stands for a blank. Fill it in, or leave '
-                || 'it blank. Do not list 0 under `missing`, which would blank every zero in the file. If it is '
-                || 'true, write 0.001 for one of the two.'
-        when 'zero_pile'
-            then 'Far more rows are at 0/0 than anywhere near it. If it stands for a blank here, leave it blank.'
-        when 'far' then 'This position is far from nearly all others. Check it, and correct it if it is mistyped.'
-        when 'swapped'
-            then format(
-                'This position is far from the rest, and would be among them with its {} and {} exchanged. '
-                || 'Check it, and exchange them if so.', words.north, words.east
-            )
-        else format(
-            'This position is far from the rest, and would be among them with the other sign of {}. Check it, and '
-            || 'change the sign or hemisphere if so.',
-            case kept.problem when 'north_sign' then words.north when 'east_sign' then words.east else 'both' end
-        )
-    end || case
-        when severity = 'error' then ''
-        when kept.is_impossible then ' No model needs this position, so the row is only left off the maps.'
-        else ' It is used as it stands.'
-    end as message,
+    end || if(kept.is_used, '', ' No model needs this position, so the row is only left off the maps.') as message,
     kept.stands_for
 from kept
 inner join headers on kept.input = headers.input
-cross join words
-union all by name
-select
-    if(tables_apart.is_used, 'error', 'warning') as severity,
-    case tables_apart.problem
-        when 'swapped' then 'swapped_position'
-        when 'apart' then 'positions_apart'
-        else 'lost_sign'
-    end as "check",
-    tables_apart.file,
-    tables_apart.header as "column",
-    format('The positions in this table lie apart from those in {}. ', tables_apart.other_file)
-    || case
-        when tables_apart.problem = 'apart'
-            then 'Check that both are of one fishery, and that both are in the same form, unit and projection.'
-        when tables_apart.problem = 'swapped'
-            then format(
-                'They would meet with {} and {} exchanged. Find the table in which they are swapped, and exchange '
-                || 'its two columns in study.yml.', words.north, words.east
-            )
-        else format(
-            'They would meet with the other sign of {}. Find the table that has lost its signs, and {}.',
-            case tables_apart.problem
-                when 'north_sign' then words.north when 'east_sign' then words.east else 'both coordinates'
-            end,
-            case
-                when not {{ is_degrees }} then 'correct them'
-                else 'give it ' || concat_ws(
-                    ' and ',
-                    if(tables_apart.problem = 'east_sign', null, '`latitude: {degrees: COLUMN, positive: south}`'),
-                    if(tables_apart.problem = 'north_sign', null, '`longitude: {degrees: COLUMN, positive: west}`')
-                ) || '. If it has rows on both sides of zero, it needs a `hemisphere` column instead'
-            end
-        )
-    end as message
-from tables_apart
-cross join words
 union all by name
 select
     'warning' as severity,

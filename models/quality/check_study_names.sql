@@ -8,8 +8,6 @@ mentions as (select * from {{ source('study', 'names') }}),
 
 analyses as (select * from {{ source('study', 'analyses') }}),
 
-filters as (select * from {{ source('study', 'filters') }}),
-
 -- Sizes may be of species that the catch lacks, but only their weights may name those.
 known as (
     select
@@ -86,8 +84,6 @@ wanted as (
     from analyses
 ),
 
-fleet as (select min(file) as file from headers where input = 'fleet'),
-
 species_not_scaled as (
     select
         'unknown_species' as "check",
@@ -99,53 +95,6 @@ species_not_scaled as (
     from wanted
     semi join series on wanted.scaled_from = series.analysis
     anti join series as scaled on wanted.scaled_from = scaled.analysis and wanted.species = scaled.species
-),
-
-factors_not_in_fleet as (
-    select
-        if(list_contains(analyses.strata, factors.position), 'error', 'warning') as severity,
-        'factor_not_in_fleet' as "check",
-        fleet.file,
-        factors.factor as "column",
-        analyses.analysis,
-        format(
-            if(
-                severity = 'error',
-                '{1} is stratified by {0}, but the fleet has no such column. Add it. Taking it out of `strata` '
-                || 'or `terms` biases the estimate, unless its levels have like rates or were observed at '
-                || 'like coverage.',
-                '{1} keeps only some hauls by {0}, but the fleet has no such column, so their rate is applied to '
-                || 'all of its effort. Add the column to filter the fleet too.'
-            ),
-            factors.factor, analyses.analysis
-        ) as message
-    from analyses
-    inner join {{ source('study', 'factors') }} as factors
-        on
-            list_contains(analyses.strata, factors.position)
-            or (
-                (analyses.analysis, factors.position) in (select (filters.analysis, filters.position) from filters)
-                and not list_contains(analyses.cell_factors, factors.position)
-            )
-    inner join fleet on fleet.file is not null
-    anti join headers on headers.input = 'fleet' and factors.position = headers.factor_position
-    where analyses.uses_fleet
-),
-
-mortality_not_in_fleet as (
-    select
-        'error' as severity,
-        'factor_not_in_fleet' as "check",
-        fleet.file,
-        factors.factor as "column",
-        format(
-            'Release mortality differs by {0}, but the fleet has no such column. Add it, or, if each analysis is of '
-            || 'one {0}, give the rates by `analyses` in place of `where`.', factors.factor
-        ) as message
-    from {{ source('study', 'settings') }} as settings
-    inner join {{ source('study', 'factors') }} as factors on settings.mortality_factor = factors.factor
-    inner join fleet on fleet.file is not null
-    anti join headers on headers.input = 'fleet' and factors.position = headers.factor_position
 ),
 
 -- A misspelt `from` makes a file fall back on its column of the factor's name, whose values are not classed.
@@ -181,9 +130,5 @@ select
     settings.study_file as file
 from in_study_file
 cross join {{ source('study', 'settings') }} as settings
-union all by name
-select * from factors_not_in_fleet
-union all by name
-select * from mortality_not_in_fleet
 union all by name
 select * from levels_not_defined

@@ -7,12 +7,10 @@ with findings as (
     {% for check in [
         ref('check_design'), ref('check_unidentified'),
         ref('check_values'), ref('check_missing_values'), ref('check_left_out'), ref('check_haul_ids'),
-        ref('check_study_names'), ref('check_spellings'), ref('check_fleet'), ref('check_repeated_rows'),
-        ref('check_hauls_against_fleet'), ref('check_species_years'), ref('check_limits'),
-        ref('check_empty_inputs'), ref('check_reading'), ref('check_disposition_years'),
+        ref('check_study_names'), ref('check_spellings'), ref('check_fleet'), ref('check_limits'),
+        ref('check_empty_inputs'), ref('check_reading'),
         ref('check_shared_ids'), ref('check_amounts'), ref('check_subsamples'),
-        ref('check_effort_rows'), ref('check_effort_years'), ref('check_positions'), ref('check_grid'),
-        ref('check_partial_years'),
+        ref('check_positions'), ref('check_grid'),
     ] %}
         union all by name
         select * from {{ check }}

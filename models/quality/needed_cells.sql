@@ -1,3 +1,5 @@
+{{ config(materialized='view') }}
+
 with unrecorded as (
     select
         analysis,

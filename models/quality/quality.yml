@@ -3,38 +3,24 @@ models:
     description: Raising factors of zero, and a haul's total that is repeated on each of its rows.
   - name: check_design
     description: Hauls that lack the weight or vessel that the design needs, and fleet rows with no level for a subtotal.
-  - name: check_disposition_years
-    description: A common disposition absent for a run of years, and catch outside its recorded years.
-  - name: check_effort_rows
-    description: Rows whose effort is cut off from the rest's by a wide gap.
-  - name: check_effort_years
-    description: "Years whose effort is in another unit: it leaps from the next year's, stratum for stratum, and is far from the rest."
   - name: check_empty_inputs
     description: Files with a header and no rows, and analyses of bycatch with no fleet.
   - name: check_fleet
     description: "The fleet's own gaps: multipliers, filled effort, and blank SEs and haul counts."
   - name: check_haul_ids
     description: Haul ids that repeat, and catch or sizes of a haul that the hauls file lacks.
-  - name: check_hauls_against_fleet
-    description: Signs that the hauls and the fleet do not describe the same fishery in the same units.
   - name: check_left_out
     description: What was left out for a missing value, analysis by analysis, and analyses that are left with no hauls.
   - name: check_limits
     description: Sizes past their limit.
   - name: check_missing_values
     description: "Under `incomplete_rows: fail`, each missing value that an analysis needs."
-  - name: check_partial_years
-    description: The warning for each of `partial_years`.
   - name: check_reading
     description: The readers' findings. A number or date that could not be read is an error only on a row that an analysis uses.
-  - name: check_repeated_rows
-    description: Rows that are the same in every column.
   - name: check_shared_ids
     description: Rows of one haul or trip that disagree, and logbook rows without their `fleet.id`.
   - name: check_subsamples
     description: What raised catch means for the methods that take observed catch as exact.
-  - name: check_species_years
-    description: A common species absent for a run of years, and catch in years when the species is said to be unrecorded.
   - name: check_spellings
     description: Spellings that were merged into one name, and names so alike that they may be one.
   - name: check_study_names
@@ -46,9 +32,6 @@ models:
     description: Unidentified catch whose shares cannot be found, rest on few clusters, or come from other years.
   - name: check_values
     description: Numbers that cannot be right.
-  - name: effort_classes
-    config: {meta: {grain: [cell_id, class]}}
-    description: One row for each base cell that an analysis uses and a class of effort, with its number of rows.
   - name: needed_cells
     config: {meta: {grain: [analysis, cell_id]}}
     description: One row for each analysis and a base cell that it uses, or would use if it were complete.
@@ -56,11 +39,13 @@ models:
     config: {meta: {grain: [input, field, header, file, row]}}
     description: One row for each bad value, or a blank in the catch, with whether any analysis uses its row.
   - name: partial_years
-    config: {materialized: table, meta: {grain: [input, year]}}
-    description: One row for each year of the `fleet` or the `hauls` whose dates, or one level's, cover only part of the season, with a short `reason`.
+    config: {meta: {grain: [input, year]}}
+    description: One row for each year of the `fleet` or the `hauls` whose dates cover only part of the season.
   - name: input_patterns
-    config: {materialized: table, meta: {grain: [result]}}
-    description: Findings of codes and mixed units among measurements and catch, of pair trawls, and of the grid's areas and place.
+    config: {materialized: table, meta: {grain: [result, input, year]}}
+    description: >
+      The findings of the Python checks, which look for patterns across many rows. The result `partial_years` has each
+      year of the `fleet` or the `hauls` whose dates, or one level's, cover only part of the season.
   - name: input_findings
     config: {meta: {grain: [check, analysis, species, file, row, column, value, message]}}
     description: One row for each finding about the study and its files. No model is fitted while there is an error among them.

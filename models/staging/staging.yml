@@ -94,10 +94,6 @@ models:
     config: {meta: {grain: [input, field, header, file, row]}}
     description: One row for each cell that is blank, unreadable (NaN) or out of range.
 
-  - name: stg_repeated_rows
-    config: {meta: {grain: [input]}}
-    description: "One row for each input with rows that are the same in every column: how many, and one such pair."
-
   - name: stg_sizes
     config: {meta: {published: true, grain: [file, row]}}
     description: Each row is a measured animal.

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from bycatch.checks.inputs.measured_rows import Measure, Table
-from bycatch.checks.inputs.measures import doubts_about
+from bycatch.checks.inputs.covariate_values import Measure, Table
+from bycatch.checks.inputs.covariates import doubts_about
 from bycatch.study.units import Measured
 
 DEPTH = Measure("covariate", "depth", Measured(), 1, ["total"], {"factor_1": "area"})

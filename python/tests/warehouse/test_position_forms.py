@@ -29,8 +29,6 @@ PARTS = {
 class Landed:
     positions: list
     findings: list
-    # The rows, or None for a whole table, of each input and problem.
-    odd: dict
 
     @property
     def checks(self):
@@ -53,13 +51,11 @@ def land(folder, hauls, position=PLAIN, fleet=None, study=None):
     with duckdb.connect(config={"threads": 1}) as session, tempfile.TemporaryDirectory() as scratch:
         found = land_inputs(session, load_study(folder), folder, Path(scratch))
         findings = found.filter("finding_severity != 'note' or finding_check = 'decimal_mark'")
-        odd = "select (input, problem), list(row order by row) from raw.odd_positions group by all"
         return Landed(
             session.sql('select north, east from raw.hauls order by "row"').fetchall(),
             findings.project("finding_check, finding_row, finding_value, finding_message")
             .order("2")
             .fetchall(),
-            dict(session.sql(odd).fetchall()),
         )
 
 
@@ -196,56 +192,6 @@ def ground(rows, north, east, size=2.0, seed=1):
     return pd.DataFrame({"lat": north + spread[0], "lon": (east + spread[1] + 180) % 360 - 180}).round(3)
 
 
-def test_each_slip_is_named_at_its_row(tmp_path):
-    hauls = ground(300, 40, -70)
-    hauls.iloc[:6] = [(-70, 40), (40, 70), (-40, -70), (-40, 70), (0, 0), (46, -70)]
-    # A whole trip, too many rows to be merely far.
-    hauls.loc[20:49, "lon"] *= -1
-    assert land(tmp_path, hauls).odd == {
-        ("hauls", "swapped"): [2],
-        ("hauls", "east_sign"): [3, *range(22, 52)],
-        ("hauls", "north_sign"): [4],
-        ("hauls", "both_signs"): [5],
-        ("hauls", "zero"): [6],
-        ("hauls", "far"): [7],
-    }
-
-
-@pytest.mark.parametrize(
-    "hauls",
-    [
-        ground(300, -40, 180),
-        ground(300, 88, 0, 1.9).assign(lon=np.linspace(0, 359, 300).round(3)),
-        pd.concat([ground(300, 2, 1, 5), pd.DataFrame({"lat": [0], "lon": [0]})]),
-        pd.concat([ground(250, 20, -160), ground(50, -40, 100)]),
-    ],
-    ids=["the date line", "a pole", "0/0 in the Gulf of Guinea", "two grounds"],
-)
-def test_true_positions_are_not_doubted(tmp_path, hauls):
-    landed = land(tmp_path, hauls)
-    assert (landed.odd, landed.findings) == ({}, [])
-
-
-def test_a_ground_that_mirrors_another_is_real_if_the_logbook_has_it_too(tmp_path):
-    hauls = pd.concat([ground(250, 18, -165), ground(50, -18, -165)])
-    assert land(tmp_path, hauls).odd == {("hauls", "north_sign"): list(range(252, 302))}
-    assert land(tmp_path, hauls, fleet=hauls // 5 * 5 + 2.5).odd == {}
-
-
-def test_a_pile_at_zero_is_doubted_inside_a_fishery(tmp_path):
-    hauls = ground(300, 2, 1, 5)
-    hauls.iloc[:40] = 0
-    assert land(tmp_path, hauls).odd == {("hauls", "zero_pile"): list(range(2, 42))}
-
-
-@pytest.mark.parametrize(
-    ("north", "east", "problem"), [(-70, 40, "swapped"), (40, 70, "east_sign"), (10, 10, "apart")]
-)
-def test_a_whole_table_is_set_against_the_hauls(tmp_path, north, east, problem):
-    landed = land(tmp_path, ground(100, 40, -70), fleet=ground(900, north, east, seed=2))
-    assert landed.odd == {("fleet", problem): [None]}
-
-
 def test_the_form_of_a_whole_table_is_doubted_until_the_study_states_it(tmp_path):
     hauls = ground(200, 40, 70, 4)
     minutes = (hauls // 1 + hauls % 1 * 0.59).round(2)
@@ -262,9 +208,3 @@ def test_the_form_of_a_whole_table_is_doubted_until_the_study_states_it(tmp_path
     ]
     split = PLAIN | {"longitude": {"degrees": "lon", "minutes": "m"}}
     assert land(tmp_path, "lat;lon;m\n55.1;-1;30\n55.2;0;30", split).checks == [("lost_sign", None)]
-
-
-def test_hauls_with_no_signs_are_found_in_a_fishery_across_the_equator(tmp_path):
-    fleet = pd.concat([ground(500, 3, -30, 3), ground(500, -9, -20, 9, seed=2)])
-    hauls = fleet[::5].assign(lat=fleet[::5].lat.abs())
-    assert land(tmp_path, hauls, fleet=fleet).odd == {("fleet", "north_sign"): [None]}

@@ -1,15 +1,15 @@
-"""Checks the grid's areas against its spacing, and its place against the hauls'."""
+"""Checks the grid's levels against the hauls', and its areas against its spacing."""
 
 import re
 from collections.abc import Iterator
 
 import numpy as np
-from duckdb import DuckDBPyConnection
+import pandas as pd
 
-from bycatch.checks.inputs.used_rows import used_rows, years_of
+from bycatch.checks.inputs.tables import Inputs, first_rows
 from bycatch.findings import Finding, Severity
 from bycatch.stats.arrays import Floats
-from bycatch.stats.lattice import lattice_areas, misplacement
+from bycatch.stats.lattice import lattice_areas
 from bycatch.stats.strays import Places
 from bycatch.study.schema import Study
 
@@ -27,40 +27,96 @@ _NO_AREA = re.compile(r"\b(hour|hr|h|min|minute|day|night|tow|haul|set|hook|trap
 TOLERANCE = 1.5
 MOST_SHRINKAGE = 1.1
 LEAST_EXCESS = 3
-_SLIPS = {
-    "swapped": (
-        "swapped_position",
-        "They would meet with the two coordinates exchanged. If so, exchange the columns in study.yml.",
-    ),
-    "apart": ("positions_apart", "Check that both tables are in the same form, unit and projection."),
-}
-_SIGN = (
-    "lost_sign",
-    "They would meet with the other sign of a coordinate. If so, correct the table that lost it.",
-)
 
 
-def grid_findings(session: DuckDBPyConnection, study: Study) -> Iterator[Finding]:
-    users = [name for name, each in study.haul_analyses.items() if each.needs.uses_grid]
-    if not study.grid or not users:
+def grid_findings(study: Study, inputs: Inputs) -> Iterator[Finding]:
+    users, file = grid_users(study, inputs), inputs.file("grid")
+    if file and not users:
+        message = "No analysis predicts the grid, so it changes no result. It is for `method: model_index`."
+        yield Finding("warning", "grid_unused", message, file)
+    if not (study.grid and users):
         return
-    cells = session.execute("""
-        select distinct on (north, east) north, east, area, file, "row" from staging.stg_grid
-        where north is not null and area is not null order by file, "row"
-    """).fetchnumpy()
-    is_degrees = study.grid.position.is_degrees
-    places = Places(cells["north"], cells["east"], np.ones(len(cells["north"])), is_degrees)
-    spacing = lattice_areas(places)
+    kept = {name: inputs.rows("grid", [name]).sort_values(["file", "row"]) for name in users}
+    for name, rows in kept.items():
+        if rows.empty and len(inputs.rows("grid")):
+            message = f"The `where` of {name} keeps no cell of the grid. Spell its levels alike in both."
+            yield Finding("error", "empty_grid", message, file, analysis=name)
+        yield from _level_findings(study, inputs, name, rows)
+    yield from _repeated_cells(list(kept.values()))
+    cells = grid_cells(inputs)
+    north, east, areas = (cells[name].to_numpy(float) for name in ("north", "east", "area"))
+    spacing = lattice_areas(Places(north, east, np.ones(len(cells)), study.grid.position.is_degrees))
     if spacing is not None:
         column = study.grid.area if isinstance(study.grid.area, str) else None
-        for severity, place, message in _area_doubts(study, cells["area"], spacing):
-            row = None if place is None else int(cells["row"][place])
-            yield Finding(severity, "grid_area_mismatch", message, cells["file"][place or 0], row, column)
-    is_reported = session.execute(
-        "from raw.odd_positions where input = 'grid' and other is not null"
-    ).fetchall()
-    if study.hauls.position and len(places.north) and not is_reported:
-        yield from _misplaced(session, study, users, places, cells["file"][0])
+        for severity, at, message in _area_doubts(study, areas, spacing):
+            row = None if at is None else int(cells["row"].iloc[at])
+            yield Finding(severity, "grid_area_mismatch", message, cells["file"].iloc[at or 0], row, column)
+
+
+def grid_users(study: Study, inputs: Inputs) -> list[str]:
+    """The analyses that predict the grid, if there is one."""
+    return [
+        name for name, each in study.haul_analyses.items() if each.needs.uses_grid and inputs.file("grid")
+    ]
+
+
+def grid_cells(inputs: Inputs) -> pd.DataFrame:
+    """The first row at each position, among those with an area."""
+    rows = inputs.rows("grid").dropna(subset=["north", "east", "area"])
+    return rows.sort_values(["file", "row"]).drop_duplicates(["north", "east"])
+
+
+def _repeated_cells(grids: list[pd.DataFrame]) -> Iterator[Finding]:
+    repeats = []
+    for rows in grids:
+        places = rows.dropna(subset=["north", "east"])
+        first = places.groupby(["north", "east"])[["file", "row"]].transform("first").add_prefix("first_")
+        repeats.append(places[["file", "row"]].join(first)[places.duplicated(["north", "east"])])
+    for row in first_rows(pd.concat(repeats).drop_duplicates()):
+        message = (
+            f"This cell has the position of row {row['first_row']} of {row['first_file']}, so its area would "
+            "count twice. Keep one row for each cell, and not one for each year or season. If a cell is "
+            "split, give each part its own centre and area."
+        )
+        yield Finding(
+            "error", "repeated_grid_cell", message, row["file"], row["row"], stands_for=row["stands_for"]
+        )
+
+
+def _level_findings(study: Study, inputs: Inputs, name: str, cells: pd.DataFrame) -> Iterator[Finding]:
+    analysis, hauls = study.haul_analyses[name], inputs.rows("hauls", [name])
+    for field, factor in inputs.factors.items():
+        is_fitted, is_filtered = factor in analysis.cell_factors, factor in analysis.where
+        if ("grid", field) not in inputs.headers:
+            if is_filtered:
+                message = (
+                    f"{name} keeps only some hauls by {factor}, but the grid has no such column, so their "
+                    "rate is applied to all of its cells. Add the column to filter the grid too. If "
+                    f"{factor} is no place, as a season or a gear is not, fill that column with a level "
+                    "that `where` keeps."
+                )
+                file = inputs.file("grid")
+                yield Finding("warning", "factor_not_in_grid", message, file, None, factor, analysis=name)
+            continue
+        if hauls.empty or cells.empty:
+            continue
+        (file, header), observed = inputs.headers["grid", field], set(hauls[field].dropna())
+        for level, rows in cells[~cells[field].isin(observed) & is_fitted].groupby(field):
+            message = (
+                f"{name} uses no haul with the level '{level}', so it cannot predict the {len(rows):,} "
+                "cell(s) that have it. Spell it as the hauls do, join it to another level with `groups`, "
+                "or leave it out with `where`."
+            )
+            place = rows["file"].iloc[0], int(rows["row"].iloc[0]), header
+            yield Finding("error", "grid_level_unobserved", message, *place, str(level), name)
+        # A fitted factor with one level in the whole grid, such as a season, is held at that level.
+        if is_filtered and (not is_fitted or inputs.rows("grid")[field].nunique() > 1):
+            for level in sorted(observed - set(cells[field])):
+                message = (
+                    f"{name} uses hauls with the level '{level}', but no cell of the grid. If the level has "
+                    "another name here, its cells are missing from the index: make the two agree."
+                )
+                yield Finding("warning", "level_in_one_file", message, file, None, header, level, name)
 
 
 def unit_area(effort_unit: str) -> float | None:
@@ -110,23 +166,3 @@ def _area_doubts(study: Study, areas: Floats, spacing: Floats) -> Iterator[tuple
             "spacing, and so more weight in the index. Correct any that is a code, or in another unit."
         )
         yield "warning", int(large[0]), message
-
-
-def _misplaced(
-    session: DuckDBPyConnection, study: Study, users: list[str], grid: Places, file: str
-) -> Iterator[Finding]:
-    hauls = session.execute(f"""
-        select north, east, count(*)::double as weight from staging.stg_hauls
-        semi join {used_rows(session, study, "hauls", users)} using (file, "row")
-        where north is not null group by all order by all
-    """).fetchnumpy()
-    found = misplacement(grid, Places(hauls["north"], hauls["east"], hauls["weight"], grid.is_degrees))
-    if not found:
-        return
-    check, remedy = _SLIPS.get(found.slip, _SIGN)
-    message = f"Only {found.share_inside:.0%} of the hauls are inside the grid. {remedy}"
-    spatial = [name for name in users if study.analyses[name].needs.uses_positions]
-    for name in spatial:
-        yield Finding("warning", check, message, file, analysis=name, years=years_of(session, name))
-    if not spatial:
-        yield Finding("warning", check, message, file)

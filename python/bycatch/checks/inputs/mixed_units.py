@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bycatch.checks.inputs.measured_rows import Doubt, Measure, Table, compare, pairs_of
+from bycatch.checks.inputs.covariate_values import Doubt, Measure, Table, compare, pairs_of
 from bycatch.findings import Finding
 from bycatch.stats.arrays import Mask
 from bycatch.stats.measurements import (

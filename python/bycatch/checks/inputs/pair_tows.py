@@ -1,9 +1,12 @@
 """Finds two vessels whose rows are so often alike that they seem to log one net's tows."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from duckdb import DuckDBPyConnection
+import numpy as np
+import pandas as pd
 
+from bycatch.checks.inputs.tables import Inputs
 from bycatch.findings import Finding
 from bycatch.study.schema import Study
 
@@ -15,10 +18,6 @@ LEAST_SHARE, LEAST_SHARE_PLACED = 0.6, 0.1
 LEAST_BITS = 1.8
 # Rows that more vessels share than this say nothing of any two.
 MOST_ALIKE = 8
-# Two boats may time one tow differently by this factor.
-ALIKE = 1.15
-# A larger table is judged on some of its dates and efforts, with about so many rows.
-MOST_ROWS = 1_000_000
 
 _REMEDIES = {
     "fleet": (
@@ -36,126 +35,72 @@ _REMEDIES = {
 }
 
 
-def pair_findings(session: DuckDBPyConnection, study: Study) -> Iterator[Finding]:
-    hints = session.execute(
-        "select likely_vessel_header, likely_partner_header, likely_tow_header from raw.fleet limit 1"
-    ).fetchone()
+class Twins(NamedTuple):
+    """The rows that repeat a row of one other vessel."""
+
+    rows: int
+    years: list[int]
+    # The file and row of the first two that are alike.
+    first: list[tuple[str, int]]
+    # What they share, in words.
+    shared: str
+
+
+def pair_findings(study: Study, inputs: Inputs) -> Iterator[Finding]:
     for name, source in (("hauls", study.hauls), ("fleet", study.fleet)):
-        unnamed, partner, tow = hints if hints and name == "fleet" else (None, None, None)
-        if not source or not (source.vessel or unnamed) or getattr(source, "across", None):
+        if not source or (name, "vessel") not in inputs.headers or getattr(source, "across", None):
             continue
-        vessel, when = "likely_vessel" if unnamed else "vessel", "date" if source.date else "year"
+        vessel, when = source.vessel or inputs.headers[name, "vessel"].name, "date" if source.date else "year"
         places = ["north", "east"] if source.position else []
         places += [f"covariate_{place}" for place in range(1, len(study.covariates) + 1)]
+        rows = inputs.vessel_rows(name, places)
         # Two boats may give their own positions, but in a large fleet a date and an effort recur by chance.
-        tries = [
-            (f"the {when} and effort", _twins(name, vessel, each))
-            for each in ([places, []] if places and source.date else [places])
-        ]
-        if tow:
-            tries.append((f"the {when} and '{tow}'", _shared_tows(vessel)))
-        if partner:
-            tries.append((f"the {when}, and by '{partner}' the pair,", _partners(vessel)))
-        found = [(*session.execute(query).fetchall()[0], shared) for shared, query in tries]
-        count, years, first, shared = max(found, key=lambda each: each[0] or 0)
-        if count:
-            (other_file, other_row), (file, row) = first
+        tables = [rows, rows.assign(place=0)] if places and source.date else [rows]
+        found = [twin_rows(each, f"the {when} and effort") for each in tables] + inputs.other_twins(name)
+        if twins := max(filter(None, found), key=lambda each: each.rows, default=None):
+            (other_file, other_row), (file, row) = twins.first
             check, remedy = _REMEDIES[name]
             other = f"row {other_row}" + (f" of {other_file}" if other_file != file else "")
             message = (
-                f"At least {count:,} rows repeat {shared} of a row of one other vessel, as this does "
-                f"{other}, and as both boats of a pair trawl would. "
-                + remedy.format(vessel=source.vessel or unnamed)
+                f"At least {twins.rows:,} rows repeat {twins.shared} of a row of one other vessel, as this "
+                f"does {other}, and as both boats of a pair trawl would. {remedy.format(vessel=vessel)}"
             )
-            yield Finding("warning", check, message, file, row, source.vessel or unnamed, years=tuple(years))
+            yield Finding("warning", check, message, file, row, vessel, years=tuple(twins.years))
 
 
-def _logged(vessel: str) -> str:
-    """The logbook's rows, or all those of some of its dates."""
-    return f"""
-        select file, "row", year, date, effort, lower({vessel}) as boat, lower(likely_partner) as partner,
-            likely_tow as tow
-        from raw.fleet
-        where {vessel} is not null and effort > 0 and year between 1 and 2199
-            and hash(year, date) % (select count(*) // {MOST_ROWS} + 1 from raw.fleet) = 0
-    """
-
-
-def _partners(vessel: str) -> str:
-    """As `_twins`, for two boats that name each other on one date."""
-    return f"""
-        with sides as (
-            select year, date, boat, partner, count(*) as size, min((file, "row")) as first
-            from ({_logged(vessel)}) where partner is not null group by all
-        )
-        select sum(least(a.size, b.size)) as twins, list_sort(list(distinct a.year::integer)),
-            min(list_sort([a.first, b.first]))
-        from sides as a join sides as b on a.year = b.year and a.date is not distinct from b.date
-            and a.boat = b.partner and a.partner = b.boat and a.boat < b.boat
-    """
-
-
-def _shared_tows(vessel: str) -> str:
-    """As `_twins`, for two boats that give one tow's id and about the same effort on most of their rows."""
-    return f"""
-        with logged as ({_logged(vessel)}),
-        sizes as (select year, boat, count(*) as size from logged group by all),
-        twins as (
-            select year, tow, min(boat) as one, max(boat) as other, min(effort) as least_effort,
-                [min((file, "row")), max((file, "row"))] as rows
-            from logged where tow is not null group by year, date, tow
-            having count(*) = 2 and one != other and max(effort) <= {ALIKE} * min(effort)
-        ),
-        pairs as (
-            select year, one, other, count(*) as size, min(rows) as rows from twins group by all
-            -- Each boat may number its own tows from 1.
-            having count(distinct tow) > size / 2 and entropy(least_effort) >= {LEAST_BITS}
-        )
-        select sum(size), list_sort(list(distinct year::integer)), min(rows) from pairs
-        where size >= {FEWEST_TWINS} and size >= {LEAST_SHARE} * (
-            select min(size) from sizes where sizes.year = pairs.year and boat in (one, other)
-        )
-    """
-
-
-def _twins(name: str, vessel: str, places: list[str]) -> str:
-    """The number of twin rows of all pairs, their years, and the places of the first two."""
-    return f"""
-        with logged as (
-            select file, "row", year, date, effort, hash(lower({vessel})) as vessel,
-                hash({", ".join(places) or "null"}) as place
-            from raw.{name} anti join (from staging.stg_later_rows where input = '{name}') using (file, "row")
-            where {vessel} is not null and effort > 0 and year between 1 and 2199
-                and hash(year, date, effort) % (select count(*) // {MOST_ROWS} + 1 from raw.{name}) = 0
-        ),
-        sizes as (select year, vessel, count(*) as size from logged group by all),
-        alike as (
-            select year, date, effort, place, vessel, count(*) as size, min((file, "row")) as first
-            from logged group by year, date, effort, place, vessel
-            qualify count(*) over (partition by year, date, effort, place) between 2 and {MOST_ALIKE}
-        ),
-        twins as (
-            select a.year, a.effort, a.place, a.size, a.vessel as one, b.vessel as other,
-                list_sort([a.first, b.first]) as rows
-            from alike as a join alike as b on a.date is not distinct from b.date and a.vessel < b.vessel
-                and a.year = b.year and a.effort = b.effort and a.place = b.place and a.size = b.size
-        ),
-        counted as (
-            select year, one, other, sum(size) as twins, count(distinct place) as places,
-                entropy(hash(effort, place)) as bits
-            from twins group by all
-        ),
-        sides as (
-            select *, twins / size as share,
-                -- A vessel may have three partners in a year, so its fourth shows what chance gives.
-                coalesce((max(twins, 4) over (partition by year, vessel))[4], 0) as by_chance
-            from (select *, unnest([one, other]) as vessel from counted) join sizes using (year, vessel)
-        ),
-        pairs as (
-            select year, one, other from sides group by year, one, other, twins, places, bits
-            having twins >= {FEWEST_TWINS} + {OVER_CHANCE} * max(by_chance) and bits >= {LEAST_BITS}
-                and max(share) >= if(places > twins / 2, {LEAST_SHARE_PLACED}, {LEAST_SHARE})
-        )
-        select sum(size), list_sort(list(distinct year::integer)), min(rows)
-        from twins semi join pairs using (year, one, other)
-    """
+def twin_rows(rows: pd.DataFrame, shared: str) -> Twins | None:
+    """The rows of the pairs of vessels that share a date, effort and place far more often than by chance."""
+    # A vessel is numbered afresh in each year, and a tow stands for a date, an effort and a place.
+    logged = pd.DataFrame({
+        "vessel": rows.groupby(["year", "vessel"]).ngroup().to_numpy(),
+        "tow": rows.groupby(["year", "date", "effort", "place"], dropna=False).ngroup().to_numpy(),
+        "at": np.arange(len(rows)),
+    })  # fmt: skip
+    alike = logged.groupby(["tow", "vessel"], as_index=False).agg(size=("at", "size"), at=("at", "min"))
+    alike = alike[alike.groupby("tow")["vessel"].transform("size").between(2, MOST_ALIKE)]
+    if alike["size"].sum() < 2 * FEWEST_TWINS:
+        return None
+    twins = alike.merge(alike, on=["tow", "size"], suffixes=("", "_other"))
+    twins = twins[twins["vessel"] != twins["vessel_other"]]
+    counts = twins.groupby(["vessel", "vessel_other"])["size"].sum().sort_values(ascending=False)
+    # A vessel may have three partners in a year, so its fourth shows what chance gives.
+    by_chance = counts.groupby("vessel").nth(3).droplevel("vessel_other")
+    sizes, found = np.bincount(logged["vessel"]), []
+    for side in ("vessel", "vessel_other"):
+        chance = by_chance.reindex(counts.index.get_level_values(side), fill_value=0).to_numpy()
+        counts = counts[counts >= FEWEST_TWINS + OVER_CHANCE * chance]
+    twins = twins[twins["vessel"] < twins["vessel_other"]].merge(counts.index.to_frame(index=False))
+    for (one, other), own in twins.groupby(["vessel", "vessel_other"]):
+        tows, count = rows.iloc[own["at"]], own["size"].sum()
+        shares = tows.value_counts(["effort", "place"], normalize=True)
+        least = LEAST_SHARE_PLACED if tows["place"].nunique() > count / 2 else LEAST_SHARE
+        if -shares @ np.log2(shares) >= LEAST_BITS and count / min(sizes[one], sizes[other]) >= least:
+            found.append(own)
+    if not found:
+        return None
+    paired = pd.concat(found)
+    first = rows.iloc[min(np.sort(paired[["at", "at_other"]]).tolist())]
+    years = sorted({int(year) for year in rows["year"].iloc[paired["at"]]})
+    return Twins(
+        int(paired["size"].sum()), years, list(zip(first["file"], first["row"], strict=True)), shared
+    )

@@ -1,4 +1,4 @@
-"""Finds the years whose hauls or logbook cover only part of the season. `check_partial_years` words them."""
+"""Finds the years whose hauls or logbook cover only part of the season."""
 
 import calendar
 from collections import defaultdict
@@ -9,9 +9,10 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.checks.inputs.fishing_days import Day, Level, fishing_days
+from bycatch.checks.inputs.tables import Inputs
+from bycatch.findings import Finding
 from bycatch.stats.seasons import (
     Evidence,
     Hole,
@@ -22,12 +23,7 @@ from bycatch.stats.seasons import (
     with_likely_trips,
 )
 from bycatch.study.schema import Study
-from bycatch.warehouse.results import rows_query
 
-COLUMNS = (
-    "input varchar, year integer, reason varchar, missing_share double, compared_with varchar, "
-    "likely_year_start integer"
-)
 # Effort that the logbook lacks is lost from a total. Hauls that are lacking only bias its rate.
 LEAST_SHARE = {"fleet": 0.1, "hauls": 0.2}
 LEAST_HOLE = {"fleet": 0.15, "hauls": 0.25}
@@ -39,6 +35,19 @@ SUBJECTS = {
     "hauls": ("the hauls", "start", "stop", "have"),
 }
 MONTH, YEAR = 31, 366
+_WHOLES = {
+    "other years": "a usual year's effort",
+    "hauls": "that year's observed effort",
+    "level": "that year's observed effort there",
+    "fleet": "that year's effort in the logbook",
+}
+_REMEDIES = {
+    "fleet": "The year's total is only for the dates that the logbook has. Add the missing rows, or do not "
+    "use it as a whole year's. If nobody fished on the other dates, it is right.",
+    "hauls": "The year's catch rate is that of part of the season. Add any hauls that are missing. If there "
+    "are none, and catch rates differ by season, use a method that takes the missing season's rate from "
+    "other years, with the season in its `strata` or `terms`.",
+}
 
 
 class Gap(NamedTuple):
@@ -135,10 +144,35 @@ class Calendar:
         return [Gap(f"{SUBJECTS[self.name][3]} a gap {months}", hole.share)]
 
 
-def partial_years(session: DuckDBPyConnection, study: Study | None) -> DuckDBPyRelation:
-    levels = fishing_days(session, study) if study else {}
-    found = judge(levels.pop(None, {}), study.year_starts if study else 1, levels)
-    return session.sql(rows_query(COLUMNS, list(found)))
+def partial_years(study: Study, inputs: Inputs) -> list[dict[str, Any]]:
+    levels = fishing_days(study, inputs)
+    return list(judge(levels.pop(None, {}), study.year_starts, levels))
+
+
+def partial_year_findings(study: Study, inputs: Inputs, partial: list[dict[str, Any]]) -> Iterator[Finding]:
+    has_index = any(each.kind == "index" for each in study.analyses.values())
+    of_fleet = {row["year"] for row in partial if row["input"] == "fleet"}
+    for row in partial:
+        name, year, start = row["input"], row["year"], row["likely_year_start"]
+        # Where the logbook is partial too, that is the graver fault, and the hauls' matters only to an index.
+        if name == "hauls" and year in of_fleet and not has_index:
+            continue
+        is_pair = start and row["compared_with"] == "other years"
+        whole = "the other year's effort" if is_pair else _WHOLES[row["compared_with"]]
+        message = (
+            f"In {year} {row['reason']}, and {100 * row['missing_share']:.0f}% of {whole} is on the dates "
+            "that are lacking. "
+        )
+        if start:
+            message += (
+                "All of the table's dates fall within about twelve months. If they are meant as one year, "
+                f"set `year_starts: {start}`. Otherwise both years are partial. "
+            )
+        if header := inputs.headers.get((name, "year")):
+            place = header.file, None, header.name
+            yield Finding(
+                "warning", "partial_year", message + _REMEDIES[name], *place, str(year), years=(year,)
+            )
 
 
 def judge(

@@ -1,31 +1,25 @@
 """Finds exact duplicate rows. Sorting their hashes in numpy takes a fifth of the time of a SQL `group by`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 
 import numpy as np
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from bycatch.warehouse.results import stack
-
-COLUMNS = {
-    **dict.fromkeys(("input", "original_file", "copy_file"), "varchar"),
-    **dict.fromkeys(("copies", "original_row", "copy_row"), "bigint"),
-}
+from bycatch.checks.inputs.tables import Inputs
+from bycatch.findings import Finding
+from bycatch.study.schema import Study
 
 
-def repeated_rows(session: DuckDBPyConnection, inputs: Mapping[str, DuckDBPyRelation]) -> DuckDBPyRelation:
-    found = []
-    for name, rows in inputs.items():
-        hashes = rows.filter("fingerprint is not null").project("fingerprint").fetchnumpy()["fingerprint"]
-        ordered = np.sort(hashes)
+def duplicate_findings(study: Study, inputs: Inputs) -> Iterator[Finding]:
+    for name in ("catch", "fleet"):
+        ordered = np.sort(inputs.fingerprints(name))
         repeats = ordered[1:][ordered[1:] == ordered[:-1]]
         if len(repeats):
-            pair = (
-                rows.filter(f"fingerprint = {repeats[0]}::ubigint")
-                .project('file, "row"')
-                .order("all")
-                .limit(2)
+            (first_file, first_row), (file, row) = inputs.rows_with_fingerprint(name, repeats[0])
+            message = (
+                f"{len(repeats):,} row(s) are exact duplicates of another, as this one is of row {first_row} "
+                f"of {first_file}. All are counted. Two real animals or trips can be alike, so delete a row "
+                "only if your records show that it was entered twice."
             )
-            (original_file, original_row), (copy_file, copy_row) = pair.fetchall()
-            found.append((name, original_file, copy_file, len(repeats), original_row, copy_row))
-    return stack(session, COLUMNS, {"repeats": [dict(zip(COLUMNS, row, strict=True)) for row in found]})
+            if name == "fleet":
+                message += " If they repeat one trip's effort, name its id as `fleet.id`."
+            yield Finding("warning", "duplicate_rows", message, file, row, value=str(len(repeats)))

@@ -5,10 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from duckdb import DuckDBPyConnection
-
+from bycatch.checks.inputs.tables import Inputs
 from bycatch.findings import Finding
-from bycatch.inputs.landing.catch_units import CONVERT, MOST_NAMED
 from bycatch.study.base import fold
 from bycatch.study.schema import Study
 
@@ -18,6 +16,7 @@ FEWEST_IN_PART, FEWEST_ROWS = 5, 15
 # How far the two means must be apart. Large weights are often rounded, so smaller decimals need more.
 LARGER, SMALLER = 2.5, 5
 LEAST_SES = 4
+MOST_NAMED = 5
 
 
 class Amounts(NamedTuple):
@@ -37,23 +36,19 @@ class Part(NamedTuple):
     amounts: Amounts
 
 
-def whole_amount_findings(session: DuckDBPyConnection, study: Study) -> Iterator[Finding]:
+def whole_amount_findings(study: Study, inputs: Inputs) -> Iterator[Finding]:
     if getattr(study.catch, "records", None):
         return
-    found = session.execute("""
-        select species, disposition, year, min(catch.file), count(*),
-            count(*) filter (abs(written - round(written)) < 1e-9),
-            sum(written), sum(ln(written)), sum(ln(written) ** 2)
-        from (select *, amount / raised_by as written from staging.stg_catch) as catch
-        join staging.stg_hauls using (haul_number)
-        where written between 1e-18 and 1e18 and species is not null and disposition is not null
-            and year is not null
-        group by all order by all
-    """).fetchall()
-    parts = [Part(species, fate, year, Amounts(*sums)) for species, fate, year, _, *sums in found]
+    sums = inputs.catch_years[inputs.catch_years["rows"] > 0].dropna(subset=["disposition", "year"])
+    parts = [
+        Part(species, disposition, int(year), Amounts(*amounts))
+        for species, disposition, year, *amounts in sums[[*Part._fields[:3], *Amounts._fields]].to_numpy()
+    ]
     for name, message in judge(parts, study.species_groups):
         column = study.amount_columns[0] if len(study.amount_columns) == 1 else None
-        yield Finding("warning", "mixed_catch_units", message, found[0][3], None, column, species=name)
+        yield Finding(
+            "warning", "mixed_catch_units", message, sums["file"].iloc[0], None, column, species=name
+        )
 
 
 def judge(parts: Sequence[Part], groups: dict[str, list[str]]) -> Iterator[tuple[str, str]]:
@@ -77,8 +72,9 @@ def judge(parts: Sequence[Part], groups: dict[str, list[str]]) -> Iterator[tuple
 
 def _message(name: str, words: str) -> str:
     return (
-        f"The amounts of {name} are {words}, as if some were numbers and others weights. {CONVERT} If they "
-        "are in one unit, as counts raised from a subsample are, change nothing."
+        f"The amounts of {name} are {words}, as if some were numbers and others weights. They are added up "
+        "as they stand. Convert the amounts to one unit in the file. If they are in one unit, as counts "
+        "raised from a subsample are, change nothing."
     )
 
 

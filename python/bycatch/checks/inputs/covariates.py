@@ -2,36 +2,32 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
-from duckdb import DuckDBPyConnection
 
-from bycatch.checks.inputs.measured_rows import Doubt, Measure, Table
+from bycatch.checks.inputs.covariate_values import Doubt, Measure, Table
 from bycatch.checks.inputs.mixed_units import between_tables, without_odd_parts
-from bycatch.checks.inputs.used_rows import used_rows, years_of
+from bycatch.checks.inputs.tables import Inputs
 from bycatch.findings import Finding
 from bycatch.stats.arrays import Floats
-from bycatch.stats.measurements import (
-    far_values,
-    is_code,
-)
+from bycatch.stats.measurements import far_values, is_code
 from bycatch.study.schema import Study
+from bycatch.study.units import Input
 
-# A larger table is judged on about so many of its rows.
-MOST_ROWS = 100_000
 MOST_VALUES = 5
 
 
-def measure_findings(session: DuckDBPyConnection, study: Study) -> Iterator[Finding]:
+def covariate_findings(study: Study, inputs: Inputs) -> Iterator[Finding]:
     for measure in _measures(study):
-        doubts = doubts_about(measure, list(_tables(session, study, measure)))
+        doubts = doubts_about(measure, list(_tables(study, inputs, measure)))
         for doubt in doubts:
             for name in measure.analyses:
                 analysis = study.analyses[name]
                 reads = {"hauls": True, "fleet": analysis.kind == "bycatch", "grid": analysis.needs.uses_grid}
                 if reads[doubt.table]:
                     # A slope is fitted to all years at once, so bad values in some move the others.
-                    years = years_of(session, name) if doubt.is_grave else ()
+                    years = inputs.years_of(name) if doubt.is_grave else ()
                     yield replace(doubt.finding, analysis=name, years=years)
 
 
@@ -79,38 +75,20 @@ def _measures(study: Study) -> Iterator[Measure]:
             yield Measure("factor", name, factor, position, users, factors(users))
 
 
-def _tables(session: DuckDBPyConnection, study: Study, measure: Measure) -> Iterator[Table]:
-    headers = session.execute(
-        "select input, min(header) from raw.headers where field = ? group by all order by all",
-        [f"{measure.kind}_{measure.position}"],
-    ).fetchall()
-    for name, header in headers:
-        source = study.sources[name]
-        if header in (getattr(source, key, None) for key in ("date", "year", "across")):
+def _tables(study: Study, inputs: Inputs, measure: Measure) -> Iterator[Table]:
+    # Its own unit may be the reason why `where` drops a row.
+    is_filter = any(measure.name in study.haul_analyses[each].where for each in measure.analyses)
+    for name in get_args(Input):
+        header = inputs.headers.get((name, f"{measure.kind}_{measure.position}"))
+        source, position = study.sources.get(name), study.positions.get(name)
+        if not header or header.name in (getattr(source, key, None) for key in ("date", "year", "across")):
             continue
-        # Its own unit may be the reason why `where` drops a row.
-        is_filter = any(measure.name in study.haul_analyses[each].where for each in measure.analyses)
-        used = used_rows(session, study, name, None if is_filter else measure.analyses, MOST_ROWS)
-        position = study.positions.get(name)
-        selected = {
-            "value": f"used.{measure.column}",
-            "year": "0" if name == "grid" else "coalesce(staged.year, 0)",
-            "trip": "hash(used.year, used.trip)" if name == "hauls" and study.hauls.trip else "0",
-            **{
-                axis: f"coalesce({f'used.{axis}' if position else 'null'}, 'nan'::double)"
-                for axis in ("north", "east")
-            },
-            **{column: f"coalesce(staged.{column}::varchar, '')" for column in measure.factors},
-        }
-        columns = session.execute(f"""
-            select distinct on (file, "row")
-                file, "row", {", ".join(f"{query} as {column}" for column, query in selected.items())}
-            from {used} as used inner join staging.stg_{name} as staged using (file, "row")
-            where abs(used.{measure.column}) <= 1e18 order by all
-        """).fetchnumpy()
-        if len(columns["value"]):
-            arrays = {column: np.asarray(values) for column, values in columns.items()}
-            yield Table(name, header, arrays, bool(position and position.is_degrees))
+        rows = inputs.measurements(name, measure.column, None if is_filter else measure.analyses)
+        if len(rows):
+            columns = {each: rows[each].to_numpy() for each in ("file", "row", "year", "trip")}
+            columns |= {each: rows[each].to_numpy(float) for each in ("value", "north", "east")}
+            columns |= {each: rows[each].astype(object).fillna("").to_numpy() for each in measure.factors}
+            yield Table(name, header.name, columns, bool(position and position.is_degrees))
 
 
 def _as_written(measure: Measure, table: Table) -> Floats:
