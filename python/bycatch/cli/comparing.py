@@ -12,12 +12,13 @@ from duckdb import DuckDBPyConnection
 
 from bycatch import FORMAT_VERSION
 from bycatch.cli.results import opened
-from bycatch.cli.tables import Figure, figure, interval, print_csv, print_table, printable
+from bycatch.cli.tables import NumberText, figure, interval, print_csv, print_table
+from bycatch.console import printable
 from bycatch.phrases import plural
 from bycatch.sql import identifier, literal
 
 
-class Key(NamedTuple):
+class EstimateKey(NamedTuple):
     mart: str
     analysis: str
     species: str
@@ -33,8 +34,8 @@ class Estimate(NamedTuple):
     upper: float | None
 
 
-class Move(NamedTuple):
-    key: Key
+class Difference(NamedTuple):
+    key: EstimateKey
     old: Estimate | None
     new: Estimate | None
     change: str
@@ -45,10 +46,10 @@ class Move(NamedTuple):
         return 100 * (new - old) / abs(old) if old and new is not None else None
 
     @property
-    def shown_change(self) -> Figure:
+    def shown_change(self) -> NumberText:
         if self.change != "moved" or self.percent is None:
-            return Figure(self.change)
-        return Figure(f"{self.percent:+.1f}%" if abs(self.percent) >= 0.1 else f"{self.percent:+.1g}%")
+            return NumberText(self.change)
+        return NumberText(f"{self.percent:+.1f}%" if abs(self.percent) >= 0.1 else f"{self.percent:+.1g}%")
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Snapshot:
     files: dict[tuple[str, str], tuple[str, int | None]]
     software: str
     settings: dict[str, str]
-    estimates: dict[Key, Estimate]
+    estimates: dict[EstimateKey, Estimate]
 
 
 def print_differences(old_output: Path, new_output: Path, tolerance: float, as_csv: bool) -> bool:
@@ -71,7 +72,7 @@ def print_differences(old_output: Path, new_output: Path, tolerance: float, as_c
         click.echo(f"  {printable(cause)}", err=as_csv)
     keys = sorted(old.estimates.keys() | new.estimates.keys())
     pairs = [(key, old.estimates.get(key), new.estimates.get(key)) for key in keys]
-    moves = [Move(*pair, change) for pair in pairs if (change := _change(pair[1], pair[2], tolerance))]
+    moves = [Difference(*pair, change) for pair in pairs if (change := _change(pair[1], pair[2], tolerance))]
     if as_csv:
         _print_moves_as_csv(moves)
     else:
@@ -101,7 +102,7 @@ def _snapshot(output: Path) -> Snapshot:
             f"bycatch {version} ({libraries})",
             dict(_flattened(json.loads(definition), "")),
             {
-                Key(*row[:6]): Estimate(*row[6:])
+                EstimateKey(*row[:6]): Estimate(*row[6:])
                 for row in database.execute(_estimates_query(database)).fetchall()
             },
         )
@@ -185,17 +186,17 @@ def _change(old: Estimate | None, new: Estimate | None, tolerance: float) -> str
     return "moved" if old.value else "from zero"
 
 
-def _print_moves_as_csv(moves: list[Move]) -> None:
+def _print_moves_as_csv(moves: list[Difference]) -> None:
     sides = [f"{side}_{name}" for side in ("old", "new") for name in ("estimate", "lower", "upper")]
     absent = Estimate(None, None, None)
     rows = [
         [*move.key, *(move.old or absent), *(move.new or absent), move.change, move.percent] for move in moves
     ]
-    print_csv([*Key._fields, *sides, "change", "percent"], rows)
+    print_csv([*EstimateKey._fields, *sides, "change", "percent"], rows)
 
 
-def _print_moves(moves: list[Move]) -> None:
-    headers = [*Key._fields[1:], "old", "new", "change", "old 95% interval", "new 95% interval"]
+def _print_moves(moves: list[Difference]) -> None:
+    headers = [*EstimateKey._fields[1:], "old", "new", "change", "old 95% interval", "new 95% interval"]
     for mart, group in groupby(moves, lambda move: move.key.mart):
         rows = [
             [

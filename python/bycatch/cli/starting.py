@@ -7,8 +7,7 @@ import click
 
 from bycatch.cli.json_schema import SCHEMA_FILE, schema_text
 from bycatch.cli.project import EXAMPLES
-from bycatch.cli.tables import printable
-from bycatch.console import command_line
+from bycatch.console import command_line, printable
 from bycatch.phrases import plural
 from bycatch.study.load import FILL_IN, STUDY_FILE
 

@@ -9,26 +9,25 @@ from typing import Any
 
 import click
 
-from bycatch.console import aligned
-from bycatch.console import printable as printable
+from bycatch.console import aligned, printable
 from bycatch.outputs.findings_file import as_spreadsheet_text
 
 
-class Figure(str):
+class NumberText(str):
     """A number that is already written out, and is aligned as one."""
 
 
-def figure(value: float | None, digits: int = 3) -> Figure:
-    """To so many significant digits, but never rounded above the units."""
+def figure(value: float | None, digits: int = 3) -> NumberText:
+    """Writes a number to so many significant digits, but keeps every digit before the point."""
     if value is None:
-        return Figure("")
+        return NumberText("")
     if not math.isfinite(value) or abs(value) < 1e-4:
-        return Figure(f"{value:.{digits}g}")
-    return Figure(f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}")
+        return NumberText(f"{value:.{digits}g}")
+    return NumberText(f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}")
 
 
-def interval(lower: float | None, upper: float | None, digits: int = 3) -> Figure:
-    return Figure(
+def interval(lower: float | None, upper: float | None, digits: int = 3) -> NumberText:
+    return NumberText(
         "" if lower is None or upper is None else f"{figure(lower, digits)} to {figure(upper, digits)}"
     )
 
@@ -36,7 +35,7 @@ def interval(lower: float | None, upper: float | None, digits: int = 3) -> Figur
 def print_table(headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     texts = [[_text(cell) for cell in row] for row in (headers, *rows)]
     is_number = [
-        any(isinstance(row[place], int | float | Decimal | Figure) for row in rows)
+        any(isinstance(row[place], int | float | Decimal | NumberText) for row in rows)
         for place in range(len(headers))
     ]
     for line in aligned(texts[0], texts[1:], is_number):

@@ -7,7 +7,8 @@ import click
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from bycatch.cli.tables import Figure, figure, print_table, printable
+from bycatch.cli.tables import NumberText, figure, print_table
+from bycatch.console import printable
 from bycatch.phrases import plural, year_ranges
 from bycatch.study.schema import Study
 from bycatch.study.tables import Fleet, Hauls, WideCatch
@@ -86,10 +87,10 @@ def _figures(database: DuckDBPyConnection, study: Study) -> Iterator[tuple[str, 
     yield "catch", _catch_source(study)
 
 
-def _amount(value: float | None) -> Figure:
+def _amount(value: float | None) -> NumberText:
     if value is None:
-        return Figure("none")
-    return Figure(f"{value:,.0f}") if float(value).is_integer() else figure(value)
+        return NumberText("none")
+    return NumberText(f"{value:,.0f}") if float(value).is_integer() else figure(value)
 
 
 def _effort_source(table: Hauls | Fleet, row: str) -> str:

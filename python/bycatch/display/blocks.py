@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bycatch.phrases import series_name
-
-Row = dict[str, Any]
+from bycatch.sql import Row
 
 BLANK = "–"
 
@@ -29,8 +28,8 @@ class Figure:
 
 
 @dataclass
-class Marked:
-    """A table cell that is more than text."""
+class RichCell:
+    """A table cell that has a link or a grade beside its text."""
 
     text: str
     link: str = ""
@@ -38,7 +37,7 @@ class Marked:
 
 
 @dataclass
-class Table:
+class ReportTable:
     caption: str
     headers: Sequence[str]
     rows: list[Sequence[Any]]
@@ -46,6 +45,12 @@ class Table:
     text_columns: Sequence[int] = ()
     has_marks: bool = False
     kind = "table"
+
+    def without(self, header: str) -> "ReportTable":
+        kept = [place for place, name in enumerate(self.headers) if name != header]
+        headers, *rows = ([row[place] for place in kept] for row in (self.headers, *self.rows))
+        texts = [new for new, old in enumerate(kept) if old in self.text_columns]
+        return ReportTable(self.caption, headers, [*rows], texts, self.has_marks)
 
 
 @dataclass
@@ -59,7 +64,7 @@ class Section:
     kind = "section"
 
 
-Block = Paragraph | Figure | Table | Section
+Block = Paragraph | Figure | ReportTable | Section
 
 
 def number(value: float | None) -> str:
@@ -80,7 +85,7 @@ def decimals(value: float | None) -> str:
 def percent(share: float | None) -> str:
     if share is None:
         return BLANK
-    # Almost all must not read as all.
+    # A share just short of all must not be rounded to 100%.
     if 0.999 < share < 1:
         return ">99.9%"
     return f"{100 * share:.2g}%" if share < 0.01 else f"{share:,.1%}"
@@ -109,8 +114,8 @@ SPREAD: list[Column] = [
 ]
 
 
-def table(caption: str, rows: Sequence[Row], columns: Iterable[Column]) -> Table:
-    """Leaves out a column that is blank in every row."""
+def table(caption: str, rows: Sequence[Row], columns: Iterable[Column]) -> ReportTable:
+    """Writes the rows as a table, and leaves out any column that is blank in all of them."""
     kept = []
     for header, source, write in columns:
         values = [row[source] for row in rows] if isinstance(source, str) else list(map(source, rows))
@@ -118,12 +123,8 @@ def table(caption: str, rows: Sequence[Row], columns: Iterable[Column]) -> Table
         if not set(cells) <= {"", BLANK}:
             kept.append((header, cells, write in (words, code_words)))
     texts = [place for place, (*_, is_text) in enumerate(kept) if is_text]
-    return Table(
-        caption,
-        [header for header, *_ in kept],
-        list(zip(*(cells for _, cells, _ in kept), strict=True)),
-        texts,
-    )
+    body: list[Sequence[Any]] = list(zip(*(cells for _, cells, _ in kept), strict=True))
+    return ReportTable(caption, [header for header, *_ in kept], body, texts)
 
 
 def withheld_note(row: Row) -> str:

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from bycatch.display.blocks import Row, code_words
+from bycatch.display.blocks import code_words
+from bycatch.sql import Row, fetch_rows, scalar
 from bycatch.study.names import Names
 from bycatch.study.schema import Study
 
@@ -33,7 +35,7 @@ class Results:
     tables: dict[str, str]
     # What was withheld and why, for the reader of any document.
     notices: list[str] = field(default_factory=list)
-    # What whoever runs the build must be told as well.
+    # Messages for whoever runs the build, which the report repeats.
     warnings: list[str] = field(default_factory=list)
     # The levels of each factor that may be named, or None for all.
     named_levels: dict[str, set[str]] | None = None
@@ -42,7 +44,7 @@ class Results:
     # What the maps withhold, in any study with positions.
     map_notice: str = ""
     _rows: dict[str, list[Row]] = field(default_factory=dict)
-    _series: dict[str, dict[Any, list[Row]]] = field(default_factory=dict)
+    _groups: dict[tuple[str, ...], dict[Any, list[Row]]] = field(default_factory=dict)
     _counts: dict[str, int] = field(default_factory=dict)
 
     def rows(self, mart: str) -> list[Row]:
@@ -50,11 +52,17 @@ class Results:
             self._rows[mart] = self.query(f"from {self.tables[mart]}") if mart in self.tables else []
         return self._rows[mart]
 
+    def by(self, mart: str, *keys: str) -> dict[Any, list[Row]]:
+        """A mart's rows, grouped by these columns. Callers share the groups, and must not change them."""
+        if (mart, *keys) not in self._groups:
+            self._groups[mart, *keys] = grouped(self.rows(mart), *keys)
+        return self._groups[mart, *keys]
+
     def series(self, mart: str) -> dict[tuple[str, str, str], list[Row]]:
-        """A mart's rows by analysis, species and disposition."""
-        if mart not in self._series:
-            self._series[mart] = grouped(self.rows(mart), *SERIES)
-        return self._series[mart]
+        return self.by(mart, *SERIES)
+
+    def of_species(self, mart: str, analysis: str, species: str) -> list[Row]:
+        return self.by(mart, "analysis", "species").get((analysis, species), [])
 
     def level_names(self, factor: str, levels: list[str]) -> str:
         """These levels from the study, in words, if they may be named."""
@@ -63,23 +71,21 @@ class Results:
         return " or ".join(levels) if is_named else "(withheld)"
 
     def query(self, sql: str, *parameters: Any) -> list[Row]:
-        cursor = self.session.execute(sql, parameters)
-        columns = [column[0] for column in cursor.description]
-        return [dict(zip(columns, row, strict=True)) for row in cursor.fetchall()]
+        return fetch_rows(self.session, sql, *parameters)
 
     def column_types(self, mart: str) -> dict[str, str]:
         columns = self.session.execute(f"from {self.tables[mart]} limit 0").description
         return {name: str(kind) for name, kind, *_ in columns}
 
     def row_count(self, mart: str) -> int:
-        """Kept by table, since a mart's table changes when some of it is withheld."""
+        """The count is cached by table, since a mart's table changes when some of it is withheld."""
         table = self.tables[mart]
         if table not in self._counts:
-            [(self._counts[table],)] = self.session.execute(f"select count(*) from {table}").fetchall()
+            self._counts[table] = scalar(self.session, f"select count(*) from {table}")
         return self._counts[table]
 
     def leading_first(self, analyses: Iterable[str]) -> list[str]:
-        """Those handed to the assessment, then the default method's, then the rest in the study's order."""
+        """Orders analyses for quoting: those handed to the assessment, the default method's, and the rest."""
         chosen = self.study.assessment.fleets if self.study.assessment else {}
         present = set(analyses)
         return sorted(
@@ -90,9 +96,9 @@ class Results:
 
 def grouped(rows: Iterable[Row], *keys: str) -> dict[Any, list[Row]]:
     """Rows by the value of one column, or by the tuple of several."""
-    groups = defaultdict(list)
+    groups, key_of = defaultdict(list), itemgetter(*keys)
     for row in rows:
-        groups[row[keys[0]] if len(keys) == 1 else tuple([row[key] for key in keys])].append(row)
+        groups[key_of(row)].append(row)
     return dict(groups)
 
 

@@ -18,7 +18,7 @@ from bycatch.inputs.sql import suffixed
 from bycatch.inputs.types import SQL_TYPES, Column
 from bycatch.inputs.values.casts import NOT_PLAIN, Casts, trimmed
 from bycatch.inputs.values.dates import read_dates
-from bycatch.inputs.values.distinct import ParsedColumn, Remark
+from bycatch.inputs.values.distinct import ColumnRemark, ParsedColumn
 from bycatch.inputs.values.numbers import read_numbers, spreadsheet_error
 from bycatch.inputs.values.positions import read_positions
 from bycatch.sql import literal, literals, scalar
@@ -199,7 +199,7 @@ class IrregularFile:
         cells = f"(select position, {trimmed(self._written(column))} as text from ({self._data(column)}))"
         return self._at_rows(f"{cells} where text in ({literals(problems)})", column, problems)
 
-    def _at_rows(self, cells: str, column: Column, problems: dict[str, Remark]) -> list[Finding]:
+    def _at_rows(self, cells: str, column: Column, problems: dict[str, ColumnRemark]) -> list[Finding]:
         findings = []
         for check in sorted({remark.check for remark in problems.values()}):
             texts = pd.DataFrame(
@@ -214,7 +214,7 @@ class IrregularFile:
             self.session.unregister("bycatch_problems")
         return findings
 
-    def _finding(self, remark: Remark, position: int, column: Column, text: str) -> Finding:
+    def _finding(self, remark: ColumnRemark, position: int, column: Column, text: str) -> Finding:
         cells = self.casts.cells
         header, value = cells.header.names[self.casts.index(column)], text.removeprefix(TYPED_NUMBER)[:200]
         row, quoted = cells.first_row + position, None if column.notation else value

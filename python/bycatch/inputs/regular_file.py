@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from bycatch.inputs.formats.cells import Cells, Scan
+from bycatch.inputs.formats.cells import FileCells, Scan
 from bycatch.inputs.formats.opening import is_machine_failure
 from bycatch.inputs.layout.part import LoadedFile
 from bycatch.inputs.layout.stray_rows import may_be_stray
@@ -69,7 +69,7 @@ def _text_is_tidy(session: DuckDBPyConnection, casts: Casts, columns: Sequence[C
     return not any(scalar(session, f"select bool_or({odd}) from ({texts})") for texts in queries)
 
 
-def _has_few_values(cells: Cells, index: int) -> bool:
+def _has_few_values(cells: FileCells, index: int) -> bool:
     return len({row[index] for row in cells.sample if index < len(row)}) < len(cells.sample) / 50
 
 

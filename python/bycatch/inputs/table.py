@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from bycatch.findings import Finding, suggest
 from bycatch.inputs.formats import datras, limits
 from bycatch.inputs.formats.archive import open_file
-from bycatch.inputs.formats.cells import Cells, OpenedFile
+from bycatch.inputs.formats.cells import FileCells, OpenedFile
 from bycatch.inputs.formats.files import matching_files, repeated_files, shown_name
 from bycatch.inputs.formats.headers import SAMPLE_ROWS, header_key, matching_columns
 from bycatch.inputs.formats.opening import reading
@@ -165,7 +165,7 @@ class Table:
         return own == others and len(sheets) < 2
 
     @property
-    def first_cells(self) -> Cells:
+    def first_cells(self) -> FileCells:
         return self._cells[0]
 
     def sample(self) -> Sequence[Sequence[str]]:
@@ -220,7 +220,7 @@ class Table:
             findings += [*cells.findings, *clocks.findings, *part.findings]
         return Loaded(files, bounded(findings), {file.cells.file: each.result() for file, each in consulted})
 
-    def _local_clocks(self, cells: Cells, columns: Sequence[Column]) -> LocalTimes:
+    def _local_clocks(self, cells: FileCells, columns: Sequence[Column]) -> LocalTimes:
         with reading(cells.file):
             return local_clocks(self._session, cells, columns, self._source.time_zone)
 
@@ -246,7 +246,7 @@ class Table:
     def _load_parts(
         self, columns: Sequence[Column], relation: str, background: ThreadPoolExecutor
     ) -> list[LoadedFile]:
-        def load(place: int, cells: Cells, conventions: frozenset[str]) -> LoadedFile:
+        def load(place: int, cells: FileCells, conventions: frozenset[str]) -> LoadedFile:
             casts = Casts(cells, self._source, conventions, self._clocks[place].cells)
             table = suffixed(relation, str(place))
             scan = cells.quick_scan()
@@ -293,7 +293,7 @@ class Table:
             self._session.execute(f"drop table {suffixed(relation, str(place))}")
 
 
-def _column_problems(cells: Cells, columns: Sequence[Column]) -> list[Finding]:
+def _column_problems(cells: FileCells, columns: Sequence[Column]) -> list[Finding]:
     names = [name for name in cells.header.names if name]
     short = [name[:60] for name in names]
     problems = []

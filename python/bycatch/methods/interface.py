@@ -16,7 +16,7 @@ from bycatch.study.schema import Keys
 class Formula(NamedTuple):
     """What `bycatch explain` works out: a pool's rate from its hauls, or a model's estimate from its fit."""
 
-    # With each term in braces, and what the terms mean.
+    # The formula as it is printed, with each term in braces, and a sentence that defines the terms.
     written: str
     legend: str
     # Each term as an SQL aggregate, which may use the terms before it. Then the formula itself, in SQL.
@@ -24,7 +24,7 @@ class Formula(NamedTuple):
     sql: str
     # For a model, the published table whose rows of one year the terms are taken over.
     table: str = "trace.hauls"
-    # For a rate, what a haul's part of it is in proportion to.
+    # For a rate, the quantity in proportion to which `bycatch explain` shares an estimate among its hauls.
     weight: str = "catch / effort"
 
 
@@ -48,15 +48,16 @@ SUM_OF_STRATA = Formula(
 class Method(Generic[Keys]):
     name: str
     keys: type[Keys]
-    # As it stands in a sentence: "the ratio of total catch to total effort".
+    # Its name as it stands in a sentence: "the ratio of total catch to total effort".
     label: str
     citations: Sequence[Citation] = ()
-    # The papers that its description may cite for a part of it. Each is listed if its first author is named.
+    # Further papers, each of which joins the references only if `describe` names its first author.
     also_cites: Sequence[Citation] = ()
 
     # The report's sentences about the named analysis. The first follows "In the analysis X,".
     describe: Callable[[Method, str, Keys, Results], Iterable[str]]
-    # Its own sections on these rows of `annual_bycatch` or `abundance_index`. The flag: do they lead?
+    # The report's sections of diagnostics for these rows of `annual_bycatch` or `abundance_index`. The last
+    # argument is true if the rows are the ones to quote for their species, and so deserve more room.
     sections: Callable[[Results, list[Row], bool], list[Section]] | None = None
     # Why an analysis, species and disposition must be graded weak, if it must.
     failure: Callable[[Results, tuple[str, str, str]], str | None] = lambda *_: None
@@ -64,14 +65,14 @@ class Method(Generic[Keys]):
     interval_name: str = "interval"
     # What `estimate` and `se` are, if a reader would not expect it.
     estimate_note: str = ""
-    # Without one, `bycatch explain` shows the hauls and the strata, and only quotes the estimate.
+    # What `bycatch explain` works out. Without it, that shows the hauls and only quotes the estimate.
     formula: Formula | None = None
-    # The same where the hauls have sampling weights, for a method that takes them.
+    # The formula where the hauls have sampling weights, for a method that takes them.
     weighted_formula: Formula | None = None
     # Each of its own marts under the confidentiality rule: how it is shown, or why it is withheld whole.
     marts: Mapping[str, Shown | str] = field(default_factory=dict)
 
-    # A model reaches every year and stratum from all of its hauls. Any other method has `needs.pools`.
+    # A model predicts every year and stratum from all of its hauls. Any other method has `needs.pools`.
     is_model: bool = True
     # The estimator in `stats.rates` that gives `stratum_rates`, or None for no rows there.
     observed_rate: str | None = "ratio"
@@ -86,7 +87,7 @@ class Method(Generic[Keys]):
 
     @property
     def traits(self) -> dict[str, Any]:
-        """Its columns in `study.analyses`. Its family is the name of its package."""
+        """The method's columns in `study.analyses`. `family` is the name of its package."""
         names = ("label", "citation", "is_model", "observed_rate", "corrects_for_coverage")
         traits = {name: getattr(self, name) for name in (*names, "covers_observed_catch")}
         return traits | {"family": self.keys.__module__.split(".")[-2]}

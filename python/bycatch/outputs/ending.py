@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bycatch.console import aligned, printable
-from bycatch.display.blocks import Table
+from bycatch.display.blocks import ReportTable
 from bycatch.display.results import Results, is_withheld
-from bycatch.outputs.report.answer import Answer
+from bycatch.outputs.report.answer import HeadlineTable
 from bycatch.outputs.report.opening import HEADLINES, leading_rows, points_of_attention, what_to_quote
 from bycatch.phrases import plural
 
@@ -21,7 +21,7 @@ def write_ending(results: Results, path: Path) -> None:
 
 def _lines(results: Results) -> Iterator[str]:
     yield _wrapped(results.study.title)
-    answer = Answer(results, {})
+    answer = HeadlineTable(results, {})
     marts = {mart: rows for mart in HEADLINES if (rows := leading_rows(results, mart))}
     for mart, rows in marts.items():
         table = answer.table(mart, rows)
@@ -41,30 +41,21 @@ def _lines(results: Results) -> Iterator[str]:
         yield "\nThe report has the full results and findings, and explains the grades."
 
 
-def _table(table: Table, mart: str) -> Iterator[str]:
-    left_out = (
-        {"Analysis"} if len({row[table.headers.index("Analysis")] for row in table.rows}) == 1 else set()
-    )
-    kept = [place for place, header in enumerate(table.headers) if header not in left_out]
+def _table(table: ReportTable, mart: str) -> Iterator[str]:
+    if len({row[table.headers.index("Analysis")] for row in table.rows}) == 1:
+        table = table.without("Analysis")
     rows = [
-        [
-            printable(getattr(row[place], "grade", "") or str(getattr(row[place], "text", row[place])))
-            for place in kept
-        ]
+        [printable(getattr(cell, "grade", "") or str(getattr(cell, "text", cell))) for cell in row]
         for row in table.rows[:MOST_ROWS]
     ]
-    headers = [table.headers[place] for place in kept]
-    yield from aligned(headers, rows, [place not in table.text_columns for place in kept])
+    is_number = [place not in table.text_columns for place in range(len(table.headers))]
+    yield from aligned(table.headers, rows, is_number)
     if more := len(table.rows) - len(rows):
         yield f"The report and {mart} have {plural(more, 'more series', 'more series')}."
 
 
 def _wrapped(text: str, label: str = "") -> str:
-    return textwrap.fill(
-        printable(text),
-        WIDTH,
-        initial_indent=label,
-        subsequent_indent=" " * len(label),
-        break_long_words=False,
-        break_on_hyphens=False,
+    wrapper = textwrap.TextWrapper(
+        WIDTH, label, " " * len(label), break_long_words=False, break_on_hyphens=False
     )
+    return wrapper.fill(printable(text))

@@ -10,22 +10,11 @@ from typing import Any
 
 from bycatch.console import printable
 from bycatch.phrases import plural
+from bycatch.sql import Row
 
-COLUMNS = (
-    "severity",
-    "check",
-    "file",
-    "row",
-    "column",
-    "value",
-    "message",
-    "analysis",
-    "species",
-    "occurrences",
-)
+_PLACE = ("file", "row", "column", "value")
+COLUMNS = ("severity", "check", *_PLACE, "message", "analysis", "species", "occurrences")
 MOST_ERRORS_SHOWN = 8
-
-Row = dict[str, Any]
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -66,7 +55,7 @@ def is_users_own(path: Path) -> bool:
 
 
 def summarise(findings: Sequence[Row]) -> list[str]:
-    """The first error of each check, or the count of warnings."""
+    """Lists a few errors, of as many checks as can be. With no error, it counts the warnings."""
     errors = [finding for finding in findings if finding["severity"] == "error"]
     if errors:
         seen: Counter[str] = Counter()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from bycatch.display.blocks import Block, Paragraph, Section, Table
+from bycatch.display.blocks import Block, Paragraph, ReportTable, Section
 from bycatch.display.results import Results, Row, grouped
 from bycatch.methods.registry import METHODS
 from bycatch.outputs.report import annual, totals
@@ -10,12 +10,11 @@ from bycatch.outputs.report.abundance import index_table
 from bycatch.outputs.report.limits import limits_section
 from bycatch.outputs.report.methods import methods_blocks, versions
 from bycatch.outputs.report.opening import HEADLINES, leading_rows, what_to_quote
-from bycatch.outputs.report.rates import Rates
+from bycatch.outputs.report.rates import ObservedRates
 from bycatch.phrases import plural
 
 # About sixty pages.
 MOST_ROWS = 2_000
-_BESIDE = ("period_bycatch", "bycatch_subtotals", "annual_deaths", "period_deaths", "annual_bycatch_weight")
 
 
 def paper_blocks(results: Results) -> list[Block]:
@@ -44,17 +43,16 @@ def paper_blocks(results: Results) -> list[Block]:
 
 def _analyses(results: Results) -> Iterator[Block]:
     """The estimates to quote come first, so that they are the last to be left out."""
-    rates = Rates(results) if not results.rows("annual_bycatch") else None
+    rates = ObservedRates(results) if not results.rows("annual_bycatch") else None
     series: dict[tuple[str, str], list[Row]] = {}
     for mart in HEADLINES:
         series |= grouped(leading_rows(results, mart), "analysis", "species")
     leading = set(series)
     for mart in HEADLINES:
-        analyses = grouped(results.rows(mart), "analysis")
+        analyses = results.by(mart, "analysis")
         for name in results.leading_first(analyses):
             series |= grouped(analyses[name], "analysis", "species")
     series |= {key: [] for key in (rates.series if rates else []) if key not in series}
-    beside = {mart: grouped(results.rows(mart), "analysis", "species") for mart in _BESIDE}
     sections: dict[str, list[Block]] = {}
     room = MOST_ROWS
     for place, (key, rows) in enumerate(series.items()):
@@ -62,40 +60,39 @@ def _analyses(results: Results) -> Iterator[Block]:
             left = plural(len(series) - place, "more pair", "more pairs")
             yield Paragraph(f"There is no room here for {left} of species and analysis. See results.xlsx.")
             break
-        own = {mart: found.get(key, []) for mart, found in beside.items()}
-        blocks = _blocks(results, rows, own, key in leading) if rows else rates.blocks(*key) if rates else []
+        blocks = _blocks(results, rows, key in leading) if rows else rates.blocks(*key) if rates else []
         tables = list(_tables_in(blocks))
         room -= sum(len(table.rows) + 5 for table in tables)
         if tables:
             sections.setdefault(key[0], []).append(Section(key[1], [*tables]))
     yield from (Section(f"The analysis ‘{name}’", species) for name, species in sections.items())
     limits = limits_section(results)
-    if limits and (tables := [block for block in limits.blocks if isinstance(block, Table)]):
+    if limits and (tables := [block for block in limits.blocks if isinstance(block, ReportTable)]):
         yield Section("Limits", [*tables, limits.blocks[-1]])
 
 
-def _blocks(results: Results, rows: list[Row], own: dict[str, list[Row]], leads: bool) -> Iterator[Block]:
+def _blocks(results: Results, rows: list[Row], leads: bool) -> Iterator[Block]:
     """A method's own tables, such as of deviance, are given only for the estimates to quote."""
-    study, unit = results.study, results.study.catch_unit
-    analysis = study.analyses[rows[0]["analysis"]]
+    study, key = results.study, (rows[0]["analysis"], rows[0]["species"])
+    analysis = study.analyses[key[0]]
     of_method = (leads and METHODS[analysis.method].sections) or (lambda *_: [])
     if analysis.kind == "index":
         for series in grouped(rows, "disposition").values():
-            yield index_table(series, study.index_unit([rows[0]["analysis"]]))
+            yield index_table(series, study.index_unit([key[0]]))
             yield from of_method(results, series, leads)
         return
     yield from annual.annual_tables(study, rows)
-    yield from totals.period_blocks(own["period_bycatch"], rows, unit)
-    yield from totals.subtotal_blocks(own["bycatch_subtotals"], unit)
-    yield from totals.death_blocks(own["annual_deaths"], own["period_deaths"], unit)
-    if any(row["estimate"] is not None for row in own["annual_bycatch_weight"]):
-        yield from annual.weight_blocks(own["annual_bycatch_weight"])
+    for blocks in (totals.period_blocks, totals.subtotal_blocks, totals.death_blocks):
+        yield from blocks(results, *key)
+    weights = results.of_species("annual_bycatch_weight", *key)
+    if any(row["estimate"] is not None for row in weights):
+        yield from annual.weight_blocks(weights)
     yield from of_method(results, rows, leads)
 
 
-def _tables_in(blocks: Iterable[Block]) -> Iterator[Table]:
+def _tables_in(blocks: Iterable[Block]) -> Iterator[ReportTable]:
     for block in blocks:
-        if isinstance(block, Table):
+        if isinstance(block, ReportTable):
             yield block
         elif isinstance(block, Section):
             yield from _tables_in(block.blocks)

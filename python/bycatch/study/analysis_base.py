@@ -1,11 +1,11 @@
 """The three kinds of analysis. A method's keys extend one of them."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated, ClassVar, Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from pydantic import Field, PrivateAttr
 
-from bycatch.study.base import Name, Names, Positive, Problem, Section, Year, YearRange
+from bycatch.study.base import Name, Names, Positive, Problem, Section, SomeNames, Year, YearRange
 
 ALL_YEARS = 9999
 
@@ -23,7 +23,7 @@ class Needs(NamedTuple):
 
     # Whether a haul is incomplete without its trip.
     uses_trips: bool = False
-    # Unless annual, the observed figures beside an estimate are those of all years.
+    # annual, pooled or averaged. Unless annual, the observed figures beside an estimate are of all years.
     years: str = "annual"
     interval_kind: str | None = None
     # A stratum takes the first of these pools that has `min_hauls`.
@@ -33,7 +33,7 @@ class Needs(NamedTuple):
     clusters: str = "haul"
     # The factors within whose levels unidentified catch is shared out.
     share_factors: Sequence[str] = ()
-    # What a row needs beyond the factors of its cell and of `where`.
+    # The factors and covariates that a row must have, besides the factors of its cell and of `where`.
     other_factors: Sequence[str] = ()
     covariates: Sequence[str] = ()
     uses_positions: bool = False
@@ -46,7 +46,7 @@ class Variables(NamedTuple):
 
     factors: Sequence[str] = ()
     covariates: Sequence[str] = ()
-    # Those of `trip` and `vessel` that the hauls have.
+    # Whichever of `trip` and `vessel` the hauls have.
     ids: Sequence[str] = ()
 
 
@@ -65,7 +65,7 @@ class Analysis(Section):
     )
 
     method: str
-    species: Annotated[Names, Field(min_length=1)] | None = None
+    species: SomeNames | None = None
     """Species and groups to analyse. The default is all of them."""
 
     _variables: Variables = PrivateAttr(Variables())
@@ -83,7 +83,7 @@ class HaulAnalysis(Analysis):
 
     dispositions: Literal["each", "summed"] = "each"
     """One series a disposition, or their sum within each haul, reported as `all`."""
-    where: dict[Name, Annotated[Names, Field(min_length=1)]] = Field(default_factory=dict)
+    where: dict[Name, SomeNames] = Field(default_factory=dict)
     """Keep only these levels of these factors."""
     rate_years: YearRange | None = None
     """Use only the hauls from the first of these years to the last."""
@@ -157,7 +157,7 @@ class DerivedAnalysis(Analysis):
     kind = "derived"
     why_no_clusters = "this analysis has the errors of the one that it scales. Move the key to that one."
 
-    species: Annotated[Names, Field(min_length=1)] | None = None
+    species: SomeNames | None = None
     """The default is every species of the analysis that is scaled."""
     source: Name = Field(alias="from")
     """The analysis to scale."""

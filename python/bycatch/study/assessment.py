@@ -1,4 +1,4 @@
-"""The `assessment` key as it holds for each species, with the factor from the study's unit to the files'."""
+"""The rows of `study.assessment`: each species' settings, and the factor to the assessment files' unit."""
 
 import re
 import unicodedata

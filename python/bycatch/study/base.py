@@ -39,7 +39,7 @@ def tidy(name: str) -> str:
 
 
 def fold(name: str) -> str:
-    """Names that fold alike are one name."""
+    """A tidy name in lower case. Two spellings are one name if this is the same for both."""
     return tidy(name).lower()
 
 
@@ -57,6 +57,7 @@ Name = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
 Names = Annotated[
     list[Name], BeforeValidator(as_list, json_schema_input_type=list[str | float] | str | float)
 ]
+SomeNames = Annotated[Names, Field(min_length=1)]
 Positive = Annotated[float, Field(gt=0)]
 Year = Annotated[int, Field(ge=1, le=9999)]
 YearRange = Annotated[tuple[Year, Year], AfterValidator(_ordered)]

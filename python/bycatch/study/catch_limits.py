@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from bycatch.study.base import Name, Names, Section, Year
+from bycatch.study.base import Name, Section, SomeNames, Year
 
 
 class Limit(Section):
@@ -15,14 +15,14 @@ class Limit(Section):
     """The most that is allowed, in the study's `catch_unit`."""
     of: Literal["catch", "deaths"] = "catch"
     """Deaths are the dead catch and the releases that die, as `assessment` describes them."""
-    dispositions: Annotated[Names, Field(min_length=1)] | None = None
+    dispositions: SomeNames | None = None
     """The dispositions that count as catch. The default is all of them."""
     year: Year | None = None
     period: Name | None = None
     """One of the study's `periods`."""
     applies_to: Literal["total", "annual_mean"] | None = None
     """Which of a period's figures the limit is on."""
-    analyses: Annotated[Names, Field(min_length=1)] | None = None
+    analyses: SomeNames | None = None
     """The analyses to compare with it. The default is every one that estimates the species' bycatch."""
 
     @model_validator(mode="after")

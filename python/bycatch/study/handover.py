@@ -1,4 +1,4 @@
-"""Settings that would hand an assessment the same data twice, or the wrong deaths."""
+"""Warns of settings that would hand a stock assessment the same data twice, or the wrong deaths."""
 
 from collections.abc import Iterable, Iterator
 from itertools import combinations
@@ -10,7 +10,7 @@ from bycatch.study.schema import Study
 
 
 def handover_findings(study: Study, file: str) -> list[Finding]:
-    """For the analyses that `assessment.fleets` names, or for a study whose every analysis is summed."""
+    """Warns of analyses in `assessment.fleets` that overlap, and of a mortality that cannot be applied."""
     if not (settings := study.assessment):
         return []
     findings = [
@@ -37,7 +37,7 @@ def is_index(study: Study, name: str) -> bool:
 
 
 def is_summed(study: Study, name: str) -> bool:
-    fitted = study.analyses[study.scaling_chain(name)[-1]]
+    fitted = study.fitted_analysis(name)
     return isinstance(fitted, HaulAnalysis) and fitted.dispositions == "summed"
 
 

@@ -11,8 +11,8 @@ from pydantic_core import ErrorDetails
 from bycatch.findings import Finding, suggest
 from bycatch.study.analysis_base import Analysis
 from bycatch.study.base import KeyPath, Problem
+from bycatch.study.consistency import disagreements
 from bycatch.study.limits import MOST_STUDY_BYTES
-from bycatch.study.references import disagreements
 from bycatch.study.schema import Study
 
 if TYPE_CHECKING:

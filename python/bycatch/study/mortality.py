@@ -5,9 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from bycatch.study.base import Name, Names, Section, fold
+from bycatch.study.base import Name, Section, SomeNames, fold
 
-SomeNames = Annotated[Names, Field(min_length=1)]
 # A species, an analysis and a level. None stands for any.
 Case = tuple[str | None, str | None, str | None]
 
@@ -47,7 +46,7 @@ class Mortality(Section):
 
 
 def check_entries(entries: list[Mortality]) -> list[Mortality]:
-    """Each release must have one narrowest entry, so that their order means nothing."""
+    """Refuses entries unless one is the most specific for each release, so that their order is no matter."""
     if len(factors := sorted({factor for entry in entries for factor in entry.where})) > 1:
         raise ValueError(
             f"the rates differ by both {factors[0]} and {factors[1]}, and can follow only one factor. "

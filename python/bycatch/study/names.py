@@ -15,9 +15,11 @@ _NAMES_IN_ASSESSMENT = {
 
 
 class Mention(NamedTuple):
+    """A species, disposition or level that the study names under the key `place`."""
+
     field: str
     name: str
-    # True where the study coins the name, and False where the data must have it.
+    # True where the study defines the name, and False where the data must have it.
     defines: bool
     place: str
     analysis: str | None
@@ -39,8 +41,8 @@ class Names:
     def one_species(self, name: str) -> str:
         return self._spell("species", name)
 
-    def disposition(self, name: str) -> str:
-        return self._spell("disposition", name)
+    def dispositions(self, names: Iterable[str]) -> list[str]:
+        return list(dict.fromkeys(self._spell("disposition", name) for name in names))
 
     def levels(self, factor: str, names: Iterable[str]) -> list[str]:
         return [self._spell(self._field(factor), name) for name in names]

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from bycatch.plugs import of_each_method
 from bycatch.study.analysis_base import Analysis, DerivedAnalysis, HaulAnalysis, Variables
-from bycatch.study.base import Name, Names, Section, Year, YearRange, as_list, fold
+from bycatch.study.base import Name, Section, SomeNames, Year, YearRange, as_list, fold
 from bycatch.study.catch_limits import Limit
 from bycatch.study.covariates import Covariate
 from bycatch.study.exports import Assessment, Confidential
@@ -76,9 +76,9 @@ class Study(Section):
     """The month in which a year begins. A year is named by its first calendar year."""
     hauls: Hauls
     catch: Catch
-    species_groups: dict[Name, Annotated[Names, Field(min_length=1)]] = Field(default_factory=dict)
+    species_groups: dict[Name, SomeNames] = Field(default_factory=dict)
     """Species to add together within each haul."""
-    unidentified: dict[Name, Annotated[Names, Field(min_length=1)]] = Field(default_factory=dict)
+    unidentified: dict[Name, SomeNames] = Field(default_factory=dict)
     """Catch that was not identified to species, and the species to share it among."""
     recorded_years: dict[Name, RecordedYears] = Field(default_factory=dict)
     """The years in which observers recorded a species. In other years its catch is unknown, not zero."""
@@ -112,7 +112,7 @@ class Study(Section):
 
     @property
     def positions(self) -> dict[str, Position]:
-        """Those of the inputs that have one."""
+        """The `position` of each table that has one."""
         named = {"hauls": self.hauls, "fleet": self.fleet, "grid": self.grid}
         return {name: table.position for name, table in named.items() if table and table.position}
 
@@ -144,7 +144,7 @@ class Study(Section):
 
     @property
     def plain_methods(self) -> str:
-        """The methods that can honour any design of this study, for a remedy to name."""
+        """The methods that a remedy can safely name, because they allow for any design of this study."""
         return "`ratio`" if self.hauls.zero_effort == "keep" else "`ratio` or `mean`"
 
     @property
@@ -177,7 +177,7 @@ class Study(Section):
         return f"{self.catch_unit} per {self.effort_unit}"
 
     def index_unit(self, analyses: Iterable[str]) -> str:
-        """That of these indices. One that sums a grid is an amount, and not a rate."""
+        """The unit of these indices. One that sums a grid is an amount, and not a rate."""
         sums_grid = {bool(self.grid) and self.analyses[name].needs.uses_grid for name in analyses}
         if sums_grid == {True}:
             return f"{self.catch_unit} over the grid"
@@ -196,11 +196,15 @@ class Study(Section):
         return self.analyses_of(HaulAnalysis)
 
     def scaling_chain(self, name: str) -> list[str]:
-        """The analysis, what it is scaled from, and so on, up to a fitted one, an unknown one or a repeat."""
+        """The analysis, the one it is scaled from, and so on. An unknown name or a repeat ends the list."""
         chain = [name]
         while isinstance(link := self.analyses.get(chain[-1]), DerivedAnalysis) and link.source not in chain:
             chain.append(link.source)
         return chain
+
+    def fitted_analysis(self, name: str) -> Analysis:
+        """The analysis itself or, if it is scaled, the one that has the hauls."""
+        return self.analyses[self.scaling_chain(name)[-1]]
 
     @property
     def sources(self) -> dict[str, Source]:

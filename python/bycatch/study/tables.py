@@ -4,13 +4,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from bycatch.study.base import Name, Names, Positive, Section, fold
+from bycatch.study.base import Name, Names, Positive, Section, SomeNames, fold
 from bycatch.study.limits import MOST_WIDE_SPECIES
 from bycatch.study.positions import Position
 from bycatch.study.source import Source
 
-Columns = Annotated[Names, Field(min_length=1)]
-# One column stays text, as stored studies have it.
+# A single column stays text and does not become a list, because published databases store it so.
 Amount = Annotated[
     Annotated[Name, Tag("<column>")] | Annotated[list[Name], Field(min_length=1), Tag("<columns>")],
     Discriminator(lambda given: "<columns>" if isinstance(given, list) else "<column>"),
@@ -24,7 +23,7 @@ class DatedSource(Source):
     """The column that holds the date. It gives the year, unless `year` is named too, and the month."""
     effort_scale: Positive = 1
     """Multiplies the effort, to bring it to the study's effort unit."""
-    effort_if_blank: Columns | None = None
+    effort_if_blank: SomeNames | None = None
     """A second effort column, or columns to multiply, for the rows whose `effort` is blank."""
     effort_if_blank_scale: Positive = 1
     """Multiplies `effort_if_blank`, to bring it to the unit of `effort`."""
@@ -49,13 +48,13 @@ class DatedSource(Source):
 class Hauls(DatedSource):
     """The observed hauls, with and without catch."""
 
-    id: Columns | None = None
+    id: SomeNames | None = None
     """The column, or columns, that identify a haul."""
-    effort: Columns | None = None
+    effort: SomeNames | None = None
     """The effort column, or columns to multiply. Without it each haul counts 1."""
     effort_in: Literal["hauls", "catch"] = "hauls"
     """`catch` where the `effort` columns are in the catch's table, on the rows of each haul."""
-    trip: Columns | None = None
+    trip: SomeNames | None = None
     """The column, or columns, that identify a trip."""
     vessel: Name | None = None
     """The column that identifies a vessel."""
@@ -67,13 +66,9 @@ class Hauls(DatedSource):
     """The column with the share of a haul's catch that was examined. Its amounts are divided by this."""
 
     @model_validator(mode="after")
-    def _has_a_year(self) -> Self:
+    def _names_its_year_and_effort(self) -> Self:
         if not self.is_dated:
             raise ValueError("it names no year. Add `year: COLUMN` or `date: COLUMN`")
-        return self
-
-    @model_validator(mode="after")
-    def _names_its_effort(self) -> Self:
         self._check_second_effort(self.effort)
         if self.effort_in == "catch" and not self.effort:
             raise ValueError("`effort_in` needs the name of the column. Add `effort: COLUMN`")
@@ -83,7 +78,7 @@ class Hauls(DatedSource):
 class LongCatch(Source):
     """One row for each haul, species and disposition. A haul without a row caught nothing."""
 
-    haul: Columns
+    haul: SomeNames
     """The column, or columns, that match `hauls.id`."""
     species: Name
     disposition: Name | None = None
@@ -109,9 +104,9 @@ class Multiplier(Source):
 class Fleet(DatedSource):
     """The whole fleet's effort, by trip or by stratum. Undated rows apply to every observed year."""
 
-    id: Columns | None = None
+    id: SomeNames | None = None
     """The column, or columns, that identify a trip. Rows that share it are one, whose effort counts once."""
-    effort: Columns | None = None
+    effort: SomeNames | None = None
     """The effort column, or columns to multiply. Without it each row counts 1."""
     vessel: Name | None = None
     """The column that identifies a vessel, so that `confidential` can count those in a map's cells."""
@@ -163,7 +158,7 @@ class Fleet(DatedSource):
         return hauls
 
     @model_validator(mode="after")
-    def _errs_year_by_year(self) -> Self:
+    def _effort_se_has_years(self) -> Self:
         if self.effort_se and not self.is_dated:
             raise ValueError(
                 "`effort_se` needs `year` or `date`, because the errors of different years are taken to be "
@@ -197,7 +192,7 @@ class LengthWeight(Section):
 class Sizes(Source):
     """One row for each measured animal."""
 
-    haul: Columns
+    haul: SomeNames
     species: Name
     length: Name
     sex: Name | None = None

@@ -3,29 +3,29 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
-from typing import Any
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch import FORMAT_VERSION, __version__
 from bycatch.findings import MOST_FINDINGS_A_CHECK, Finding
+from bycatch.sql import Row
 from bycatch.study import limits
 from bycatch.study.analysis_base import ALL_YEARS, DerivedAnalysis
 from bycatch.study.assessment import assessment_rows
+from bycatch.study.base import KeyPath
 from bycatch.study.exports import FEWEST_MAPPED_HAULS, Assessment
 from bycatch.study.handover import handover_findings
-from bycatch.study.load import InvalidStudy, load_study, study_path
+from bycatch.study.load import InvalidStudy, load_study, read_document, study_path
+from bycatch.study.mortality import or_any
 from bycatch.study.names import Names
 from bycatch.study.schema import Study
 from bycatch.study.tables import LongCatch
 from bycatch.study.unidentified import shared_out_by
 from bycatch.warehouse.results import rows_query, stack
-from bycatch.warehouse.study_totals import TOTALS_TABLES, totals_rows
-
-Row = dict[str, Any]
 
 # `sources.yml` describes these.
 TABLES = {
@@ -51,7 +51,12 @@ TABLES = {
     "corrects_for_coverage boolean, covers_observed_catch boolean, clusters varchar, "
     "is_weighted boolean, sums_clusters boolean, subtotals integer[], needed_covariates integer[], "
     "shares_unidentified boolean, share_factors integer[], uses_positions boolean, uses_grid boolean",
-    **TOTALS_TABLES,
+    "periods": "period varchar, first_year integer, last_year integer, line integer",
+    "limits": "limit_name varchar, species varchar, limit_value double, limit_of varchar, "
+    "dispositions varchar[], year integer, period varchar, applies_to varchar, analyses varchar[], "
+    "line integer",
+    "mortalities": "analysis varchar, origin varchar, distance integer, entry integer, species varchar, "
+    "level varchar, rate double, se double, line integer",
     "filters": "analysis varchar, position integer, levels varchar[]",
     "pool_steps": "analysis varchar, step integer, years_each_side integer, kept_factors integer[], "
     "rate_source varchar",
@@ -111,11 +116,12 @@ def _software() -> Row:
 
 
 def _study_rows(study: Study, path: Path, traits: Mapping[str, Row]) -> dict[str, list[Row]]:
-    names = Names(study)
-    written = json.loads(study.model_dump_json(by_alias=True, exclude_unset=True)).get("analyses")
+    names, line_of = Names(study), read_document(path).line_of
+    settings = _settings(study, path)
+    written = json.loads(settings["definition"]).get("analyses")
     rules = list(enumerate(study.factor_rules.items(), start=1))
     return {
-        "settings": [_settings(study, path)],
+        "settings": [settings],
         "factors": [
             {
                 "position": position,
@@ -150,12 +156,8 @@ def _study_rows(study: Study, path: Path, traits: Mapping[str, Row]) -> dict[str
             for factor, kept in analysis.where.items()
         ],
         "pool_steps": [
-            {
-                "analysis": name,
-                "step": step,
-                **pool._asdict(),
-                "kept_factors": _positions(study, pool.kept_factors),
-            }
+            pool._asdict()
+            | {"analysis": name, "step": step, "kept_factors": _positions(study, pool.kept_factors)}
             for name, analysis in study.analyses.items()
             for step, pool in enumerate(analysis.needs.pools)
         ],
@@ -164,24 +166,35 @@ def _study_rows(study: Study, path: Path, traits: Mapping[str, Row]) -> dict[str
             for name in study.analyses
             for year, (first, last) in _replaced_years(study, name).items()
         ],
-        **totals_rows(study, names, path),
+        "periods": [
+            {"period": name, "first_year": first, "last_year": last, "line": line_of(("periods", name))}
+            for name, (first, last) in study.periods.items()
+        ],
+        "limits": [
+            limit.model_dump(include={"year", "period", "applies_to", "analyses"})
+            | {"limit_name": name, "limit_value": limit.limit, "limit_of": limit.of}
+            | {"species": names.one_species(limit.species), "line": line_of(("limits", name))}
+            | {"dispositions": limit.dispositions and names.dispositions(limit.dispositions)}
+            for name, limit in study.limits.items()
+        ],
+        "mortalities": list(mortality_rows(study, names, line_of)),
         "species_groups": [
-            {"species": names.species([group])[0], "members": names.species(members)}
+            {"species": names.one_species(group), "members": names.species(members)}
             for group, members in study.species_groups.items()
         ],
         "unidentified": [
-            {"unidentified": names.species([name])[0], "members": names.species(named)}
+            {"unidentified": names.one_species(name), "members": names.species(named)}
             for name, named in study.unidentified.items()
         ],
         "recorded_years": [
-            {"species": names.species([species])[0], "first_year": first, "last_year": last}
+            {"species": names.one_species(species), "first_year": first, "last_year": last}
             for species, ranges in study.recorded_years.items()
             for first, last in ranges
         ],
         "recorded_dispositions": [
             {
-                "disposition": names.disposition(disposition),
-                "species": species and names.species([species])[0],
+                "disposition": names.dispositions([disposition])[0],
+                "species": species and names.one_species(species),
                 "first_year": first,
                 "last_year": last,
             }
@@ -189,7 +202,7 @@ def _study_rows(study: Study, path: Path, traits: Mapping[str, Row]) -> dict[str
             for first, last in ranges
         ],
         "length_weights": [
-            {"species": names.species([species])[0], "a": relation.a, "b": relation.b}
+            {"species": names.one_species(species), "a": relation.a, "b": relation.b}
             for species, relation in (study.sizes.weight if study.sizes else {}).items()
         ],
         "assessment": assessment_rows(study.assessment or Assessment(), study.catch_unit),
@@ -281,3 +294,19 @@ def _replaced_years(study: Study, name: str) -> dict[int, tuple[int, int]]:
     for link in reversed(study.scaling_chain(name)):
         replaced |= getattr(study.analyses[link], "replace_years", {})
     return replaced
+
+
+def mortality_rows(study: Study, names: Names, line_of: Callable[[KeyPath], int | None]) -> Iterator[Row]:
+    """An entry that names an analysis also reaches those that scale it, at a greater `distance`."""
+    for number, entry in enumerate(study.mortalities):
+        levels = [name for factor, listed in entry.where.items() for name in names.levels(factor, listed)]
+        cases = list(product(or_any(names.species(entry.species or [])), or_any(levels)))
+        line = line_of(("assessment", "post_release_mortality", number))
+        stated: Row = {"rate": entry.rate, "se": entry.se, "line": line}
+        for analysis in study.analyses:
+            chain = study.scaling_chain(analysis)
+            distance = next((n for n, link in enumerate(chain) if link in (entry.analyses or [])), None)
+            if entry.analyses and distance is None:
+                continue
+            row = {"analysis": analysis, "origin": chain[-1], "distance": distance, "entry": number}
+            yield from (stated | row | {"species": species, "level": level} for species, level in cases)

@@ -7,7 +7,7 @@ import docx
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from bycatch.display.blocks import Paragraph, Section, Table
+from bycatch.display.blocks import Paragraph, ReportTable, Section
 from bycatch.outputs.tables.word import as_word
 
 
@@ -19,7 +19,7 @@ def reopened(title, blocks):
 @given(st.text(st.characters(exclude_categories=["C"]), max_size=300))
 @example(' </w:t> & "{ SEQ }" =1+1 ')
 def test_users_text_comes_back_as_it_was(text):
-    document = reopened(text, [Section(text, [Paragraph(text), Table(text, [text], [[text]], [0])])])
+    document = reopened(text, [Section(text, [Paragraph(text), ReportTable(text, [text], [[text]], [0])])])
     assert [each.text for each in document.paragraphs[:3]] == [text] * 3
     assert [row.cells[0].text for row in document.tables[0].rows] == [text] * 2
 
@@ -29,8 +29,8 @@ def test_a_character_that_word_refuses_is_marked():
 
 
 def test_captions_are_fields_that_word_renumbers():
-    body = reopened("", [Table("Catch.", ["Year"], [["2001"]])] * 2).element.body
-    assert body.xpath("w:p/w:fldSimple[contains(@w:instr, 'SEQ Table')]//w:t/text()") == ["1", "2"]
+    body = reopened("", [ReportTable("Catch.", ["Year"], [["2001"]])] * 2).element.body
+    assert body.xpath("w:p/w:fldSimple[contains(@w:instr, 'SEQ ReportTable')]//w:t/text()") == ["1", "2"]
 
 
 def test_the_same_content_gives_the_same_bytes_on_another_day(monkeypatch):

@@ -14,7 +14,7 @@ from click.testing import CliRunner
 from published import differences
 
 from bycatch.cli.main import main
-from bycatch.study.references import RESERVED_NAMES
+from bycatch.study.consistency import RESERVED_NAMES
 
 EXAMPLE = ROOT / "examples" / "hammerhead_gillnet"
 

@@ -4,27 +4,27 @@ from dataclasses import dataclass, field
 
 from bycatch.cli.draft import columns
 from bycatch.cli.draft import vocabulary as v
-from bycatch.cli.draft.choices import MOST_NAMED, Line, asked, hint
+from bycatch.cli.draft.choices import MOST_NAMED, Line, hint, open_choice
 from bycatch.cli.draft.columns import Columns
 from bycatch.cli.draft.profiles import ColumnProfile
-from bycatch.cli.draft.roles import Roles
+from bycatch.cli.draft.roles import TableRoles
 from bycatch.methods.registry import METHODS
+from bycatch.study.consistency import RESERVED_NAMES
 from bycatch.study.load import FILL_IN
-from bycatch.study.references import RESERVED_NAMES
 
 _MOST_STRATA = 3
 _LEAST_SHARED = 0.8
 
 
 @dataclass
-class Factors:
+class FactorsDraft:
     lines: list[Line] = field(default_factory=list)
     strata: Columns = field(default_factory=list)
     # Columns that may mark hauls which failed or were not watched.
     flags: Columns = field(default_factory=list)
 
 
-def draft_factors(roles: Roles, taken: Columns) -> Factors:
+def draft_factors(roles: TableRoles, taken: Columns) -> FactorsDraft:
     hauls, fleet = roles.hauls, roles.fleet
     flags = columns.validity_flags(hauls)
     own = [
@@ -48,13 +48,13 @@ def draft_factors(roles: Roles, taken: Columns) -> Factors:
             comment = "No stratum, since only the fleet has its levels. Use `from` to class the hauls too."
             is_stratum = column.has(v.STRATUM, v.DEPTH)
             lines.append(Line(column.header, None, comment, is_assumed=is_stratum, is_hint=True))
-    return Factors(lines, strata, flags)
+    return FactorsDraft(lines, strata, flags)
 
 
-def _is_in_fleet(roles: Roles, column: ColumnProfile) -> bool:
+def _is_in_fleet(roles: TableRoles, column: ColumnProfile) -> bool:
     if roles.across and roles.across.factor is column:
         return True
-    other = roles.fleet.like(column) if roles.fleet else None
+    other = roles.fleet.namesake(column) if roles.fleet else None
     if roles.fleet is None or other is None:
         return False
     return (
@@ -63,10 +63,12 @@ def _is_in_fleet(roles: Roles, column: ColumnProfile) -> bool:
     )
 
 
-def analyses_lines(factors: Factors, has_trips: bool, suits_default: bool) -> list[Line]:
+def analyses_lines(factors: FactorsDraft, has_trips: bool, suits_default: bool) -> list[Line]:
     shared = []
     if len(factors.strata) > _MOST_STRATA:
-        shared.append(asked("strata", factors.strata, "List those by which hauls were sampled.", depth=2))
+        shared.append(
+            open_choice("strata", factors.strata, "List those by which hauls were sampled.", depth=2)
+        )
     elif factors.strata:
         shared.append(Line("strata", [column.header for column in factors.strata], depth=2))
     if factors.flags:

@@ -37,7 +37,7 @@ def is_fishing_year(column: ColumnProfile) -> bool:
     return column.mostly(YEAR_LABEL) or column.has({"fishing", "fyear", "season", "quota"})
 
 
-def of_each_year(table: TableProfile) -> Columns:
+def headed_by_years(table: TableProfile) -> Columns:
     """Columns that are headed by a year."""
     return [column for column in table.columns if header_year(column.header)]
 
@@ -76,10 +76,10 @@ def identifiers(table: TableProfile, words: Iterable[str]) -> Columns:
     ]
 
 
-def numbers_rows(table: TableProfile, column: ColumnProfile) -> bool:
+def is_row_number(table: TableProfile, column: ColumnProfile) -> bool:
     is_bare = not column.words or column.has_only(v.IDENTIFIER, {"x"})
     if is_bare and column.has(v.COUNT) and column.numbers and column.distinct == len(column.numbers):
-        # A few counts may all differ too, but do not run on.
+        # A few counts may all differ too, but are not consecutive.
         is_bare = max(column.numbers) - min(column.numbers) + 1 == table.rows
     is_of_rows = column.has(v.ROW) and column.distinct * len(table.places) >= table.rows
     return is_of_rows or (is_bare and column.distinct == table.rows > 5)
@@ -133,7 +133,7 @@ def efforts(table: TableProfile) -> Columns:
 
 
 def is_plain_effort(column: ColumnProfile) -> bool:
-    """Not `hooks lost`, `days at liberty` or `min`, which may be a minimum or a time of day."""
+    """Whether the name surely means effort, as `hooks lost`, `days at liberty` and `min` do not."""
     allowed = (v.EFFORT, v.PLAIN, v.HAUL, v.COUNT, {"total", "net", "hook", "area", "fish", "time", "trawl"})
     return column.has_only(*allowed) and not column.has_only({"min", "hr", "time"})
 
@@ -183,7 +183,7 @@ def amounts(table: TableProfile) -> Columns:
     ]
 
     def may_be_catch(column: ColumnProfile) -> bool:
-        if numbers_rows(table, column) or column.has(v.TAG, v.SEX, v.ERROR, v.IDENTIFIER - v.COUNT):
+        if is_row_number(table, column) or column.has(v.TAG, v.SEX, v.ERROR, v.IDENTIFIER - v.COUNT):
             return False
         return is_named_as_catch(column) or not column.has(_DESCRIPTIONS, _UNITS, v.SETTING)
 
@@ -197,7 +197,7 @@ def doubtful_amounts(table: TableProfile) -> Columns:
         for column in _without(table.columns, [*amounts(table), *species(table), *dispositions(table)])
         if column.has(v.COUNT - v.IDENTIFIER, v.WEIGHT, v.RATE, {"amount"})
         or column.has_only(v.COUNT, v.CATCH)
-        if not numbers_rows(table, column)
+        if not is_row_number(table, column)
     ]
 
 
@@ -215,7 +215,7 @@ def is_plain_amount(column: ColumnProfile) -> bool:
 
 
 def is_shaped_like_catch(column: ColumnProfile) -> bool:
-    """Catch is often nothing."""
+    """Whether zero is its commonest value, as it is of most catch."""
     return column.numbers.get(0, 0) == max(column.numbers.values(), default=None)
 
 

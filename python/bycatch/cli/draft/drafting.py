@@ -8,15 +8,15 @@ from bycatch.cli.draft.choices import Line
 from bycatch.cli.draft.exchange import exchange_plan
 from bycatch.cli.draft.like_tables import joined
 from bycatch.cli.draft.loading import loaded
-from bycatch.cli.draft.plan import Section, plan
-from bycatch.cli.draft.profiles import Place
+from bycatch.cli.draft.plan import DraftSection, plan
+from bycatch.cli.draft.profiles import TableLocation
 from bycatch.cli.draft.roles import assign_roles
 from bycatch.cli.draft.text import draft_text
 
 
 @dataclass
 class Draft:
-    unread: dict[Place, str]
+    unread: dict[TableLocation, str]
     # Empty if no table could be read.
     text: str = ""
     # Each role and its table.
@@ -50,7 +50,7 @@ def draft(folder: Path, files: Sequence[Path]) -> Draft:
         )
 
 
-def _paths(sections: Sequence[Section]) -> Iterator[tuple[str, Line]]:
+def _paths(sections: Sequence[DraftSection]) -> Iterator[tuple[str, Line]]:
     for section in sections:
         keys = [section.key]
         for line in section.lines:

@@ -4,24 +4,25 @@ from dataclasses import dataclass, field
 
 from bycatch.cli.draft import columns
 from bycatch.cli.draft import vocabulary as v
-from bycatch.cli.draft.choices import Line, asked, chosen, hint, named
+from bycatch.cli.draft.choices import Line, assumed_absent, chosen, hint, named, open_choice
 from bycatch.cli.draft.columns import Columns
 from bycatch.cli.draft.profiles import ColumnProfile, TableProfile
-from bycatch.cli.draft.roles import Roles, areas
+from bycatch.cli.draft.roles import TableRoles, areas
+from bycatch.sql import scalar
 from bycatch.study.load import FILL_IN
 
 _WHICH = "A list is multiplied, as [hours, nets]. Without this line each {} counts 1."
 
 
 @dataclass
-class Effort:
+class EffortDraft:
     hauls: list[Line] = field(default_factory=list)
     fleet: list[Line] = field(default_factory=list)
     unit: str = "unit of effort"
     may_be_kept_catch: bool = False
 
 
-def draft_effort(roles: Roles) -> Effort:
+def draft_effort(roles: TableRoles) -> EffortDraft:
     table, own = _hauls_candidates(roles)
     theirs = _fleet_candidates(roles)
     # The fleet's table settles which of several measures the rates must be in.
@@ -31,28 +32,24 @@ def draft_effort(roles: Roles) -> Effort:
     if any(column.has(v.WATCHED) for column in own if column not in settled):
         settled = []
     counts_hauls = [column for column in theirs if column.has_only(v.HAUL_COUNT, v.COUNT, v.PLAIN, {"total"})]
-    effort = Effort(may_be_kept_catch=any(column.has(v.KEPT) for column in settled or own))
+    effort = EffortDraft(may_be_kept_catch=any(column.has(v.KEPT) for column in settled or own))
     if settled:
         effort.unit = settled[0].header
         others = [column for column in own if column not in settled]
         effort.hauls = [chosen("effort", settled, f"Not used: {named(others)}." if others else "")]
         effort.hauls += _where_blank(table, settled[0], others)
     elif own or (roles.fleet and len(counts_hauls) != 1):
-        effort.hauls = [asked("effort", own, _WHICH.format("haul")), *_second_column_hint(table, own)]
+        effort.hauls = [open_choice("effort", own, _WHICH.format("haul")), *_second_column_hint(table, own)]
     else:
         effort.unit = "haul"
-        effort.hauls = [Line("effort", "COLUMN", "None was found, so each haul counts 1.", 1, True, True)]
+        effort.hauls = [assumed_absent("effort", "None was found, so each haul counts 1.")]
     if table is not roles.hauls:
         effort.hauls.append(Line("effort_in", "catch", "The effort is a column of the catch's table."))
     if effort.may_be_kept_catch:
         comment = "The effort is the catch kept, so a haul that kept nothing counts."
-        effort.hauls.append(
-            Line("zero_effort", "keep", comment)
-            if settled
-            else Line(
-                "zero_effort", FILL_IN, "Write keep if the effort is the catch kept, or delete this line."
-            )
-        )
+        if not settled:
+            comment = "Write keep if the effort is the catch kept, or delete this line."
+        effort.hauls.append(Line("zero_effort", "keep" if settled else FILL_IN, comment))
     if roles.fleet:
         is_by_haul = effort.unit == "haul" and not own
         same = counts_hauls if is_by_haul else [c for c in theirs if settled and c.key == settled[0].key]
@@ -62,7 +59,7 @@ def draft_effort(roles: Roles) -> Effort:
     return effort
 
 
-def _hauls_candidates(roles: Roles) -> tuple[TableProfile, Columns]:
+def _hauls_candidates(roles: TableRoles) -> tuple[TableProfile, Columns]:
     hauls, catch, fleet = roles.hauls, roles.catch, roles.fleet
     # Only a fleet that is measured by its landings makes the catch kept an effort.
     kept = columns.kept(hauls) if fleet and columns.kept(fleet) else []
@@ -75,7 +72,7 @@ def _hauls_candidates(roles: Roles) -> tuple[TableProfile, Columns]:
     return hauls, []
 
 
-def _fleet_candidates(roles: Roles) -> Columns:
+def _fleet_candidates(roles: TableRoles) -> Columns:
     fleet = roles.fleet
     if fleet is None or roles.across:
         return []
@@ -92,7 +89,11 @@ def _fleet_lines(fleet: TableProfile, likely: Columns, same: Columns, unit: str)
     )
     settled = same or (likely if len(likely) == 1 and columns.is_plain_effort(likely[0]) else [])
     if not settled:
-        return [asked("effort", likely, _WHICH.format("row")), scale, *_second_column_hint(fleet, likely)]
+        return [
+            open_choice("effort", likely, _WHICH.format("row")),
+            scale,
+            *_second_column_hint(fleet, likely),
+        ]
     if same:
         scale = Line("effort_scale", 1, f"The fleet's {same[0].header} is in {of_hauls}.", is_assumed=True)
     others = [column for column in likely if column not in settled]
@@ -110,14 +111,16 @@ def _fleet_lines(fleet: TableProfile, likely: Columns, same: Columns, unit: str)
 def _fills_gaps(table: TableProfile, first: ColumnProfile, second: ColumnProfile) -> bool:
     """Whether the second has a value mostly where the first has none."""
     alone = f"select count({second.sql}) from {table.relation} where {first.sql} is null"
-    return first.filled < table.rows and table.one(alone) > second.filled / 2
+    return first.filled < table.rows and scalar(table.session, alone) > second.filled / 2
 
 
 def _where_blank(table: TableProfile, first: ColumnProfile, others: Columns) -> list[Line]:
     if not (seconds := [column for column in others if _fills_gaps(table, first, column)]):
         return []
     return [
-        asked("effort_if_blank", seconds, f"It has a value where {first.header} is blank. Is it effort too?"),
+        open_choice(
+            "effort_if_blank", seconds, f"It has a value where {first.header} is blank. Is it effort too?"
+        ),
         Line("effort_if_blank_scale", FILL_IN, f"How many of {first.header} make one of it?"),
     ]
 

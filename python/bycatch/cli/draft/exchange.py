@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from bycatch.cli.draft.choices import Line, hint
-from bycatch.cli.draft.plan import NO_FLEET, Section, opening
-from bycatch.cli.draft.profiles import Place
+from bycatch.cli.draft.plan import NO_FLEET, DraftSection, opening
+from bycatch.cli.draft.profiles import TableLocation
 from bycatch.study.load import FILL_IN
 
 _FACTORS = ("Quarter", "Gear", "Country", "Ship", "DayNight", "HaulVal")
 
 
-def exchange_plan(records: dict[Place, Sequence[str]]) -> list[Section]:
+def exchange_plan(records: dict[TableLocation, Sequence[str]]) -> list[DraftSection]:
     files = list(dict.fromkeys(place.file for place in records))
     file = Line("file", files if len(files) > 1 else files[0])
     if absent := [kind for kind in ("HH", "HL") if not any(kind in kinds for kinds in records.values())]:
@@ -34,9 +34,9 @@ def exchange_plan(records: dict[Place, Sequence[str]]) -> list[Section]:
     ]
     return [
         opening("hour", "animals", "exclude"),
-        Section("hauls", "The HH records of a DATRAS exchange file.", [file, *hauls]),
-        Section("catch", "Its HL records, raised to the whole haul.", [file, *catch]),
+        DraftSection("hauls", "The HH records of a DATRAS exchange file.", [file, *hauls]),
+        DraftSection("catch", "Its HL records, raised to the whole haul.", [file, *catch]),
         NO_FLEET,
-        Section("factors", "Any field of HH.", [Line(name, None, is_hint=True) for name in _FACTORS]),
-        Section("analyses", "", analysis),
+        DraftSection("factors", "Any field of HH.", [Line(name, None, is_hint=True) for name in _FACTORS]),
+        DraftSection("analyses", "", analysis),
     ]

@@ -2,10 +2,10 @@
 
 from bycatch.cli.draft import columns
 from bycatch.cli.draft import vocabulary as v
-from bycatch.cli.draft.choices import Line, asked, chosen, sole
+from bycatch.cli.draft.choices import Line, chosen, only_or_open, open_choice
 from bycatch.cli.draft.haul_ids import likely_ids
 from bycatch.cli.draft.profiles import TableProfile
-from bycatch.cli.draft.roles import Across
+from bycatch.cli.draft.roles import WideEffort
 from bycatch.study.load import FILL_IN
 
 _WHICH_TRIP = (
@@ -28,13 +28,13 @@ def id_lines(table: TableProfile) -> list[Line]:
             return [
                 chosen("id", trips, "A trip's effort is repeated for each species, and counts once.", True)
             ]
-        return [asked("id", likely_ids(table), _WHICH_TRIP)]
+        return [open_choice("id", likely_ids(table), _WHICH_TRIP)]
     if species and species[0].distinct > 1 and not any(trip.distinct == table.rows for trip in trips):
-        return [asked("id", likely_ids(table), _WHICH_TRIP)]
+        return [open_choice("id", likely_ids(table), _WHICH_TRIP)]
     return []
 
 
-def across_lines(across: Across) -> list[Line]:
+def across_lines(across: WideEffort) -> list[Line]:
     scale = Line("effort_scale", FILL_IN, "How many of the hauls' unit make one of the table's? 1 if alike.")
     headers = [column.header for column in across.columns]
     if across.factor is None:
@@ -43,7 +43,7 @@ def across_lines(across: Across) -> list[Line]:
     listed = Line("columns", headers)
     if across.others:
         question = "List every column that is a stratum, observed or not, and no total."
-        listed = asked("columns", across.columns + across.others, question)
+        listed = open_choice("columns", across.columns + across.others, question)
     return [Line("across", across.factor.header, comment), listed, scale]
 
 
@@ -52,7 +52,9 @@ def multiplier_lines(table: TableProfile) -> list[Line]:
     numbers = [column for column in table.columns if column.is_amount and column not in years]
     errors = [column for column in numbers if column.has({"se"})]
     return [
-        sole("year", years, "Which year counts?"),
-        sole("value", [column for column in numbers if not column.has(v.ERROR)], "Which is the multiplier?"),
+        only_or_open("year", years, "Which year counts?"),
+        only_or_open(
+            "value", [column for column in numbers if not column.has(v.ERROR)], "Which is the multiplier?"
+        ),
         *([chosen("se", errors)] if len(errors) == 1 else []),
     ]

@@ -15,7 +15,7 @@ _LEAST_FOUND = 0.8
 
 
 @dataclass(frozen=True)
-class Link:
+class HaulLink:
     in_hauls: Columns
     in_animals: Columns
 
@@ -24,8 +24,8 @@ def haul_names(table: TableProfile) -> Columns:
     return columns.identifiers(table, v.HAUL) or columns.identifiers(table, v.STATION)
 
 
-def _settings(table: TableProfile) -> Columns:
-    """What a haul's number may start again in, the likeliest first."""
+def _id_scopes(table: TableProfile) -> Columns:
+    """Columns, such as the trip, within which hauls may be numbered from 1 again, likeliest first."""
     found = [
         *columns.identifiers(table, v.TRIP),
         *columns.identifiers(table, v.CRUISE),
@@ -44,7 +44,7 @@ def _settings(table: TableProfile) -> Columns:
 
 def likely_ids(table: TableProfile) -> Columns:
     others = [column for column in table.columns if column.has_only(v.IDENTIFIER)]
-    return list(dict.fromkeys([*haul_names(table), *others, *_settings(table)]))
+    return list(dict.fromkeys([*haul_names(table), *others, *_id_scopes(table)]))
 
 
 def _fewest_that_identify(table: TableProfile, likely: Columns) -> Columns:
@@ -57,32 +57,32 @@ def _fewest_that_identify(table: TableProfile, likely: Columns) -> Columns:
 
 
 def own_id(table: TableProfile) -> Columns:
-    """For a table with one row a haul."""
+    """The columns that identify a haul, in a table with one row for each."""
     names = haul_names(table)
     return _fewest_that_identify(
-        table, names + _settings(table) if names else columns.identifiers(table, v.TRIP)
+        table, names + _id_scopes(table) if names else columns.identifiers(table, v.TRIP)
     )
 
 
-def link(hauls: TableProfile, animals: TableProfile) -> Link | None:
+def link(hauls: TableProfile, animals: TableProfile) -> HaulLink | None:
     # Two tables that number their own rows agree by chance.
     ids = [
         column
         for column in hauls.columns
         if column.has(v.IDENTIFIER, {"link"}) and not column.has(v.ROW, v.EFFORT, v.STRATUM, v.CONDITIONS)
-        if (other := animals.like(column)) and not columns.numbers_rows(animals, other)
+        if (other := animals.namesake(column)) and not columns.is_row_number(animals, other)
     ]
-    shared = [column for column in (*haul_names(hauls), *_settings(hauls), *ids) if animals.like(column)]
+    shared = [column for column in (*haul_names(hauls), *_id_scopes(hauls), *ids) if animals.namesake(column)]
     key = _fewest_that_identify(hauls, shared)
     own_names = haul_names(animals)
-    if key and (not own_names or any(map(hauls.like, own_names))):
-        found = Link(key, [other for column in key if (other := animals.like(column))])
+    if key and (not own_names or any(map(hauls.namesake, own_names))):
+        found = HaulLink(key, [other for column in key if (other := animals.namesake(column))])
     else:
         bare = [column for column in hauls.columns if column.has_only(v.IDENTIFIER)]
         unique = [column for column in haul_names(hauls) + bare if column.distinct == hauls.rows]
         if len(unique) != 1 or len(own_names) != 1:
             return None
-        found = Link(unique, own_names)
+        found = HaulLink(unique, own_names)
     names_a_haul = any(
         column in ids or column.has(v.HAUL, v.STATION, v.TRIP) for column in found.in_hauls + own_names
     )
@@ -91,14 +91,14 @@ def link(hauls: TableProfile, animals: TableProfile) -> Link | None:
 
 
 def repeated_id(table: TableProfile) -> Columns:
-    """For a table with several rows a haul. It is empty unless the rows of one id plainly are one haul."""
+    """The id in a table with several rows a haul, or none unless the rows of one id plainly are one haul."""
     names = haul_names(table)
     if not names or (
         table.distinct(*names) > min(name.distinct for name in names) and not _has_finest(table, names)
     ):
         return []
     key = [max(names, key=lambda name: name.distinct)]
-    for setting in _settings(table):
+    for setting in _id_scopes(table):
         if not table.is_fixed_by(key, setting):
             key.append(setting)
     for setting in key[1:]:

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from bycatch.cli.draft import columns
 from bycatch.cli.draft import vocabulary as v
-from bycatch.cli.draft.choices import Line, asked, chosen, hint, named, sole
+from bycatch.cli.draft.choices import Line, assumed_absent, chosen, hint, named, only_or_open, open_choice
 from bycatch.cli.draft.columns import Columns
 from bycatch.cli.draft.haul_ids import haul_names, likely_ids, own_id, repeated_id
 from bycatch.cli.draft.profiles import TableProfile
-from bycatch.cli.draft.roles import Roles
+from bycatch.cli.draft.roles import TableRoles
 
 
-def haul_id(roles: Roles) -> Columns:
-    """Empty where it is not clear."""
+def haul_id(roles: TableRoles) -> Columns:
+    """The columns that identify a haul, or none where that is not clear."""
     table = roles.hauls
     if roles.catch is table:
         # With no name of a haul, a trip's rows may be one haul or several.
@@ -25,19 +25,19 @@ def haul_id(roles: Roles) -> Columns:
     return own_id(table)
 
 
-def id_line(roles: Roles, key: Columns) -> Line:
+def id_line(roles: TableRoles, key: Columns) -> Line:
     table = roles.hauls
     if key:
         return chosen("id", key)
     if roles.catch or roles.sizes:
-        return asked("id", likely_ids(table), "Which column, or list of them, tells the hauls apart?")
+        return open_choice("id", likely_ids(table), "Which column, or list of them, tells the hauls apart?")
     if haul_names(table):
         question = (
             "Rows share a haul's name. If each is a haul of its own, delete this line. If they are parts of "
             "one, write `catch` as a table with this `file`, and give it a column of species."
         )
-        return asked("id", likely_ids(table), question)
-    return Line("id", "COLUMN", "None was found, so each row is one haul.", is_assumed=True, is_hint=True)
+        return open_choice("id", likely_ids(table), question)
+    return assumed_absent("id", "None was found, so each row is one haul.")
 
 
 def trip_lines(table: TableProfile) -> list[Line]:
@@ -48,17 +48,17 @@ def trip_lines(table: TableProfile) -> list[Line]:
     if len(trips) == len(vessels) == 1 and not table.is_fixed_by([*trips, *columns.years(table)], *vessels):
         trip = chosen("trip", vessels + trips, "Several vessels have a trip of one name.")
     elif trips:
-        trip = sole("trip", trips, "Which names a trip? A list is read as one name.")
-    return [trip, *([sole("vessel", vessels, "Which names a vessel?")] if vessels else [])]
+        trip = only_or_open("trip", trips, "Which names a trip? A list is read as one name.")
+    return [trip, *([only_or_open("vessel", vessels, "Which names a vessel?")] if vessels else [])]
 
 
 def _one_of_synonyms(table: TableProfile, likely: Columns) -> Columns:
-    """A name and a code that say the same are no choice."""
+    """Keeps only the first of several columns, such as a name and a code, that say the same."""
     is_same = all(column.distinct == table.distinct(*likely) for column in likely)
     return likely[:1] if is_same else likely
 
 
-def sampling_lines(roles: Roles) -> Iterator[Line]:
+def sampling_lines(roles: TableRoles) -> Iterator[Line]:
     table, catch = roles.hauls, roles.catch
     if shares := columns.shares(table):
         amounts = columns.amounts(catch or table)
@@ -71,16 +71,16 @@ def sampling_lines(roles: Roles) -> Iterator[Line]:
             question = (
                 "The share of a haul that was examined, up to 1. Delete this line if `amount` is raised."
             )
-            yield asked("sampled", shares, question)
+            yield open_choice("sampled", shares, question)
     elif parts := [each for each in columns.amounts(table) if catch is not table and each.has(v.PART)]:
         question = (
             f"{named(parts)} may tell of a subsample. If the catch is of that alone, add a column with its "
             "share of the haul, and name it here. Otherwise delete this line."
         )
-        yield asked("sampled", [], question)
+        yield open_choice("sampled", [], question)
     if catch is not table and (factors := columns.raising_factors(table)):
         question = (
             "Name it if it says how many of the fleet's hauls this one stands for. If it raises a subsample "
             "to its haul, it is no weight: give 1 over it as `sampled`. Otherwise delete this line."
         )
-        yield asked("weight", factors, question)
+        yield open_choice("weight", factors, question)

@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterable, Sequence
 
 from bycatch.cli.draft import columns
-from bycatch.cli.draft.profiles import Place, TableProfile, new_relation
+from bycatch.cli.draft.profiles import TableLocation, TableProfile, new_relation
 from bycatch.cli.draft.vocabulary import FLEET_FILE
 from bycatch.inputs.formats.headers import header_key
 from bycatch.phrases import listing
+from bycatch.sql import scalar
 
 _YEAR = r"(19|20)\d\d"
 
 
-def joined(tables: Sequence[TableProfile], unread: Iterable[Place]) -> list[TableProfile]:
+def joined(tables: Sequence[TableProfile], unread: Iterable[TableLocation]) -> list[TableProfile]:
     groups: list[list[TableProfile]] = []
     for table in tables:
         if group := next((group for group in groups if _are_alike(group[0], table)), None):
@@ -31,8 +32,8 @@ def joined(tables: Sequence[TableProfile], unread: Iterable[Place]) -> list[Tabl
     return wholes
 
 
-def _is_of_series(place: Place, table: TableProfile) -> bool:
-    """`tows2019` and `tows2020` are, but `Sheet1` and `Sheet2` need not be."""
+def _is_of_series(place: TableLocation, table: TableProfile) -> bool:
+    """Whether the names differ only in a year, as `tows2019` and `tows2020` do."""
     return bool(re.search(_YEAR, str(place))) and any(
         re.sub(_YEAR, "", str(place)) == re.sub(_YEAR, "", str(own)) for own in table.places
     )
@@ -69,16 +70,16 @@ def _union(parts: list[TableProfile]) -> TableProfile:
 
 
 def _share_in_several_parts(table: TableProfile, cells: str) -> float:
-    """Of the part in which it is greatest."""
-    return table.one(f"""
+    """The greatest share of any one file's values that are in another file too."""
+    query = f"""
         select max(share) from (
             select avg((parts > 1)::int) as share from (
                 select part, count(*) over (partition by cells) as parts
                 from (select distinct part, hash({cells}) as cells from {table.relation})
             )
             group by part
-        )
-    """)
+        )"""
+    return scalar(table.session, query)
 
 
 def _doubt(table: TableProfile, is_series: bool) -> str:

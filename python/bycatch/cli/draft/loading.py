@@ -10,7 +10,7 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from bycatch.cli.draft.profiles import Place, TableProfile, new_relation
+from bycatch.cli.draft.profiles import TableLocation, TableProfile, new_relation
 from bycatch.inputs import (
     Column,
     SeveralRecordTypes,
@@ -26,24 +26,24 @@ _NOT_RECORDED = "('NA', 'N/A', 'NULL', 'NAN')"
 
 
 @dataclass
-class Found:
+class LoadedTables:
     tables: list[TableProfile] = field(default_factory=list)
     # The record types in each DATRAS exchange file.
-    exchanges: dict[Place, Sequence[str]] = field(default_factory=dict)
+    exchanges: dict[TableLocation, Sequence[str]] = field(default_factory=dict)
     # Why each of the others is no table.
-    unread: dict[Place, str] = field(default_factory=dict)
+    unread: dict[TableLocation, str] = field(default_factory=dict)
 
 
 @contextmanager
-def loaded(folder: Path, files: Sequence[Path]) -> Iterator[Found]:
+def loaded(folder: Path, files: Sequence[Path]) -> Iterator[LoadedTables]:
     with (
         tempfile.TemporaryDirectory(prefix="bycatch-init-", ignore_cleanup_errors=True) as scratch,
         duckdb.connect(Path(scratch, "tables.duckdb")) as session,
     ):
         session.execute("set enable_progress_bar = false")
-        found = Found()
+        found = LoadedTables()
         for name, path in {_relative_name(path, folder): path for path in files}.items():
-            _look_in(session, path, Place(name), Path(scratch), found)
+            _look_in(session, path, TableLocation(name), Path(scratch), found)
         yield found
 
 
@@ -55,7 +55,9 @@ def _relative_name(path: Path, folder: Path) -> str:
         return path.absolute().as_posix()
 
 
-def _look_in(session: DuckDBPyConnection, path: Path, place: Place, scratch: Path, found: Found) -> None:
+def _look_in(
+    session: DuckDBPyConnection, path: Path, place: TableLocation, scratch: Path, found: LoadedTables
+) -> None:
     inner = []
     try:
         inner = [] if place.member else [replace(place, member=name) for name in archive_members(path)]
@@ -71,7 +73,7 @@ def _look_in(session: DuckDBPyConnection, path: Path, place: Place, scratch: Pat
         _look_in(session, path, each, scratch, found)
 
 
-def _profile(session: DuckDBPyConnection, path: Path, place: Place, scratch: Path) -> TableProfile:
+def _profile(session: DuckDBPyConnection, path: Path, place: TableLocation, scratch: Path) -> TableProfile:
     texts, relation = new_relation(), new_relation()
     source = Source(file=[path.name], sheet=place.sheet, member=[place.member] if place.member else [])
     table = open_table(session, path.parent, source, [], scratch)
@@ -84,7 +86,7 @@ def _profile(session: DuckDBPyConnection, path: Path, place: Place, scratch: Pat
     return TableProfile(session, relation, [place], table.headers)
 
 
-def _keep(table: TableProfile, found: Found) -> None:
+def _keep(table: TableProfile, found: LoadedTables) -> None:
     [place] = table.places
     fields = {field_name(column.header): column for column in table.columns}
     if {"recordtype", "haulno"} <= set(fields):

@@ -6,16 +6,16 @@ from bycatch.cli.draft import catch, columns, fleet, hauls
 from bycatch.cli.draft import vocabulary as v
 from bycatch.cli.draft.analyses import analyses_lines, draft_factors
 from bycatch.cli.draft.choices import Line
-from bycatch.cli.draft.effort import Effort, draft_effort
+from bycatch.cli.draft.effort import EffortDraft, draft_effort
 from bycatch.cli.draft.positions import position_lines
 from bycatch.cli.draft.profiles import TableProfile
-from bycatch.cli.draft.roles import Roles
+from bycatch.cli.draft.roles import TableRoles
 from bycatch.cli.draft.sources import dating, indented, source_lines
 from bycatch.study.base import as_list
 
 
 @dataclass
-class Section:
+class DraftSection:
     """A top-level key and the lines below it, or with no key, top-level lines."""
 
     key: str
@@ -30,24 +30,24 @@ FACTOR_EXAMPLES = [
     "area: {from: COLUMN, groups: {east: [1, 2], west: [3, 4]}}",
     "season: {from: month, breaks: [4, 8], labels: [1, 2, 3]}",
 ]
-NO_FLEET = Section(
+NO_FLEET = DraftSection(
     "",
     "No logbook was found. Without one a study gives rates, and no annual bycatch.",
     examples=["fleet: {file: logbook.csv, year: COLUMN, effort: COLUMN}"],
 )
 
 
-def opening(effort_unit: str, catch_unit: str, incomplete_rows: str = "fail") -> Section:
+def opening(effort_unit: str, catch_unit: str, incomplete_rows: str = "fail") -> DraftSection:
     lines = [
         Line("title", "Bycatch study", depth=0),
         Line("effort_unit", effort_unit, "A label for the report.", depth=0),
         Line("catch_unit", catch_unit, "A label too: animals, kg and so on.", depth=0),
         Line("incomplete_rows", incomplete_rows, "fail stops at a gap; exclude leaves its row out.", depth=0),
     ]
-    return Section("", "A draft from the names and contents of your columns. Check every line.", lines)
+    return DraftSection("", "A draft from the names and contents of your columns. Check every line.", lines)
 
 
-def plan(roles: Roles) -> list[Section]:
+def plan(roles: TableRoles) -> list[DraftSection]:
     key, effort = hauls.haul_id(roles), draft_effort(roles)
     when, year_starts = dating(roles)
     trips, sampling = hauls.trip_lines(roles.hauls), list(hauls.sampling_lines(roles))
@@ -57,7 +57,7 @@ def plan(roles: Roles) -> list[Section]:
     top.lines += year_starts
     sections = [
         top,
-        Section(
+        DraftSection(
             "hauls",
             "Every observed haul, with or without catch.",
             hauls_lines + trips + sampling + position_lines(roles.hauls),
@@ -68,7 +68,7 @@ def plan(roles: Roles) -> list[Section]:
     ]
     if roles.sizes:
         lines = source_lines(roles, "sizes") + catch.sizes_lines(roles, roles.sizes, key)
-        sections.append(Section("sizes", "One row for each measured animal.", lines, roles.sizes))
+        sections.append(DraftSection("sizes", "One row for each measured animal.", lines, roles.sizes))
     factors = draft_factors(roles, key)
     is_raised = any(line.key == "amount" and isinstance(line.value, list) for line in caught.lines)
     has_logbook = bool(roles.fleet and (roles.across or columns.is_dated(roles.fleet)))
@@ -77,31 +77,33 @@ def plan(roles: Roles) -> list[Section]:
     purpose = "What divides hauls and fleet into strata: a column as it is, or classes of one."
     return [
         *sections,
-        Section("factors", purpose, factors.lines, examples=FACTOR_EXAMPLES),
-        Section("analyses", "", analyses_lines(factors, not trips[0].is_hint, suits_default)),
+        DraftSection("factors", purpose, factors.lines, examples=FACTOR_EXAMPLES),
+        DraftSection("analyses", "", analyses_lines(factors, not trips[0].is_hint, suits_default)),
     ]
 
 
-def _catch(roles: Roles, key: columns.Columns, effort: Effort) -> Section:
+def _catch(roles: TableRoles, key: columns.Columns, effort: EffortDraft) -> DraftSection:
     table = roles.catch
     if table is None:
         taken = [*key, *(columns.kept(roles.hauls) if effort.may_be_kept_catch else [])]
-        return Section(
+        return DraftSection(
             "catch", "Each species, and its column among the hauls'.", catch.wide_lines(roles.hauls, taken)
         )
     lines = source_lines(roles, "catch") + catch.long_lines(roles, table, key)
     if table is not roles.hauls:
-        return Section("catch", "The catch of each haul. A haul without a row caught nothing.", lines, table)
+        return DraftSection(
+            "catch", "The catch of each haul. A haul without a row caught nothing.", lines, table
+        )
     purpose = (
         "The same table has the catch. It must list hauls that caught nothing too, or rates are too high."
     )
     if all(column.filled == table.rows for column in columns.species(table)):
         comment = "Every row has a species, so no haul that caught nothing was left out of the table."
         lines[0] = Line("file", lines[0].value, lines[0].comment or comment, is_assumed=not lines[0].is_open)
-    return Section("catch", purpose, lines)
+    return DraftSection("catch", purpose, lines)
 
 
-def _catch_unit(section: Section, table: TableProfile) -> str:
+def _catch_unit(section: DraftSection, table: TableProfile) -> str:
     lines = [line for line in section.lines if (line.key == "amount" or line.depth == 2) and not line.is_hint]
     headers = [as_list(line.value)[0] for line in lines]
     amounts = [column for column in table.columns if column.header in headers]
@@ -111,7 +113,7 @@ def _catch_unit(section: Section, table: TableProfile) -> str:
     return "animals" if are_counts and len(amounts) == len(lines) else "units of catch"
 
 
-def _fleet(roles: Roles, when: dict[str, Line], effort: Effort) -> Section:
+def _fleet(roles: TableRoles, when: dict[str, Line], effort: EffortDraft) -> DraftSection:
     table = roles.fleet
     if table is None:
         return NO_FLEET
@@ -126,4 +128,4 @@ def _fleet(roles: Roles, when: dict[str, Line], effort: Effort) -> Section:
     if roles.multiplier:
         lines.append(Line("multiplier", None, "One number a year that multiplies the effort."))
         lines += indented(source_lines(roles, "multiplier") + fleet.multiplier_lines(roles.multiplier))
-    return Section("fleet", purpose, lines, table)
+    return DraftSection("fleet", purpose, lines, table)

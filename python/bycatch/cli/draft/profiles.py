@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
 from pathlib import PurePath
-from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from bycatch.cli.draft.vocabulary import words_of
+from bycatch.sql import scalar
 
 # A column is judged by its commonest values.
 _MOST_VALUES = 2_000
@@ -67,7 +67,7 @@ class ColumnProfile:
 
 
 @dataclass(frozen=True)
-class Place:
+class TableLocation:
     """A file, named relative to the study, and the sheet or table in it."""
 
     file: str
@@ -87,7 +87,7 @@ class Place:
 class TableProfile:
     session: DuckDBPyConnection = field(repr=False)
     relation: str
-    places: list[Place]
+    places: list[TableLocation]
     headers: list[str]
     # Why its several files may not be one table.
     doubt: str = ""
@@ -101,12 +101,9 @@ class TableProfile:
     def is_named(self, words: Iterable[str]) -> bool:
         return all(set(words_of(place.name)).intersection(words) for place in self.places)
 
-    def one(self, sql: str) -> Any:
-        return self.session.execute(sql).fetchall()[0][0]
-
     @cached_property
     def rows(self) -> int:
-        return self.one(f"select count(*) from {self.relation}")
+        return scalar(self.session, f"select count(*) from {self.relation}")
 
     @cached_property
     def columns(self) -> list[ColumnProfile]:
@@ -123,15 +120,17 @@ class TableProfile:
                 profiles.append(ColumnProfile(header, f"c{place}", distinct, filled, counts))
         return profiles
 
-    def like(self, column: ColumnProfile) -> ColumnProfile | None:
-        """Its column with the name of another table's."""
+    def namesake(self, column: ColumnProfile) -> ColumnProfile | None:
+        """This table's column that has the same name as a column of another table."""
         return next((own for own in self.columns if own.key == column.key), None)
 
     def distinct(self, *columns: ColumnProfile) -> int:
         names = frozenset(column.sql for column in columns)
         if names not in self._distinct:
             listed = ", ".join(names) or "1"
-            self._distinct[names] = self.one(f"select count(distinct hash({listed})) from {self.relation}")
+            self._distinct[names] = scalar(
+                self.session, f"select count(distinct hash({listed})) from {self.relation}"
+            )
         return self._distinct[names]
 
     def is_fixed_by(self, key: Sequence[ColumnProfile], *columns: ColumnProfile) -> bool:
@@ -148,7 +147,7 @@ class TableProfile:
             for columns in (own, theirs)
         )
         found = f"hash({mine}) in (select hash({others}) from {other.relation})"
-        return self.one(f"select avg(({found})::int) from {self.relation}")
+        return scalar(self.session, f"select avg(({found})::int) from {self.relation}")
 
 
 def new_relation() -> str:

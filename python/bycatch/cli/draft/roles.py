@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 from bycatch.cli.draft import columns
 from bycatch.cli.draft import vocabulary as v
-from bycatch.cli.draft.haul_ids import Link, haul_names, link
+from bycatch.cli.draft.haul_ids import HaulLink, haul_names, link
 from bycatch.cli.draft.profiles import ColumnProfile, TableProfile
 from bycatch.inputs.formats.headers import header_key
 from bycatch.inputs.layout.totals import is_total
 
 
 @dataclass(frozen=True)
-class Across:
+class WideEffort:
     """A fleet's table with a column of effort for each level of a factor, or for each year."""
 
     factor: ColumnProfile | None
@@ -22,14 +22,14 @@ class Across:
 
 
 @dataclass
-class Roles:
+class TableRoles:
     hauls: TableProfile
     # The hauls' own table if it has a row for each species, and None if it has a column for each.
     catch: TableProfile | None = None
     fleet: TableProfile | None = None
     multiplier: TableProfile | None = None
     sizes: TableProfile | None = None
-    links: dict[TableProfile, Link] = field(default_factory=dict)
+    links: dict[TableProfile, HaulLink] = field(default_factory=dict)
     # For a role whose table is not sure, every table that could have it.
     in_doubt: dict[str, list[TableProfile]] = field(default_factory=dict)
 
@@ -39,7 +39,7 @@ class Roles:
         return {role: table for role in roles if (table := getattr(self, role))}
 
     @property
-    def across(self) -> Across | None:
+    def across(self) -> WideEffort | None:
         return _across(self.fleet, self.hauls) if self.fleet else None
 
     @property
@@ -53,7 +53,7 @@ class Roles:
                 self.in_doubt[role] = list(likely)
 
 
-def assign_roles(tables: Sequence[TableProfile]) -> Roles:
+def assign_roles(tables: Sequence[TableProfile]) -> TableRoles:
     observed = [table for table in tables if not table.is_named(v.FLEET_FILE)] or list(tables)
     of_animals = [table for table in observed if columns.species(table) and not _lists_species(table)]
     links = {
@@ -72,7 +72,7 @@ def assign_roles(tables: Sequence[TableProfile]) -> Roles:
     likely = sorted(
         (each for each in observed if likeness_to_hauls(each) == best), key=lambda each: -each.rows
     )
-    roles = Roles(likely[0], links=links.get(likely[0], {}))
+    roles = TableRoles(likely[0], links=links.get(likely[0], {}))
     is_linked, is_dated, is_named, has_catch = best
     # A table of yearly totals has years and catch too.
     is_sure = is_linked or (is_named and (is_dated or has_catch))
@@ -96,7 +96,7 @@ def _lists_species(table: TableProfile) -> bool:
     return not has_hauls and any(column.distinct == table.rows for column in columns.species(table))
 
 
-def _place_animals(roles: Roles, of_animals: list[TableProfile]) -> None:
+def _place_animals(roles: TableRoles, of_animals: list[TableProfile]) -> None:
     if columns.species(roles.hauls):
         roles.catch = roles.hauls
         return
@@ -121,7 +121,7 @@ def _place_animals(roles: Roles, of_animals: list[TableProfile]) -> None:
     roles.take("sizes", sizes)
 
 
-def _place_fleet(roles: Roles, others: list[TableProfile]) -> None:
+def _place_fleet(roles: TableRoles, others: list[TableProfile]) -> None:
     def has_effort(table: TableProfile) -> bool:
         return bool(columns.efforts(table) or columns.kept(table) or _across(table, roles.hauls))
 
@@ -133,7 +133,7 @@ def _place_fleet(roles: Roles, others: list[TableProfile]) -> None:
     dated = [
         table
         for table in unobserved
-        if has_effort(table) and (columns.is_dated(table) or columns.of_each_year(table))
+        if has_effort(table) and (columns.is_dated(table) or columns.headed_by_years(table))
     ]
     if named := named or [table for table in dated if table.is_named({"effort"})]:
         roles.take("fleet", sorted(named, key=lambda table: not has_effort(table)))
@@ -148,19 +148,19 @@ def _place_fleet(roles: Roles, others: list[TableProfile]) -> None:
 
 
 def _is_areas(table: TableProfile, hauls: TableProfile) -> bool:
-    strata = [column for column in columns.categories(table) if hauls.like(column)]
+    strata = [column for column in columns.categories(table) if hauls.namesake(column)]
     return not columns.is_dated(table) and bool(strata and areas(table, hauls))
 
 
-def _across(table: TableProfile, hauls: TableProfile) -> Across | None:
-    if len(years := columns.of_each_year(table)) > 1 and not columns.is_dated(table):
-        return Across(None, years, [])
+def _across(table: TableProfile, hauls: TableProfile) -> WideEffort | None:
+    if len(years := columns.headed_by_years(table)) > 1 and not columns.is_dated(table):
+        return WideEffort(None, years, [])
     numbers = [each for each in table.columns if each.is_amount and each not in columns.years(table)]
     for factor in columns.categories(hauls) if columns.years(table) else ():
         levels = set(map(header_key, factor.values))
         if len(found := [column for column in numbers if header_key(column.header) in levels]) > 1:
             others = [each for each in numbers if each not in found and not is_total(each.header)]
-            return Across(factor, found, others)
+            return WideEffort(factor, found, others)
     return None
 
 
@@ -171,7 +171,7 @@ def areas(table: TableProfile, hauls: TableProfile) -> columns.Columns:
         for column in table.columns
         if column.is_amount
         and not column.has(v.IDENTIFIER)
-        and (column.has(v.SURFACE) or (column.has({"area"}) and not hauls.like(column)))
+        and (column.has(v.SURFACE) or (column.has({"area"}) and not hauls.namesake(column)))
     ]
 
 

@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 
 from bycatch.cli.draft import columns
-from bycatch.cli.draft.choices import Line, asked, chosen, sole
+from bycatch.cli.draft.choices import Line, chosen, only_or_open, open_choice
 from bycatch.cli.draft.profiles import TableProfile
-from bycatch.cli.draft.roles import Roles
+from bycatch.cli.draft.roles import TableRoles
+from bycatch.sql import scalar
 from bycatch.study.load import FILL_IN
 
 _SHARE_IN_ONE_YEAR = 0.99
@@ -19,7 +20,7 @@ _PURPOSES = {
 }
 
 
-def source_lines(roles: Roles, role: str) -> list[Line]:
+def source_lines(roles: TableRoles, role: str) -> list[Line]:
     table = roles.placed[role]
     files = list(dict.fromkeys(place.file for place in table.places))
     first = table.places[0]
@@ -43,21 +44,22 @@ def source_lines(roles: Roles, role: str) -> list[Line]:
 def when(table: TableProfile, prefers_dates: bool = False) -> Line:
     years, dates = columns.years(table), columns.dates(table)
     if years and not (prefers_dates and dates):
-        return sole("year", years, "Which year counts?")
+        return only_or_open("year", years, "Which year counts?")
     if not dates:
-        return asked("year", [], "Name the column of the year, or change this key to `date`.")
+        return open_choice("year", [], "Name the column of the year, or change this key to `date`.")
     in_one_year = " and ".join(f"{columns.year_of(dates[0])} = {columns.year_of(each)}" for each in dates)
-    if (table.one(f"select avg(({in_one_year})::int) from {table.relation}") or 0) < _SHARE_IN_ONE_YEAR:
-        return asked("date", dates, "Which is the day of fishing?")
+    share = scalar(table.session, f"select avg(({in_one_year})::int) from {table.relation}")
+    if (share or 0) < _SHARE_IN_ONE_YEAR:
+        return open_choice("date", dates, "Which is the day of fishing?")
     return chosen("date", [max(dates, key=lambda date: date.filled)])
 
 
 def has_fishing_years(table: TableProfile) -> bool:
-    headers = [column.header.removeprefix("X") for column in columns.of_each_year(table)]
+    headers = [column.header.removeprefix("X") for column in columns.headed_by_years(table)]
     return any(map(columns.is_fishing_year, columns.years(table))) or not all(map(str.isdigit, headers))
 
 
-def dating(roles: Roles) -> tuple[dict[str, Line], list[Line]]:
+def dating(roles: TableRoles) -> tuple[dict[str, Line], list[Line]]:
     """The lines that date the hauls and the fleet, and `year_starts` if one alone has fishing years."""
     tables = {role: table for role in ("hauls", "fleet") if (table := roles.placed.get(role))}
     labelled = {role: has_fishing_years(table) for role, table in tables.items()}
@@ -70,7 +72,7 @@ def dating(roles: Roles) -> tuple[dict[str, Line], list[Line]]:
         question = "The month, from 1 to 12, in which a fishing year such as 2019/20 begins."
         return lines, [Line("year_starts", FILL_IN, question, depth=0)]
     question = "The other table has fishing years. Name this only if 2019 in it means 2019/20."
-    return lines | {other: asked("year", columns.years(tables[other]), question)}, []
+    return lines | {other: open_choice("year", columns.years(tables[other]), question)}, []
 
 
 def indented(lines: list[Line]) -> list[Line]:

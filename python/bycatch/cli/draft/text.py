@@ -6,22 +6,22 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from bycatch.cli.draft.choices import Line, Value
-from bycatch.cli.draft.plan import Section
+from bycatch.cli.draft.plan import DraftSection
 from bycatch.cli.draft.profiles import TableProfile
-from bycatch.cli.tables import printable
+from bycatch.console import printable
 
 _WIDTH = 110
 _COMMENTS_START = 34
 
 
-def draft_text(sections: Sequence[Section], unused: Sequence[TableProfile]) -> str:
+def draft_text(sections: Sequence[DraftSection], unused: Sequence[TableProfile]) -> str:
     blocks = [list(_section(section)) for section in sections]
     if unused:
         blocks.append(["# Not used above:", *(line for table in unused for line in _columns_of(table))])
     return "\n\n".join(map("\n".join, blocks)) + "\n"
 
 
-def _section(section: Section) -> Iterator[str]:
+def _section(section: DraftSection) -> Iterator[str]:
     yield from _comment(section.purpose)
     if section.table:
         yield from _columns_of(section.table)

@@ -16,7 +16,7 @@ STATION = _words("station stn sta sample")
 TRIP = _words("trip voyage maree viaje marea reise")
 CRUISE = _words("cruise mission deployment")
 VESSEL = _words("vessel boat ship hull navire buque barco")
-# What else a haul's number may start again in.
+# Other things within which hauls may be numbered from 1 again.
 SETTING = _words("survey country quarter region gear leg")
 IDENTIFIER = _words("id no nr num number key code join seq ref")
 ROW = _words("row record rec index unnamed line rowid objectid fid")

@@ -10,10 +10,12 @@ import click
 from duckdb import DuckDBPyConnection
 
 from bycatch.cli.explain import queries
-from bycatch.cli.explain.subject import Subject, rows
-from bycatch.cli.tables import Figure, figure, interval, print_table, printable
+from bycatch.cli.explain.subject import TracedEstimate
+from bycatch.cli.tables import NumberText, figure, interval, print_table
+from bycatch.console import printable
 from bycatch.display.results import Row, grouped
 from bycatch.phrases import listing, year_ranges
+from bycatch.sql import fetch_rows
 
 DIGITS = 4
 WIDTH = 110
@@ -33,15 +35,15 @@ LIMITS_OF_A_FIT = (
 NO_FORMULA = "This method gives no formula, so the SQL below only quotes the result."
 
 
-def print_sql(subjects: list[Subject]) -> None:
+def print_sql(subjects: list[TracedEstimate]) -> None:
     if len(subjects) > 1:
         names = listing([subject.row["disposition"] for subject in subjects])
         raise click.UsageError(printable(f"--sql needs one --disposition. There are {names}."))
     click.echo(queries.whole(subjects[0]))
 
 
-def print_accounts(database: DuckDBPyConnection, subjects: list[Subject], top: int) -> None:
-    [settings] = rows(database, "from study.settings")
+def print_accounts(database: DuckDBPyConnection, subjects: list[TracedEstimate], top: int) -> None:
+    [settings] = fetch_rows(database, "from study.settings")
     if settings["min_vessels"]:
         _say(
             f"CONFIDENTIAL. The study withholds figures from fewer than {settings['min_vessels']} vessels. "
@@ -56,7 +58,7 @@ def print_accounts(database: DuckDBPyConnection, subjects: list[Subject], top: i
 @dataclass
 class Account:
     database: DuckDBPyConnection
-    subject: Subject
+    subject: TracedEstimate
     settings: Row
     top: int
 
@@ -75,7 +77,7 @@ class Account:
         click.echo(queries.whole(subject))
 
     def _opening(self) -> None:
-        subject, row, asked = self.subject, self.subject.row, self.subject.asked
+        subject, row, requested = self.subject, self.subject.row, self.subject.requested
         title = f"{row['analysis']}: {row['species']} ({row['disposition']}) in {row['year']}"
         click.secho(printable(title), bold=True)
         if not subject.mart:
@@ -90,9 +92,12 @@ class Account:
                 unit += f" per {self.settings['effort_unit']}"
             bounds = interval(row["ci_lower"], row["ci_upper"], DIGITS) or "none"
             _say(f"{_number(row['estimate'])} {unit}, SE {_number(row['se'])}, 95% interval {bounds}.")
-        _say(f"The method is {asked['label']}" + (f" ({asked['citation']})." if asked["citation"] else "."))
-        if asked["scaled_from"]:
-            _say(f"The strata and hauls are those of {asked['scaled_from']}, by {subject.method.label}.")
+        _say(
+            f"The method is {requested['label']}"
+            + (f" ({requested['citation']})." if requested["citation"] else ".")
+        )
+        if requested["scaled_from"]:
+            _say(f"The strata and hauls are those of {requested['scaled_from']}, by {subject.method.label}.")
         if subject.fitted.get("is_weighted"):
             _say("The hauls have sampling weights. The tables show their catch and effort without them.")
         if subject.is_replaced:
@@ -109,7 +114,7 @@ class Account:
             _say("Catch is raised to the whole haul, by `raised_by` in staging.stg_catch.")
         if self.settings.get("fleet_is_undated") and subject.fitted["uses_fleet"]:
             _say("The fleet's rows have no year, and apply to every observed year.")
-        [series] = rows(self.database, f"from trace.series where {queries.of_series(subject)}")
+        [series] = fetch_rows(self.database, f"from trace.series where {queries.of_series(subject)}")
         if unrecorded := series["unrecorded_years"]:
             _say(f"This catch was not recorded in {year_ranges(unrecorded)}, so those hauls are not used.")
         # A database from before unidentified catch was shared has no such column.
@@ -122,7 +127,7 @@ class Account:
             "shares, and strata that use the same share or the same hauls err together."
         )
         _heading("The shares of unidentified catch")
-        found = rows(
+        found = fetch_rows(
             self.database,
             f"from trace.shares where {queries.of_series(self.subject)} "
             f"order by abs(year - {self.subject.row['year']}), year, stratum_id, unidentified",
@@ -134,7 +139,7 @@ class Account:
 
     def _pooled_years(self, terms: list[Row]) -> None:
         pools = grouped(sorted(terms, key=lambda row: row["part"]), "pool_id")
-        years = grouped(rows(self.database, queries.strata(self.subject)), "year")
+        years = grouped(fetch_rows(self.database, queries.strata(self.subject)), "year")
         for year in self.subject.years:
             strata = years.get(year, [])
             _heading(f"The fleet's strata in {year}, with the hauls that give each its rate")
@@ -153,7 +158,7 @@ class Account:
             products = [f"{_number(row['rate'])} × {_number(row['fleet_effort'])}" for row in rated]
             click.echo()
             _equation(f"estimate for {year}", self._sum(products), sum(row["estimate"] for row in rated))
-        if not (self.subject.is_replaced or self.subject.asked["scaled_from"]) and self.subject.row["se"]:
+        if not (self.subject.is_replaced or self.subject.requested["scaled_from"]) and self.subject.row["se"]:
             self._standard_error([row["se"] for row in strata if row["se"]])
 
     def _standard_error(self, parts: list[float]) -> None:
@@ -179,8 +184,8 @@ class Account:
                 observed_catch as catch, observed_effort as effort,
                 observed_catch / nullif(observed_effort, 0) as rate
             from trace.cells where {queries.in_years(subject)} order by catch desc, stratum_id"""
-        observed = grouped(rows(self.database, cells), "year")
-        fleet = grouped(rows(self.database, queries.strata(subject)), "year")
+        observed = grouped(fetch_rows(self.database, cells), "year")
+        fleet = grouped(fetch_rows(self.database, queries.strata(subject)), "year")
         for year in subject.years:
             _heading(f"The observed hauls in {year}")
             self._table({"stratum": "stratum", **OBSERVED, "catch/effort": "rate"}, observed.get(year, []))
@@ -198,16 +203,16 @@ class Account:
             _say(LIMITS_OF_A_FIT if subject.method.is_model else NO_FORMULA)
 
     def _final_steps(self) -> None:
-        """Replacing and scaling. Then a check that the SQL gives what the mart holds."""
+        """Shows any replacing and scaling, and warns if the SQL does not give what the mart holds."""
         subject, published = self.subject, self.subject.row["estimate"]
-        by = subject.asked["scaled_by"]
+        by = subject.requested["scaled_by"]
         if published is not None and (by or subject.is_replaced):
             worked = " × ".join(_number(row["estimate"]) for row in self._worked("from years order by year"))
             if subject.is_replaced:
                 worked = f"({worked})^(1/{len(subject.years)})"
             _heading("The published estimate")
             _equation(str(subject.row["year"]), f"{by:g} × {worked}" if by else worked, published)
-        [found] = [row["estimate"] for row in rows(self.database, queries.whole(subject))] or [None]
+        [found] = [row["estimate"] for row in fetch_rows(self.database, queries.whole(subject))] or [None]
         if None in (found, published) and found == published:
             return
         if "incoherent_figure" in (subject.row.get("doubts") or ""):
@@ -219,11 +224,11 @@ class Account:
 
     def _hauls(self) -> None:
         subject = self.subject
-        hauls = rows(self.database, f"{queries.heaviest_hauls(subject)} limit {self.top}")
+        hauls = fetch_rows(self.database, f"{queries.heaviest_hauls(subject)} limit {self.top}")
         for haul in hauls:
             places = sorted((each["file"], each["row"]) for each in haul["catch_rows"])
             haul["catch_rows"] = listing([f"{file}:{row}" for file, row in places], most=4)
-            haul["share"] = Figure(_percent(haul.get("share", 0)))
+            haul["share"] = NumberText(_percent(haul.get("share", 0)))
         if subject.has_pools:
             _heading("The hauls that weigh most")
         else:
@@ -236,7 +241,7 @@ class Account:
             _say(f"A stratum's estimate is shared among its hauls in proportion to {weight}.")
 
     def _worked(self, query: str) -> list[Row]:
-        return rows(self.database, f"{queries.steps(self.subject)}\n{query}")
+        return fetch_rows(self.database, f"{queries.steps(self.subject)}\n{query}")
 
     def _formula(self, result: str) -> None:
         formula = queries.formula_of(self.subject)
@@ -275,7 +280,7 @@ def _number(value: float | None) -> str:
 
 
 def _cell(value: Any) -> Any:
-    return Figure(_number(value)) if isinstance(value, float) else value
+    return NumberText(_number(value)) if isinstance(value, float) else value
 
 
 def _percent(share: float) -> str:

@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from bycatch.cli.explain.subject import Subject
+from bycatch.cli.explain.subject import TracedEstimate
 from bycatch.methods.interface import RATIO, Formula
 from bycatch.sql import literal
 
@@ -55,8 +55,8 @@ select haul_id, year, stratum, file, row, catch, effort, catch_rows, sum(share) 
 from shares group by all order by round(sum(share), 12) desc, file, row"""
 
 
-def formula_of(subject: Subject) -> Formula:
-    """The method's own if it has one that applies. Otherwise one that quotes the mart, or a plain rate."""
+def formula_of(subject: TracedEstimate) -> Formula:
+    """The method's formula if it has one that applies, or else one that quotes the mart or a plain rate."""
     # A database from before sampling weights has no such column.
     formula = subject.method.weighted_formula if subject.fitted.get("is_weighted") else subject.method.formula
     if subject.mart:
@@ -64,7 +64,7 @@ def formula_of(subject: Subject) -> Formula:
     return formula if formula and not subject.method.is_model else RATIO
 
 
-def steps(subject: Subject) -> str:
+def steps(subject: TracedEstimate) -> str:
     """A `with` clause that has `terms`, and `years` or, for a study without a fleet, `rates`."""
     formula = formula_of(subject)
     results, key, value = ("years", "year", "estimate") if subject.mart else ("rates", "stratum", "rate")
@@ -81,16 +81,16 @@ def steps(subject: Subject) -> str:
     )
 
 
-def whole(subject: Subject) -> str:
+def whole(subject: TracedEstimate) -> str:
     if not subject.mart:
         return f"{steps(subject)}\nselect stratum, rate from rates order by stratum;"
     estimate = "if(min(estimate) = 0, 0, geomean(nullif(estimate, 0)))" if subject.is_replaced else "estimate"
-    by = f"{subject.asked['scaled_by']!r} * " if subject.asked["scaled_by"] else ""
+    by = f"{subject.requested['scaled_by']!r} * " if subject.requested["scaled_by"] else ""
     named = f"{by}{estimate} as estimate" if by or subject.is_replaced else estimate
     return f"{steps(subject)}\nselect {named} from years;"
 
 
-def strata(subject: Subject) -> str:
+def strata(subject: TracedEstimate) -> str:
     """The fleet's strata, largest first, with the hauls of each one's pool."""
     return f"""
         with pooled as (
@@ -103,7 +103,7 @@ def strata(subject: Subject) -> str:
         where {in_years(subject)} order by estimate desc nulls last, stratum_id"""
 
 
-def heaviest_hauls(subject: Subject) -> str:
+def heaviest_hauls(subject: TracedEstimate) -> str:
     if subject.has_pools:
         formula = formula_of(subject)
         return steps(subject) + SHARES.format(formula=formula.sql, weight=formula.weight)
@@ -111,14 +111,14 @@ def heaviest_hauls(subject: Subject) -> str:
     return f"from trace.hauls where {in_years(subject)} and catch > 0 order by {order} desc, file, row"
 
 
-def of_series(subject: Subject) -> str:
+def of_series(subject: TracedEstimate) -> str:
     names = {"analysis": subject.fitted["analysis"]} | {
         key: subject.row[key] for key in ("species", "disposition")
     }
     return " and ".join(f"{column} = {_text(name)}" for column, name in names.items())
 
 
-def in_years(subject: Subject) -> str:
+def in_years(subject: TracedEstimate) -> str:
     return f"{of_series(subject)}\n        and year in ({', '.join(map(str, subject.years))})"
 
 

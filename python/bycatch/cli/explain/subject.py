@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 import click
 from duckdb import DuckDBPyConnection
 
-from bycatch.cli.tables import printable
-from bycatch.display.results import Row
+from bycatch.console import printable
 from bycatch.findings import suggest
 from bycatch.methods.interface import Method
 from bycatch.methods.registry import METHODS
 from bycatch.phrases import listing, year_ranges
+from bycatch.sql import Row, fetch_rows
 
 
 @dataclass(frozen=True)
-class Subject:
+class TracedEstimate:
     # The analysis that was asked for, and the one that has the hauls: they differ where it is scaled.
-    asked: Row
+    requested: Row
     fitted: Row
     # The row of the mart. A study without a fleet has only its keys.
     row: Row
@@ -41,37 +41,31 @@ class Subject:
         return bool(self.fitted["uses_fleet"] and self.method.formula and not self.method.is_model)
 
 
-def rows(database: DuckDBPyConnection, sql: str, *parameters: object) -> list[Row]:
-    cursor = database.execute(sql, parameters)
-    columns = [column[0] for column in cursor.description]
-    return [dict(zip(columns, row, strict=True)) for row in cursor.fetchall()]
-
-
 def find_subjects(
     database: DuckDBPyConnection, analysis: str, species: str, year: int, disposition: str | None
-) -> list[Subject]:
-    """One for each disposition."""
-    if not rows(database, "from duckdb_tables() where schema_name = 'trace'"):
+) -> list[TracedEstimate]:
+    """Finds the estimate of each disposition, or of the one that is named."""
+    if not fetch_rows(database, "from duckdb_tables() where schema_name = 'trace'"):
         raise _error(
             "This database has no `trace` schema, since an earlier version of bycatch built it. Build the "
             "study again to explain its estimates. `query` and `diff` still read it."
         )
-    analyses = {row["analysis"]: row for row in rows(database, "from study.analyses order by position")}
-    asked = analyses[_known(analysis, analyses, "The study has no analysis")]
-    name, fitted = asked["analysis"], analyses[asked["scaled_from"] or asked["analysis"]]
-    if unknown := {asked["method"], fitted["method"]} - set(METHODS):
+    analyses = {row["analysis"]: row for row in fetch_rows(database, "from study.analyses order by position")}
+    requested = analyses[_known(analysis, analyses, "The study has no analysis")]
+    name, fitted = requested["analysis"], analyses[requested["scaled_from"] or requested["analysis"]]
+    if unknown := {requested["method"], fitted["method"]} - set(METHODS):
         raise _error(
             f"This version of bycatch has no method '{min(unknown)}'. Use the one that built {name}."
         )
     table = _mart(fitted) or "(select distinct analysis, species, disposition, year from trace.cells)"
-    found = rows(database, f"from {table} where analysis = ? order by species, disposition, year", name)
+    found = fetch_rows(database, f"from {table} where analysis = ? order by species, disposition, year", name)
     if not found:
         raise _error(f"{name} has no results. findings.csv says why.")
     for column, given in {"species": species, "disposition": disposition}.items():
         if given is not None:
             chosen = _known(given, (row[column] for row in found), f"{name} has no {column}")
             found = [row for row in found if row[column] == chosen]
-    subjects = [Subject(asked, fitted, row, [year]) for row in found if row["year"] == year]
+    subjects = [TracedEstimate(requested, fitted, row, [year]) for row in found if row["year"] == year]
     if not subjects:
         years = year_ranges(row["year"] for row in found)
         raise _error(f"{name} has no result for {found[0]['species']} in {year}. Its years are {years}.")
@@ -84,8 +78,8 @@ def _mart(analysis: Row) -> str | None:
     return "annual_bycatch" if analysis["uses_fleet"] else None
 
 
-def _with_sources(database: DuckDBPyConnection, subject: Subject, found: list[Row]) -> Subject:
-    listed = rows(database, "from study.replaced_years where analysis = ?", subject.row["analysis"])
+def _with_sources(database: DuckDBPyConnection, subject: TracedEstimate, found: list[Row]) -> TracedEstimate:
+    listed = fetch_rows(database, "from study.replaced_years where analysis = ?", subject.row["analysis"])
     spans = {each["year"]: range(each["first_year"], each["last_year"] + 1) for each in listed}
     series = (row for row in found if row["disposition"] == subject.row["disposition"])
     usable = {row["year"] for row in series if row["estimate"] is not None} - set(spans)

@@ -42,7 +42,7 @@ class Scan:
 
 
 @dataclass
-class Cells(ABC):
+class FileCells(ABC):
     file: str
     header: Header
     # DuckDB's type of each column.
@@ -103,7 +103,7 @@ class OpenedFile:
     identity: tuple[Path, str | None]
     path: Path
     scratch: Path
-    cells: Cells
+    cells: FileCells
     # The size and times of `path`, from before any of it was read.
     stamp: Stamp
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
 from bycatch.findings import Finding
-from bycatch.inputs.formats.cells import TYPED_NUMBER, Cells, OpenedFile
+from bycatch.inputs.formats.cells import TYPED_NUMBER, FileCells, OpenedFile
 from bycatch.inputs.formats.headers import header_key, tidy
 from bycatch.inputs.formats.opening import reading
 from bycatch.inputs.types import SeveralRecordTypes, unusable
@@ -144,7 +144,7 @@ def _is_submitted(row: Sequence[str]) -> bool:
     return len(row) > 20 and row[0].strip() in _SUBMITTED and row[1].strip() in ("1", "2", "3", "4")
 
 
-def records(cells: Cells, kind: str) -> Iterator[Record]:
+def records(cells: FileCells, kind: str) -> Iterator[Record]:
     """The records of one type. A line that could be one, but cannot be read as one, is an error."""
     section, place, checked = None, 0, None
     with reading(cells.file):
@@ -176,7 +176,7 @@ def _without_blank_end(row: list[str]) -> list[str]:
     return row[: max(index for index, cell in enumerate(row) if cell.strip()) + 1]
 
 
-def _require_fields(cells: Cells, section: RecordHeader, kind: str, row: int) -> None:
+def _require_fields(cells: FileCells, section: RecordHeader, kind: str, row: int) -> None:
     if absent := [name for name in _NEEDED[kind] if header_key(name) not in section.places]:
         message = (
             f"This {kind} record is under the header in row {section.row}, which has no {', '.join(absent)}. "
@@ -185,7 +185,9 @@ def _require_fields(cells: Cells, section: RecordHeader, kind: str, row: int) ->
         raise unusable("missing_column", cells.file, message, row)
 
 
-def _record(cells: Cells, number: int, section: RecordHeader, row: list[str], *, is_headed: bool) -> Record:
+def _record(
+    cells: FileCells, number: int, section: RecordHeader, row: list[str], *, is_headed: bool
+) -> Record:
     width = len(section.names)
     if len(row) < width or (is_headed and len(row) > width and tidy("".join(row[width:]))):
         message = (

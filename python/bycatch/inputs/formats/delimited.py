@@ -13,7 +13,7 @@ from typing import TextIO
 
 from bycatch.findings import Finding
 from bycatch.inputs.formats import limits
-from bycatch.inputs.formats.cells import Cells, FileToOpen, Scan
+from bycatch.inputs.formats.cells import FileCells, FileToOpen, Scan
 from bycatch.inputs.formats.encoding import UTF8, Encoding, detect_encoding
 from bycatch.inputs.formats.files import CHUNK_BYTES, first_bytes
 from bycatch.inputs.formats.grid import csv_scan, write_grid
@@ -26,7 +26,7 @@ _START_BYTES = 1 << 18
 
 
 @dataclass(kw_only=True)
-class DelimitedCells(Cells):
+class DelimitedCells(FileCells):
     request: FileToOpen
     separator: str
     encoding: Encoding

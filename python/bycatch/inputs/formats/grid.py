@@ -10,7 +10,7 @@ from pathlib import Path
 import duckdb
 
 from bycatch.inputs.formats import limits
-from bycatch.inputs.formats.cells import TYPED_NUMBER, Cells, OpenedFile, Scan
+from bycatch.inputs.formats.cells import TYPED_NUMBER, FileCells, OpenedFile, Scan
 from bycatch.inputs.formats.headers import Header
 from bycatch.sql import exact_path, literal
 
@@ -81,7 +81,7 @@ def _clock(elapsed: timedelta) -> str:
 
 
 @dataclass(kw_only=True)
-class ConvertedCells(Cells):
+class ConvertedCells(FileCells):
     """Cells that are known to scan, since they were written here or carry their own types."""
 
     scan: Scan

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import duckdb
 
-from bycatch.inputs.formats.cells import Cells, FileToOpen
+from bycatch.inputs.formats.cells import FileCells, FileToOpen
 from bycatch.inputs.formats.delimited import open_delimited
 from bycatch.inputs.formats.files import first_bytes, require_file, unpacked
 from bycatch.inputs.types import UnusableInput, unusable
@@ -26,7 +26,7 @@ _READERS = {
 }
 
 
-def open_cells(path: Path, name: str, source: Source, wanted: Sequence[str], scratch: Path) -> Cells:
+def open_cells(path: Path, name: str, source: Source, wanted: Sequence[str], scratch: Path) -> FileCells:
     with reading(name):
         require_file(path, name)
         request = FileToOpen(name, unpacked(path, name, scratch), source, wanted, scratch)

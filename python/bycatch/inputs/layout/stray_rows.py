@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding, Severity
-from bycatch.inputs.formats.cells import Cells, Scan
+from bycatch.inputs.formats.cells import FileCells, Scan
 from bycatch.inputs.layout.part import first_findings
 from bycatch.inputs.sql import any_of, count_of
 from bycatch.inputs.values.casts import trimmed
@@ -21,7 +21,7 @@ _FOOTER_OPENING = re.compile(
 _ROW_COUNT = re.compile(r"\(?(\d[\d,. ]*) (?:rows?|records?|row\(s\))(?: selected| affected)?\.?\)?", re.I)
 
 
-def may_be_stray(cells: Cells, scan: Scan) -> str:
+def may_be_stray(cells: FileCells, scan: Scan) -> str:
     """A cheap SQL condition that is true of every stray row, and of hardly any row of data."""
     solid = [
         f"c{index} between '0' and '{{'" if kind == "VARCHAR" else f"c{index} is not null"
@@ -40,7 +40,7 @@ class StrayRows:
     """Lists the stray rows of the table `staged` in the table `listing`, each with its `kind`."""
 
     session: DuckDBPyConnection
-    cells: Cells
+    cells: FileCells
     scan: Scan
     staged: str
     listing: str

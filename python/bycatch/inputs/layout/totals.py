@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import MOST_FINDINGS_A_CHECK, Finding, Severity
-from bycatch.inputs.formats.cells import Cells
+from bycatch.inputs.formats.cells import FileCells
 from bycatch.inputs.layout.part import first_findings
 from bycatch.inputs.sql import any_of
 from bycatch.inputs.values.casts import trimmed
@@ -69,7 +69,7 @@ class TotalsRows:
     """Finds the totals among `rows`, a query of each row's `position`, cells and values."""
 
     session: DuckDBPyConnection
-    cells: Cells
+    cells: FileCells
     rows: str
     # The names of the values that are numbers, and the columns of the file that the study uses.
     numbers: Sequence[str]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from bycatch.inputs.formats.cells import Cells
+from bycatch.inputs.formats.cells import FileCells
 from bycatch.inputs.formats.headers import header_key, matching_columns
 from bycatch.inputs.formats.parquet import NUMBER_TYPES
 from bycatch.inputs.types import Column
@@ -29,7 +29,7 @@ def trimmed(text: str) -> str:
 class Casts:
     """How the cells of one file become values."""
 
-    cells: Cells
+    cells: FileCells
     source: Source
     # The decimal marks and date orders that other columns and files of the table have proved.
     conventions: frozenset[str] = field(default_factory=frozenset)
@@ -111,7 +111,8 @@ class Casts:
             for index in self.cells.indexes
             if names[index] or not sample or any(row[index : index + 1] not in ([], [""]) for row in sample)
         ]
-        return f"hash({', '.join(f'c{index}' for index in sorted(used, key=lambda index: header_key(names[index])))})"
+        used.sort(key=lambda index: header_key(names[index]))
+        return f"hash({', '.join(f'c{index}' for index in used)})"
 
     def plain(self, column: Column) -> str:
         """SQL for a number or a date. It raises NOT_PLAIN at a cell that cannot be read by itself."""

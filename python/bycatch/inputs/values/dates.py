@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from bycatch.inputs.formats.cells import EXCEL_EPOCH, TYPED_NUMBER
-from bycatch.inputs.values.distinct import MISSING_WORDS, ParsedColumn, Remark, plain
+from bycatch.inputs.values.distinct import MISSING_WORDS, ColumnRemark, ParsedColumn, plain
 from bycatch.inputs.values.numbers import number, numeric_codes, spreadsheet_error
 
 # Databases and spreadsheets write 1899, 1900 and 9999 where they have no date.
@@ -190,7 +190,7 @@ def _decide_order(open_texts: dict[str, Meanings], style: DateStyle, reading: Pa
             f"Dates were read as {_ORDER_NAMES[best[0]]}, so '{example[0]}' is {example[1]}. "
             "If that is wrong, set `date_order`."
         )
-        reading.remarks.append((example[0], Remark("date_order", message, "note")))
+        reading.remarks.append((example[0], ColumnRemark("date_order", message, "note")))
     return best[0]
 
 
@@ -210,10 +210,10 @@ def _read_day_counts(days: dict[str, int], epoch: date, reading: ParsedColumn[da
             f"Dates are written as counts of days. To a spreadsheet {meaning}, but SAS and R count from 1960 "
             "and 1970. Export the column as dates, such as 2009-03-14, or name a column of years in `year`."
         )
-        reading.remarks.append((text, Remark("ambiguous_format", message)))
+        reading.remarks.append((text, ColumnRemark("ambiguous_format", message)))
     else:
         message = f"Numbers were read as days since {epoch}, so {meaning}. If not, export them as dates."
-        reading.remarks.append((text, Remark("date_order", message, "note")))
+        reading.remarks.append((text, ColumnRemark("date_order", message, "note")))
 
 
 def _notice_swapped_dates(meanings: dict[str, Meanings], order: str, reading: ParsedColumn[date]) -> None:
@@ -228,32 +228,34 @@ def _notice_swapped_dates(meanings: dict[str, Meanings], order: str, reading: Pa
             "A spreadsheet has probably swapped day and month in the first kind. "
             "Import the original dates again, as text."
         )
-        reading.remarks.append((converted[0], Remark("ambiguous_format", message)))
+        reading.remarks.append((converted[0], ColumnRemark("ambiguous_format", message)))
 
 
-def _ambiguous(text: str, dates: dict[str, date | None]) -> Remark:
+def _ambiguous(text: str, dates: dict[str, date | None]) -> ColumnRemark:
     readings = " or ".join(str(value) for value in dict.fromkeys(dates.values()) if value)
     keys = " or ".join(f"`date_order: {order}`" for order in dates)
     message = (
         f"'{text}' could be {readings}, and no other date tells which. Set {keys} beside this table's `file`."
     )
-    return Remark("ambiguous_format", message)
+    return ColumnRemark("ambiguous_format", message)
 
 
-def _impossible(text: str, order: str | None) -> Remark:
+def _impossible(text: str, order: str | None) -> ColumnRemark:
     within = f" in this column's order ({_ORDER_NAMES[order]}; see `date_order`)" if order else ""
     message = (
         f"'{text.strip()}' is no day between {FIRST_YEAR} and {LAST_YEAR}{within}. "
         "Correct it, or if it means 'not recorded', list it under `missing`."
     )
-    return Remark("impossible_date", message)
+    return ColumnRemark("impossible_date", message)
 
 
-def _not_a_date(text: str) -> Remark:
+def _not_a_date(text: str) -> ColumnRemark:
     if re.fullmatch(r"\d{4}(\.0+)?", text):
         remedy = "If the column has years, name it in `year` instead of `date`."
     elif re.fullmatch(r"\d{6}", text):
         remedy = "If it is a day with a two-digit year, set `date_order`."
     else:
         remedy = "Write it as 2009-03-14, or if it means 'not recorded', list it under `missing`."
-    return spreadsheet_error(text) or Remark("unparseable_value", f"'{text[:60]}' is not a date. {remedy}")
+    return spreadsheet_error(text) or ColumnRemark(
+        "unparseable_value", f"'{text[:60]}' is not a date. {remedy}"
+    )

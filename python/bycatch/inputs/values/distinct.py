@@ -22,7 +22,7 @@ def plain(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Remark:
+class ColumnRemark:
     """A finding that does not yet have its file and row."""
 
     check: str
@@ -34,8 +34,8 @@ class Remark:
 class ParsedColumn(Generic[Value]):
     # A text that is in neither of these is missing.
     values: dict[str, Value] = field(default_factory=dict)
-    problems: dict[str, Remark] = field(default_factory=dict)
+    problems: dict[str, ColumnRemark] = field(default_factory=dict)
     # What is said once of the whole column, at the first cell with the given text.
-    remarks: list[tuple[str, Remark]] = field(default_factory=list)
+    remarks: list[tuple[str, ColumnRemark]] = field(default_factory=list)
     # The decimal mark or date order that the column's own values prove.
     proves: str | None = None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from bycatch.inputs.formats.cells import TYPED_NUMBER
 from bycatch.inputs.formats.workbook_faults import UNCALCULATED
-from bycatch.inputs.values.distinct import MISSING_WORDS, SPREADSHEET_ERROR, ParsedColumn, Remark, plain
+from bycatch.inputs.values.distinct import MISSING_WORDS, SPREADSHEET_ERROR, ColumnRemark, ParsedColumn, plain
 
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -110,7 +110,7 @@ def read_numbers(texts: Iterable[str], style: NumberStyle) -> ParsedColumn[float
     if labels:
         example = min(labels)
         message = f"A label names its first calendar year, so '{example}' is {labels[example]}."
-        reading.remarks.append((example, Remark("year_label", message, "note")))
+        reading.remarks.append((example, ColumnRemark("year_label", message, "note")))
     mark = _decide_mark(written, style, reading)
     for text, bare in written.items():
         value = number(bare, mark)
@@ -160,7 +160,7 @@ def _decide_mark(written: dict[str, str], style: NumberStyle, reading: ParsedCol
             f"The decimal mark was taken to be a {_MARK_NAMES[mark]}, so '{example}' is "
             f"{number(written[example], mark):.15g}. If that is wrong, set `decimal`."
         )
-        reading.remarks.append((example, Remark("decimal_mark", message, "note")))
+        reading.remarks.append((example, ColumnRemark("decimal_mark", message, "note")))
     return mark
 
 
@@ -185,25 +185,25 @@ def _likely_mark(two_ways: list[str], column: Collection[str], style: NumberStyl
     return "." if whole and style.separator == "," else None
 
 
-def _ambiguous(text: str) -> Remark:
+def _ambiguous(text: str) -> ColumnRemark:
     message = (
         f"'{text}' could be {number(text, '.'):g} or {number(text, ','):g}, and nothing else in the table "
         "tells which. Set `decimal: '.'` or `decimal: ','` beside this table's `file`."
     )
-    return Remark("ambiguous_format", message)
+    return ColumnRemark("ambiguous_format", message)
 
 
-def spreadsheet_error(text: str) -> Remark | None:
+def spreadsheet_error(text: str) -> ColumnRemark | None:
     if text == UNCALCULATED:
         message = "The cell has a formula that was never calculated. Open the workbook and save it again."
     elif re.fullmatch(SPREADSHEET_ERROR, text):
         message = f"The cell has the spreadsheet error {text}. Correct it, or list it under `missing`."
     else:
         return None
-    return Remark("unparseable_value", message)
+    return ColumnRemark("unparseable_value", message)
 
 
-def _why_not(text: str, mark: str, style: NumberStyle) -> Remark:
+def _why_not(text: str, mark: str, style: NumberStyle) -> ColumnRemark:
     if error := spreadsheet_error(text):
         return error
     if number(text, _OTHER_MARK[mark]) is not None:
@@ -218,4 +218,4 @@ def _why_not(text: str, mark: str, style: NumberStyle) -> Remark:
     else:
         kind = "a number or a clock time" if style.clock else "a number"
         problem = f"{kind}. Correct it, or if it means 'not recorded', list it under `missing`."
-    return Remark("unparseable_value", f"'{text[:60]}' is not {problem}")
+    return ColumnRemark("unparseable_value", f"'{text[:60]}' is not {problem}")

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from bycatch.inputs.formats.cells import TYPED_NUMBER
 from bycatch.inputs.types import Notation
-from bycatch.inputs.values.distinct import MISSING_WORDS, ParsedColumn, Remark, plain
+from bycatch.inputs.values.distinct import MISSING_WORDS, ColumnRemark, ParsedColumn, plain
 from bycatch.inputs.values.numbers import NumberStyle, number, numeric_codes, read_numbers
 
 _SIDES = {
@@ -101,12 +101,12 @@ def read_positions(texts: Iterable[str], style: NumberStyle, notation: Notation)
             else:
                 reading.values[text], sides[text] = _angle(bare, notation)
         except _Unreadable as fault:
-            reading.problems[text] = Remark("unparseable_value", str(fault))
+            reading.problems[text] = ColumnRemark("unparseable_value", str(fault))
     if -1 in sides.values():
         message = "This cell names no hemisphere, though others in its column do. Add its letter."
         for text in [text for text, side in sides.items() if not side and reading.values[text] > 0]:
             del reading.values[text]
-            reading.problems[text] = Remark("unparseable_value", message)
+            reading.problems[text] = ColumnRemark("unparseable_value", message)
     return reading
 
 

@@ -8,7 +8,7 @@ from datetime import datetime
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding, Severity, suggest
-from bycatch.inputs.formats.cells import Cells
+from bycatch.inputs.formats.cells import FileCells
 from bycatch.inputs.formats.headers import SAMPLE_ROWS, header_key, matching_columns
 from bycatch.inputs.types import Column, unusable
 from bycatch.sql import literal, scalar
@@ -65,7 +65,7 @@ class LocalTimes:
 
 
 def local_clocks(
-    session: DuckDBPyConnection, cells: Cells, columns: Sequence[Column], stated: str | None
+    session: DuckDBPyConnection, cells: FileCells, columns: Sequence[Column], stated: str | None
 ) -> LocalTimes:
     known = _known_zones(session) if any(cells.zones.values()) else []
     zones = {index: stated or zone for index, zone in cells.zones.items() if stated or zone in known}
@@ -93,7 +93,7 @@ def local_clocks(
 
 
 def unused_zone_findings(
-    stated: str | None, files: Sequence[Cells], clocks: Sequence[LocalTimes]
+    stated: str | None, files: Sequence[FileCells], clocks: Sequence[LocalTimes]
 ) -> list[Finding]:
     """Warns of a `time_zone` that changed nothing. A database's view may have used it, and is excused."""
     if not stated or any(each.has_moments for each in clocks) or any(cells.digest for cells in files):
@@ -110,7 +110,7 @@ class _Times:
     """A column of times, as the study uses it. Its queries give `position`, from 0, and `utc`."""
 
     session: DuckDBPyConnection
-    cells: Cells
+    cells: FileCells
     column: Column
     index: int
 

@@ -1,1 +1,1 @@
-"""Another fleet's series, as a share of one that is estimated here. `est_years` multiplies it."""
+"""Another fleet's series, as a share of one that is estimated here. `checks.figures.annual` scales it."""

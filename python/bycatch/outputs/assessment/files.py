@@ -11,7 +11,13 @@ from bycatch.display.results import Results, Row, grouped
 from bycatch.findings import suggest
 from bycatch.outputs.assessment import stock_synthesis
 from bycatch.outputs.assessment.jabba import CATCH_RULES, as_csv, jabba_inputs
-from bycatch.outputs.assessment.series import Fleet, bycatch_fleet, fitted_se, points, remarks_by_year
+from bycatch.outputs.assessment.series import (
+    AssessmentFleet,
+    bycatch_fleet,
+    fitted_se,
+    points,
+    remarks_by_year,
+)
 from bycatch.outputs.findings_file import mark_for_excel
 from bycatch.phrases import listing
 from bycatch.study.base import fold
@@ -20,15 +26,15 @@ from bycatch.study.handover import is_index, overlaps, skipped_mortality
 from bycatch.study.names import Names
 
 NOTES = "NOTES.txt"
-# Unless the study asks for more, since each species has about a dozen files.
+_SERIES = "assessment.assessment_series"
+# Each species has about a dozen files, so a study with more species than this must ask for them.
 MOST_SPECIES = 12
 
 
 def write_assessment(results: Results, folder: Path) -> list[str]:
-    """Returns what the user must be told at once: what they did not get, or should not trust."""
+    """Writes the folder. Returns warnings of files that were not written, or should not be trusted."""
     settings = results.study.assessment or Assessment()
-    series = grouped(results.query("from assessment.assessment_series order by disposition, year"), "species")
-    species = sorted(series)
+    species = sorted(row["species"] for row in results.query(f"select distinct species from {_SERIES}"))
     files: dict[str, str] = {}
     warned: dict[str, list[str]] = {}
     problems = [f"No assessment files were written: {why}" for why in _unknown_names(results, species)]
@@ -46,6 +52,7 @@ def write_assessment(results: Results, folder: Path) -> list[str]:
             f"No files were written for these {len(species)} species. Choose some in `assessment.species`."
         )
     elif not problems:
+        series = grouped(results.query(f"from {_SERIES} order by disposition, year"), "species")
         for name, subfolder in _folders(species).items():
             stock = _Stock(results, settings, name, series[name])
             files |= {f"{subfolder}/{file}": text for file, text in stock.files().items()}
@@ -61,7 +68,7 @@ def write_assessment(results: Results, folder: Path) -> list[str]:
 
 
 def _unknown_names(results: Results, species: list[str]) -> Iterator[str]:
-    """Names that the data has, since the input was checked, but that no analysis reports."""
+    """Finds names under `assessment` that the data has, but that no analysis reports."""
     dispositions = {row["disposition"] for row in results.rows("annual_bycatch")} | {"all"}
     for field, name, _, place, _ in Names(results.study).mentions:
         known = species if field == "species" else dispositions
@@ -113,16 +120,14 @@ class _Stock:
         study, are_raised = self._results.study, [name in self._settings.as_index for name in names]
         if not any(are_raised):
             return study.index_unit(names)
-        return (
-            study.catch_unit
-            if all(are_raised)
-            else f"{study.index_unit(names)} ({study.catch_unit} for a raised total)"
-        )
+        if all(are_raised):
+            return study.catch_unit
+        return f"{study.index_unit(names)} ({study.catch_unit} for a raised total)"
 
     def _chosen(self, are_indices: bool) -> list[str]:
         return [name for name in self._settings.fleets if is_index(self._results.study, name) == are_indices]
 
-    def _catch_fleets(self, analyses: dict[str, list[Row]]) -> list[Fleet]:
+    def _catch_fleets(self, analyses: dict[str, list[Row]]) -> list[AssessmentFleet]:
         chosen = self._chosen(are_indices=False)
         names = [name for name in chosen or self._results.leading_first(analyses)[:1] if name in analyses]
         if not names:
@@ -134,15 +139,15 @@ class _Stock:
             self._notes.append(
                 f"Assumed: the catch is that of the analysis {names[0]}. `assessment.fleets` settles it."
             )
-        makings = [analyses[name][0] for name in names]
-        if problem := next((made["problem"] for made in makings if made["problem"]), None):
+        recipes = [analyses[name][0] for name in names]
+        if problem := next(filter(None, (recipe["problem"] for recipe in recipes)), None):
             self.warnings.append(f"No catch or discard files were written: {problem}.")
             return []
-        self._unit = makings[0]["unit"]
-        self._notes += makings[0]["unit_notes"]
+        self._unit = recipes[0]["unit"]
+        self._notes += recipes[0]["unit_notes"]
         return [bycatch_fleet(self._number(name), analyses[name], self._notes) for name in names]
 
-    def _index_fleets(self, analyses: dict[str, list[Row]]) -> Iterator[Fleet]:
+    def _index_fleets(self, analyses: dict[str, list[Row]]) -> Iterator[AssessmentFleet]:
         names = [name for name in self._chosen(are_indices=True) or sorted(analyses) if name in analyses]
         if not names:
             self._notes.append(
@@ -154,7 +159,7 @@ class _Stock:
             for place, (disposition, rows) in enumerate(series.items()):
                 name = analysis if len(series) == 1 else f"{analysis}_{disposition}"
                 number = self._number(name if place else analysis)
-                yield Fleet(number, name, points(rows, "index"), description=rows[0]["method"])
+                yield AssessmentFleet(number, name, points(rows, "index"), description=rows[0]["method"])
 
     def _number(self, name: str) -> int:
         if name in self._settings.fleets:
@@ -220,9 +225,8 @@ class _Stock:
                 if point.value is not None and fitted_se(point, self._settings)[0] is None
             }
             notes += remarks_by_year(f"Discards of {fleet.name}", unfitted)
-            gaps = set(range(min(years), max(years) + 1)) - {
-                p.year for p in fleet.points if p.value is not None
-            }
+            known = {point.year for point in fleet.points if point.value is not None}
+            gaps = set(range(min(years), max(years) + 1)) - known
             remedy = "no value, and a model must not take that as zero. Fill it, as `replace_years` can"
             notes += remarks_by_year(f"Catch of {fleet.name}", dict.fromkeys(gaps, (remedy,)))
         for fleet in self._indices:

@@ -9,7 +9,13 @@ from typing import Any
 import numpy as np
 
 from bycatch import __version__
-from bycatch.outputs.assessment.series import LEAST_CATCH, NO_EFFORT, Fleet, fitted_se, remarks_by_year
+from bycatch.outputs.assessment.series import (
+    LEAST_CATCH,
+    NO_EFFORT,
+    AssessmentFleet,
+    fitted_se,
+    remarks_by_year,
+)
 from bycatch.outputs.findings_file import as_spreadsheet_text
 from bycatch.phrases import year_ranges
 from bycatch.study.exports import Assessment
@@ -28,12 +34,16 @@ class JabbaInputs:
     files: dict[str, str]
     # Each value in the catch tables that is not an estimate.
     substitutions: list[str]
-    # Those that stand for a catch of unknown size, which the user must be told of at once.
+    # The substitutions for a catch of unknown size, of which the user is warned.
     guesses: list[str]
 
 
 def jabba_inputs(
-    species: str, catches: list[Fleet], indices: list[Fleet], units: tuple[str, str], settings: Assessment
+    species: str,
+    catches: list[AssessmentFleet],
+    indices: list[AssessmentFleet],
+    units: tuple[str, str],
+    settings: Assessment,
 ) -> JabbaInputs:
     """`units` are those of the catch and of the indices."""
     years = [point.year for fleet in (*catches, *indices) for point in fleet.points]
@@ -75,7 +85,7 @@ def jabba_inputs(
     )
 
 
-def _years_fished(fleet: Fleet) -> set[int]:
+def _years_fished(fleet: AssessmentFleet) -> set[int]:
     return {point.year for point in fleet.points if NO_EFFORT not in point.remarks}
 
 

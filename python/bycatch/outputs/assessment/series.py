@@ -1,4 +1,4 @@
-"""The rows of `assessment_series` as fleets, with a note of each thing assumed."""
+"""Turns the rows of `assessment_series` into an assessment's fleets, with a note of each thing assumed."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,7 +14,7 @@ LEAST_CATCH = 0.001
 NO_EFFORT = "no fleet effort on record"
 
 
-class Point(NamedTuple):
+class YearValue(NamedTuple):
     """One year of a series. Without a value, the remarks say why."""
 
     year: int
@@ -25,61 +25,61 @@ class Point(NamedTuple):
     remarks: Sequence[str] = ()
 
 
-class Fleet(NamedTuple):
+class AssessmentFleet(NamedTuple):
+    """A fleet in Stock Synthesis's sense: a numbered source of catch, or a survey."""
+
     number: int
     name: str
     # Dead removals for a bycatch analysis, or the index.
-    points: list[Point]
+    points: list[YearValue]
     # Dead and live together, before any mortality.
-    discards: Sequence[Point] = ()
+    discards: Sequence[YearValue] = ()
     description: str = ""
     is_dead_only: bool = False
     skips_mortality: bool = False
 
 
-def points(rows: list[Row], series: str) -> list[Point]:
-    return [Point(*(row[name] for name in Point._fields)) for row in rows if row["series"] == series]
+def points(rows: list[Row], series: str) -> list[YearValue]:
+    return [YearValue(*(row[name] for name in YearValue._fields)) for row in rows if row["series"] == series]
 
 
-def bycatch_fleet(number: int, rows: list[Row], notes: list[str]) -> Fleet:
+def bycatch_fleet(number: int, rows: list[Row], notes: list[str]) -> AssessmentFleet:
     """`rows` are those of one analysis and species. Each of them says how the series was made."""
-    made = rows[0]
-    notes += _assumptions(made)
-    live, mortality, is_given = made["live"] or [], made["mortality"], _has_mortality(made)
-    share = (
-        "each level's mortality x "
-        if made["by_level"]
-        else ""
-        if mortality in (None, 1)
-        else f"{mortality:g} x "
-    )
-    terms = " + ".join([*(made["dead"] or []), *(share + name for name in live if is_given)])
+    recipe = rows[0]
+    notes += _assumptions(recipe)
+    live, mortality, is_given = recipe["live"] or [], recipe["mortality"], _has_mortality(recipe)
+    share = "" if mortality in (None, 1) else f"{mortality:g} x "
+    if recipe["by_level"]:
+        share = "each level's mortality x "
+    terms = " + ".join([*(recipe["dead"] or []), *(share + name for name in live if is_given)])
     is_dead_only = bool(live) and not is_given
     description = f"{terms} ONLY: live releases are left out" if is_dead_only else terms
     removals, discards = points(rows, "removals"), points(rows, "discards")
     skips_mortality = is_given and not live
-    return Fleet(number, made["analysis"], removals, discards, description, is_dead_only, skips_mortality)
+    return AssessmentFleet(
+        number, recipe["analysis"], removals, discards, description, is_dead_only, skips_mortality
+    )
 
 
-def _has_mortality(made: Row) -> bool:
-    return made["mortality"] is not None or made["by_level"]
+def _has_mortality(recipe: Row) -> bool:
+    return recipe["mortality"] is not None or recipe["by_level"]
 
 
-def _assumptions(made: Row) -> Iterator[str]:
-    analysis, live = made["analysis"], made["live"] or []
-    if made["is_assumed_dead"]:
+def _assumptions(recipe: Row) -> Iterator[str]:
+    analysis, live = recipe["analysis"], recipe["live"] or []
+    if recipe["is_assumed_dead"]:
         yield (
             f"Assumed: {analysis} does not tell dead from live, so all of its bycatch counts as dead and no "
             "post-release mortality is applied. `assessment.dead: all` or `assessment.live: all` settles it."
         )
-    if made["others"]:
-        yield f"Left out: {made['others']}, which neither `assessment.dead` nor `assessment.live` lists."
-    if live and not _has_mortality(made):
+    if recipe["others"]:
+        yield f"Left out: {recipe['others']}, which neither `assessment.dead` nor `assessment.live` lists."
+    if live and not _has_mortality(recipe):
         yield (
             f"Left out: the catch of {analysis} has no deaths among live releases ({', '.join(live)}), "
             "so it is too low. `assessment.post_release_mortality` settles it."
         )
-    if len([*(made["dead"] or []), *live]) > 1:
+    if len([*(recipe["dead"] or []), *live]) > 1:
         yield (
             "Dispositions come from the same hauls and their covariance is not estimated, so their standard "
             "errors and bounds are added in full. This can overstate the spread, and cannot understate "
@@ -87,7 +87,7 @@ def _assumptions(made: Row) -> Iterator[str]:
         )
 
 
-def fitted_se(point: Point, settings: Assessment) -> tuple[float | None, Sequence[str]]:
+def fitted_se(point: YearValue, settings: Assessment) -> tuple[float | None, Sequence[str]]:
     """The log SE with which a model may fit this value, or None if it cannot, and the remarks on it."""
     if point.value is None:
         return None, point.remarks

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from bycatch import __version__
-from bycatch.outputs.assessment.series import LEAST_CATCH, Fleet, Point, fitted_se
+from bycatch.outputs.assessment.series import LEAST_CATCH, AssessmentFleet, YearValue, fitted_se
 from bycatch.study.assessment import TONNES
 from bycatch.study.exports import Assessment
 
@@ -24,7 +24,7 @@ WHOLE_DISCARD = (
 )
 
 
-def _discard_mortalities(fleet: Fleet) -> dict[int, float]:
+def _discard_mortalities(fleet: AssessmentFleet) -> dict[int, float]:
     """By year, what turns the discards of discard.ss into the deaths of the other blocks."""
     deaths = {point.year: point.value for point in fleet.points}
     return {
@@ -34,7 +34,7 @@ def _discard_mortalities(fleet: Fleet) -> dict[int, float]:
     }
 
 
-def _mortality_to_use(fleet: Fleet) -> str:
+def _mortality_to_use(fleet: AssessmentFleet) -> str:
     shares = _discard_mortalities(fleet)
     opening = f"The discard mortality of fleet {fleet.number} ({fleet.name})"
     if not shares:
@@ -55,11 +55,11 @@ def _mortality_to_use(fleet: Fleet) -> str:
     return text
 
 
-def mortality_notes(fleets: list[Fleet]) -> list[str]:
+def mortality_notes(fleets: list[AssessmentFleet]) -> list[str]:
     return [WHOLE_DISCARD, *map(_mortality_to_use, fleets)]
 
 
-def catch_se(point: Point, fleet: Fleet, settings: Assessment) -> tuple[float, Sequence[str]]:
+def catch_se(point: YearValue, fleet: AssessmentFleet, settings: Assessment) -> tuple[float, Sequence[str]]:
     """A catch row is never dropped for want of an SE, because a missing row is read as no catch."""
     if point.value is None or point.log_se:
         return point.log_se or NOMINAL_SE, point.remarks
@@ -71,7 +71,7 @@ def catch_se(point: Point, fleet: Fleet, settings: Assessment) -> tuple[float, S
 
 
 def catch_row(
-    point: Point, case: str, fleet: Fleet, settings: Assessment
+    point: YearValue, case: str, fleet: AssessmentFleet, settings: Assessment
 ) -> tuple[float | None, tuple[str, ...]]:
     """The catch and any remark on it. A year with discards is never given a catch of zero."""
     value = {"base": point.value, "low": point.low, "high": point.high}[case]
@@ -86,7 +86,9 @@ def catch_row(
     return value, ()
 
 
-def catch_block(species: str, unit: str, fleets: list[Fleet], case: str, settings: Assessment) -> str:
+def catch_block(
+    species: str, unit: str, fleets: list[AssessmentFleet], case: str, settings: Assessment
+) -> str:
     """`case` is base, low or high: the estimate or one of its 95% bounds."""
     lines = [
         _comment(
@@ -105,7 +107,7 @@ def catch_block(species: str, unit: str, fleets: list[Fleet], case: str, setting
 
 
 def discard_block(
-    species: str, unit: str, fleets: list[Fleet], settings: Assessment, only_deaths: bool
+    species: str, unit: str, fleets: list[AssessmentFleet], settings: Assessment, only_deaths: bool
 ) -> str:
     is_cv = settings.discard_error == "cv"
     # Tonnes have no code of their own: 1 is whatever the fleet's catch is in.
@@ -130,7 +132,7 @@ def discard_block(
     return _block(lines)
 
 
-def index_block(species: str, unit: str, fleets: list[Fleet], settings: Assessment) -> str:
+def index_block(species: str, unit: str, fleets: list[AssessmentFleet], settings: Assessment) -> str:
     lines = [
         _comment(f"{species}: abundance indices, in {unit}, with lognormal errors (error type 0)"),
         *_fleet_comments(fleets),
@@ -145,7 +147,12 @@ def index_block(species: str, unit: str, fleets: list[Fleet], settings: Assessme
 
 
 def _row(
-    year: int, when: float, fleet: Fleet, value: float | None, se: float | None, remarks: Iterable[str]
+    year: int,
+    when: float,
+    fleet: AssessmentFleet,
+    value: float | None,
+    se: float | None,
+    remarks: Iterable[str],
 ) -> str:
     why = "; ".join(remarks)
     if value is None or se is None:
@@ -153,7 +160,7 @@ def _row(
     return f"{year} {when:g} {fleet.number} {value:.8g} {se:.6g}{f' {_comment(why)}' if why else ''}"
 
 
-def _fleet_comments(fleets: list[Fleet]) -> list[str]:
+def _fleet_comments(fleets: list[AssessmentFleet]) -> list[str]:
     return [_comment(f"Fleet {fleet.number} is {fleet.name}: {fleet.description}") for fleet in fleets]
 
 

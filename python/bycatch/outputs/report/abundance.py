@@ -5,7 +5,7 @@ from bycatch.display.blocks import (
     BOUNDS,
     SPREAD,
     Figure,
-    Table,
+    ReportTable,
     code_words,
     decimals,
     number,
@@ -20,18 +20,29 @@ _OPEN = " An open point is in doubt, and the table says why."
 
 
 def index_figure(rows: list[Row], unit: str) -> Figure:
-    """`rows` are one series'."""
+    """Draws one series of `abundance_index`, scaled to a mean of 1 if the scaled values have SEs."""
     if any(row["scaled_log_se"] and row["scaled"] for row in rows):
-        return _scaled_figure(rows)
-    traces = [
-        charts.yearly("Standardised", rows, "estimate", BOUNDS),
-        charts.yearly("Nominal", rows, "nominal", style="dashed"),
-    ]
-    caption = f"Standardised CPUE of {series_title(rows)}, with 95% intervals, against the nominal CPUE."
-    return Figure(caption + _OPEN * ("hollow" in traces[0]), [charts.by_year(f"Index ({unit})", traces)])
+        value, bounds, nominal, unit = (
+            "scaled",
+            ("scaled_lower", "scaled_upper"),
+            "nominal_scaled",
+            "mean = 1",
+        )
+        how = (
+            "against the nominal CPUE, each scaled to a mean of 1. The 95% intervals leave out error that is "
+            "common to all years."
+        )
+    else:
+        value, bounds, nominal = "estimate", BOUNDS, "nominal"
+        how = "with 95% intervals, against the nominal CPUE."
+    index = charts.yearly("Standardised", rows, value, bounds)
+    chart = charts.by_year(
+        f"Index ({unit})", [index, charts.yearly("Nominal", rows, nominal, style="dashed")]
+    )
+    return Figure(f"Standardised CPUE of {series_title(rows)}, {how}" + _OPEN * ("hollow" in index), [chart])
 
 
-def index_table(rows: list[Row], unit: str) -> Table:
+def index_table(rows: list[Row], unit: str) -> ReportTable:
     model = next((f" The model is {row['model']}." for row in rows if row["model"]), "")
     return table(
         f"Standardised CPUE of {series_title(rows)}, in {unit}.{model}",
@@ -53,15 +64,3 @@ def index_table(rows: list[Row], unit: str) -> Table:
 def _note(row: Row) -> str:
     status = "" if row["status"] in doubts(row) else code_words(row["status"])
     return "; ".join(filter(None, [status, doubts_note(row), withheld_note(row)]))
-
-
-def _scaled_figure(rows: list[Row]) -> Figure:
-    traces = [
-        charts.yearly("Standardised", rows, "scaled", ("scaled_lower", "scaled_upper")),
-        charts.yearly("Nominal", rows, "nominal_scaled", style="dashed"),
-    ]
-    caption = (
-        f"Standardised CPUE of {series_title(rows)}, against the nominal CPUE, each scaled to a "
-        "mean of 1. The 95% intervals leave out error that is common to all years."
-    )
-    return Figure(caption + _OPEN * ("hollow" in traces[0]), [charts.by_year("Index (mean = 1)", traces)])

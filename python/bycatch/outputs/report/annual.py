@@ -9,7 +9,7 @@ from bycatch.display.blocks import (
     Block,
     Figure,
     Paragraph,
-    Table,
+    ReportTable,
     code_words,
     decimals,
     number,
@@ -29,12 +29,12 @@ PLANNED_COVERAGES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
 
 def interval_name(study: Study, analyses: Iterable[str]) -> str:
     """The kind of interval that these analyses give, if they all give the same."""
-    names = {METHODS[study.analyses[study.scaling_chain(name)[-1]].method].interval_name for name in analyses}
+    names = {METHODS[study.fitted_analysis(name).method].interval_name for name in analyses}
     return f"95% {names.pop() if len(names) == 1 else 'interval'}"
 
 
 def annual_figure(rows: list[Row], unit: str, what: str = "bycatch", together: bool = False) -> Figure:
-    """`rows` are one analysis's for one species. Unless together, each disposition has its own scale."""
+    """Draws one species in one analysis. Unless `together`, each disposition has a panel of its own."""
     traces = [
         charts.yearly(name, series, "estimate", BOUNDS)
         for name, series in grouped(rows, "disposition").items()
@@ -52,7 +52,7 @@ def annual_figure(rows: list[Row], unit: str, what: str = "bycatch", together: b
     return Figure(caption, panels)
 
 
-def annual_tables(study: Study, rows: list[Row]) -> list[Table]:
+def annual_tables(study: Study, rows: list[Row]) -> list[ReportTable]:
     analysis = study.analyses[rows[0]["analysis"]]
     units = f"Catch is in {study.catch_unit}, and effort in the unit '{study.effort_unit}'."
     units += f" The bounds are those of a {interval_name(study, [rows[0]['analysis']])}."
@@ -129,21 +129,17 @@ def weight_blocks(rows: list[Row]) -> list[Block]:
                 ("Mean weight", "mean_weight", number),
                 ("Estimate", "estimate", number),
                 *SPREAD,
-                (
-                    "Note",
-                    lambda row: (
-                        year_note(row)
-                        if row["animals"] is not None and row["estimate"] is not None
-                        else withheld_note(row)
-                    ),
-                    words,
-                ),
+                ("Note", _weight_note, words),
                 ("Status", "status", code_words),
             ],
         )
         for series in grouped(rows, "disposition").values()
     ]
     return [annual_figure(rows, unit, "weight of bycatch"), *tables]
+
+
+def _weight_note(row: Row) -> str:
+    return withheld_note(row) if None in (row["animals"], row["estimate"]) else year_note(row)
 
 
 def planning_blocks(rows: list[Row]) -> list[Block]:

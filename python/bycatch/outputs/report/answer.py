@@ -1,12 +1,12 @@
-"""The opening of the report: the latest figure of each series, and how far to trust the series."""
+"""The report's first table: the latest figure of each series, and a grade of how far to trust it."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from statistics import median
 
-from bycatch.display.blocks import BLANK, Marked, Table, code_words, decimals, number
-from bycatch.display.results import Results, Row, doubts, grouped, is_extrapolated, is_withheld
+from bycatch.display.blocks import BLANK, ReportTable, RichCell, code_words, decimals, number
+from bycatch.display.results import SERIES, Results, Row, doubts, grouped, is_extrapolated, is_withheld
 from bycatch.findings import GRAVEST
 from bycatch.methods.registry import METHODS
 from bycatch.outputs.report.annual import interval_name
@@ -22,7 +22,7 @@ GRADING = (
     f"median CV is at most {PRECISE_CV} and nothing is listed against it. No grade can detect an observer "
     "effect, by which observed hauls differ from the rest. An index is graded by the CV of its scaled values."
 )
-# The grade reads these from the estimates themselves.
+# These warnings are not listed, since the grade finds the same faults in the estimates themselves.
 _SEEN_IN_ESTIMATES = ("unobserved_year", "unobserved_strata", "replaced_year", "rests_on_unobserved")
 
 _MARKS = {
@@ -30,16 +30,17 @@ _MARKS = {
     "seen": "‘0 seen’ means that observers saw none, and not that the fleet caught none.",
 }
 
+# A grade, and the reason for it.
 Doubt = tuple[int, str]
 
 
-class Answer:
+class HeadlineTable:
     def __init__(self, results: Results, anchors: dict[str, str]) -> None:
         self._anchors = anchors
         self._results = results
         # For each analysis: a check, its species, and whether the findings say which species they are about.
         self._warnings: dict[str | None, set[tuple[str, str | None, bool]]] = defaultdict(set)
-        for (severity, check), rows in grouped(results.rows("data_findings"), "severity", "check").items():
+        for (severity, check), rows in results.by("data_findings", "severity", "check").items():
             if severity == "warning" and check not in _SEEN_IN_ESTIMATES:
                 is_exact = len(rows) >= rows[0]["occurrences"] and not results.study.confidential
                 for row in rows:
@@ -47,89 +48,63 @@ class Answer:
                         (check, row["species"] if is_exact else None, is_exact)
                     )
 
-    def table(self, mart: str, rows: list[Row]) -> Table:
-        """From these rows of `annual_bycatch` or `abundance_index`."""
+    def table(self, mart: str, rows: list[Row]) -> ReportTable:
+        """Makes the table from these rows of `annual_bycatch` or `abundance_index`."""
         study, is_index = self._results.study, mart == "abundance_index"
-        body = [
-            self._row(key, series)
-            for key, series in grouped(rows, "analysis", "species", "disposition").items()
-        ]
+        body = [self._row(key, series) for key, series in grouped(rows, *SERIES).items()]
         value = "Index" if is_index else "Estimate"
-        headers = [
-            "Species",
-            "Disposition",
-            "Analysis",
-            "Year",
-            value,
-            interval_name(study, {row["analysis"] for row in rows}),
-            "CV",
-            "Mean of years",
-            "Series grade",
-        ]
+        interval = interval_name(study, {row["analysis"] for row in rows})
+        headers = ["Species", "Disposition", "Analysis", "Year", value, interval, "CV"]
         what, unit = "bycatch", study.catch_unit
         if is_index:
             what, unit = "standardised CPUE", study.index_unit(row["analysis"] for row in rows)
         caption = f"The table gives the {what}, in {unit}, for the latest year that has an estimate."
         caption += "".join(f" {text}" for mark, text in _MARKS.items() if any(mark in row[4] for row in body))
-        kept = [place for place in range(len(headers)) if place != 1 or any(row[1] != "all" for row in body)]
-        texts = [new for new, place in enumerate(kept) if place in (0, 1, 2, 8)]
-        return Table(
-            caption,
-            [headers[place] for place in kept],
-            [[row[place] for place in kept] for row in body],
-            texts,
-            True,
-        )
+        table = ReportTable(caption, [*headers, "Mean of years", "Series grade"], [*body], (0, 1, 2, 8), True)
+        return table if any(row[1] != "all" for row in body) else table.without("Disposition")
 
     def _row(self, key: tuple[str, str, str], rows: list[Row]) -> list:
         analysis, species, disposition = key
         known = [row for row in rows if row["estimate"] is not None]
-        against = [
-            *_doubts(rows, known),
-            *self._findings(key, {each for row in rows for each in doubts(row)}),
-        ]
+        failed_checks = {check for row in rows for check in doubts(row)}
+        against = [*_doubts(rows, known), *self._findings(key, failed_checks)]
         grade = max((grade for grade, _ in against), default=PRECISE)
-        trust = Marked(" ".join(text for _, text in against), grade=GRADES[grade])
-        names = [Marked(species, link=self._anchors.get(species, "")), disposition, analysis]
+        trust = RichCell(" ".join(text for _, text in against), grade=GRADES[grade])
+        names = [RichCell(species, link=self._anchors.get(species, "")), disposition, analysis]
         if not known:
             return [*names, *[BLANK] * 5, trust]
         last = known[-1]
-        interval = (
-            "none"
-            if last["ci_upper"] is None
-            else f"{number(last['ci_lower'])} to {number(last['ci_upper'])}"
-        )
+        interval = f"{number(last['ci_lower'])} to {number(last['ci_upper'])}"
+        interval = "none" if last["ci_upper"] is None else interval
         mark = "*" if _is_partial(last) or last.get("replaced") or doubts(last) else ""
         mark += " seen" if _is_unseen(last) else ""
         whole = [row for row in known if "partial_year" not in doubts(row)] or known
         mean = sum(row["estimate"] for row in whole) / len(whole)
-        return [
-            *names,
-            last["year"],
-            number(last["estimate"]) + mark,
-            interval,
-            decimals(last["cv"]),
-            number(mean),
-            trust,
-        ]
+        estimate = number(last["estimate"]) + mark
+        return [*names, last["year"], estimate, interval, decimals(last["cv"]), number(mean), trust]
 
-    def _findings(self, key: tuple[str, str, str], said: set[str]) -> Iterator[Doubt]:
+    def _findings(self, key: tuple[str, str, str], listed: set[str]) -> Iterator[Doubt]:
         analyses = self._results.study.scaling_chain(key[0])
-        fitted = METHODS[self._results.study.analyses[analyses[-1]].method]
-        if failure := fitted.failure(self._results, (analyses[-1], *key[1:])):
+        if failure := fit_failure(self._results, *key):
             yield WEAK, failure
         for is_certain, opening in [(True, "Warnings"), (False, "Warnings in its analysis")]:
             checks = {
                 code_words(check)
                 for analysis in analyses
                 for check, species, is_exact in self._warnings[analysis]
-                if species in (None, key[1]) and is_exact == is_certain and check not in said
+                if species in (None, key[1]) and is_exact == is_certain and check not in listed
             }
             if checks:
                 yield CAREFUL, f"{opening}: {', '.join(sorted(checks))}."
         of_input = {check for check, species, _ in self._warnings[None] if species in (None, key[1])}
-        if grave := [code_words(check) for check in GRAVEST if check in of_input - said]:
+        if grave := [code_words(check) for check in GRAVEST if check in of_input - listed]:
             yield CAREFUL, f"Warnings about the input: {', '.join(grave)}."
+
+
+def fit_failure(results: Results, analysis: str, species: str, disposition: str) -> str | None:
+    """Why the fit behind a series cannot be trusted, if its method says that it cannot."""
+    fitted = results.study.scaling_chain(analysis)[-1]
+    return METHODS[results.study.analyses[fitted].method].failure(results, (fitted, species, disposition))
 
 
 def _is_unseen(row: Row) -> bool:

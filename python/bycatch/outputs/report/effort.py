@@ -13,8 +13,8 @@ MOST_DESIGNS = 12
 
 
 def effort_section(results: Results) -> Section | None:
-    """Analyses that divide and filter the fleet alike share one picture."""
-    annual = grouped(results.rows("annual_bycatch"), "analysis")
+    """Shows effort and coverage once for all the analyses that divide and filter the fleet alike."""
+    annual = results.by("annual_bycatch", "analysis")
     designs: dict[str, list[str]] = {}
     for name in results.leading_first(annual):
         if isinstance(analysis := results.study.analyses[name], BycatchAnalysis):
@@ -44,7 +44,7 @@ def effort_section(results: Results) -> Section | None:
 
 
 def _cells(results: Results, analyses: list[str]) -> list[Row]:
-    """A cell's effort is the most that any series has, since some lose hauls or years."""
+    """Each stratum's effort in each year: the most that any series has, since some lose hauls or years."""
     label, withheld = stratum_label(results.study, "analyses.strata"), is_withheld_sql(results.study)
     return results.query(
         f"""
@@ -80,7 +80,7 @@ def _cells(results: Results, analyses: list[str]) -> list[Row]:
 
 
 def _unstratified_gaps(results: Results, cells: dict[str, list[Row]]) -> list[Block]:
-    """Analyses without strata are a row each of one picture."""
+    """Draws the coverage of all the analyses without strata in one figure, with a row for each."""
     rows = [
         cell | {"stratum": name}
         for name, found in cells.items()

@@ -1,19 +1,20 @@
 """The build's warnings and notes, by kind."""
 
 from bycatch.display.blocks import Block, Paragraph, Section, code_words
-from bycatch.display.results import Results, Row, grouped
+from bycatch.display.results import Results, Row
+from bycatch.outputs.findings_file import located
 from bycatch.phrases import listing, plural
 
 MOST_SHOWN = 10
 
 
 def count_findings(results: Results, severity: str) -> int:
-    checks = grouped((row for row in results.rows("data_findings") if row["severity"] == severity), "check")
-    return sum(rows[0]["occurrences"] for rows in checks.values())
+    checks = results.by("data_findings", "severity", "check")
+    return sum(rows[0]["occurrences"] for (own, _), rows in checks.items() if own == severity)
 
 
 def findings_section(results: Results) -> Section:
-    checks = grouped(results.rows("data_findings"), "severity", "check")
+    checks = results.by("data_findings", "severity", "check")
     warnings, notes = count_findings(results, "warning"), count_findings(results, "note")
     opening = f"The checks gave {plural(warnings, 'warning')} and {plural(notes, 'note')}."
     if checks:
@@ -27,7 +28,9 @@ def findings_section(results: Results) -> Section:
 
 
 def _quoted(rows: list[Row]) -> list[Block]:
-    first, *others = (Paragraph(_located(row), "finding") for row in rows[:MOST_SHOWN])
+    # A column is named only beside its file.
+    texts = [located(row if row["file"] else row | {"column": None}) for row in rows[:MOST_SHOWN]]
+    first, *others = (Paragraph(text, "finding") for text in texts)
     more: list[Block] = [*others]
     if rows[0]["occurrences"] > MOST_SHOWN:
         more.append(Paragraph("More are listed in findings.csv.", "small"))
@@ -38,13 +41,3 @@ def _confidential(rows: list[Row]) -> list[Block]:
     analyses = [row["analysis"] for row in rows if row["analysis"]]
     where = f"In {listing(analyses)}. " if analyses else ""
     return [Paragraph(where + rows[0]["message"], "finding")]
-
-
-def _located(row: Row) -> str:
-    place = [
-        row["file"],
-        row["row"] and f"row {row['row']}",
-        row["file"] and row["column"] and f"column {row['column']}",
-    ]
-    where = ", ".join(filter(None, place))
-    return f"{where}: {row['message']}" if where else row["message"]

@@ -11,7 +11,7 @@ NORMAL_95 = 1.96
 
 
 def gravity_blocks(rows: list[Row]) -> list[Block]:
-    """`rows` are one series' in `centre_of_gravity`."""
+    """Draws one series of `centre_of_gravity`."""
     is_degrees = any("latitude" in row for row in rows)
     north, east = ("latitude", "longitude") if is_degrees else ("y", "x")
     known = [row for row in rows if row[north] is not None]

@@ -1,6 +1,6 @@
 """The section on the study's limits, and the chance that each was passed."""
 
-from bycatch.display.blocks import BLANK, Block, Paragraph, Section, Table, number, table, words
+from bycatch.display.blocks import BLANK, Block, Paragraph, ReportTable, Section, number, table, words
 from bycatch.display.results import Results, Row, grouped, is_withheld
 from bycatch.phrases import plural, year_span
 
@@ -16,7 +16,7 @@ def limits_section(results: Results) -> Section | None:
     """Each limit has a table for its leading analysis, and a folded one for the others."""
     if not results.study.limits:
         return None
-    by_limit = grouped(results.rows("limit_chances"), "limit_name")
+    by_limit = results.by("limit_chances", "limit_name")
     blocks: list[Block] = []
     room = MOST_ROWS
     for name in results.study.limits:
@@ -38,7 +38,7 @@ def limits_section(results: Results) -> Section | None:
     return Section("Limits", [*blocks, Paragraph(MEANING, "small")], anchor="limits")
 
 
-def _table(results: Results, rows: list[Row]) -> Table:
+def _table(results: Results, rows: list[Row]) -> ReportTable:
     limit, study = rows[0], results.study
     counted = study.limits[limit["limit_name"]].dispositions
     what = f"the {limit['limit_of']} of {limit['species']}" + (f" ({', '.join(counted)})" if counted else "")

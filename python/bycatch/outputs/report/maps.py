@@ -10,7 +10,7 @@ from bycatch.display import coast
 from bycatch.display.blocks import Block, Chart, Figure, Paragraph, Section, percent
 from bycatch.display.maps import Window, map_chart, window_around
 from bycatch.display.results import SERIES, Results
-from bycatch.outputs.shown_maps import too_few
+from bycatch.outputs.shown import too_few
 from bycatch.phrases import plural, series_name
 
 # Bytes of cells in all, so that the report stays under 20 MB.
@@ -31,7 +31,7 @@ class Maps:
 
     @cached_property
     def window(self) -> Window | None:
-        """It is drawn around the cells that are shown, so it points at no others."""
+        """The area that the maps cover. It is fitted to the cells shown, so that it reveals no others."""
         results = self._results
         if not results.all_years:
             return None
@@ -57,7 +57,7 @@ class Maps:
         if not self.window:
             return Section("Maps", [Paragraph("No cell may be shown."), notice], anchor="maps")
         series = self._series()
-        figures = self._fitted([EFFORT, *series[:MOST_SERIES]])
+        figures = self._those_with_room([EFFORT, *series[:MOST_SERIES]])
         crowded = "The map of effort has too many cells for the report. They are in csv/effort_map.csv."
         effort = figures.pop(EFFORT, None) or Paragraph(crowded, "notice")
         blocks: list[Block] = [Paragraph(self._opening(), "small"), notice, effort]
@@ -68,8 +68,8 @@ class Maps:
             blocks.append(Paragraph(f"{text} Their cells are in csv/bycatch_map.csv.", "notice"))
         return Section("Maps", blocks, anchor="maps")
 
-    def _fitted(self, keys: list[Key]) -> dict[Key, Figure]:
-        """Every series gets its map of all years before any gets its yearly ones."""
+    def _those_with_room(self, keys: list[Key]) -> dict[Key, Figure]:
+        """The maps that fit. Every series gets its map of all years before any gets its yearly ones."""
         figures: dict[Key, Figure] = {}
         for by_year in (False, True):
             for key in list(figures) if by_year else keys:
@@ -81,12 +81,10 @@ class Maps:
         return figures
 
     def _series(self) -> list[Key]:
-        """Each species' leading analysis comes before any second one."""
+        """The series that have maps. Each species' first analysis comes before any species' second."""
         results = self._results
-        keys = results.session.sql(
-            f"select distinct {', '.join(SERIES)} from {results.all_years['bycatch_map']}"
-        )
-        found = keys.fetchall()
+        query = f"select distinct {', '.join(SERIES)} from {results.all_years['bycatch_map']}"
+        found = results.session.sql(query).fetchall()
         order = results.leading_first(analysis for analysis, *_ in found)
         turns: dict[tuple[str, str], int] = {}
         ranked = []
@@ -121,23 +119,23 @@ class Maps:
     def _effort(self, by_year: bool) -> Figure:
         study, cells = self._results.study, self._cells("effort_map", by_year)
         fished = cells[cells.fleet_effort.notna()]
-        charts, said = [], []
+        charts, phrases = [], []
         if len(fished):
             charts.append(
                 self._chart(fished, "fleet_effort", f"Fleet effort ({study.effort_unit})", "effort")
             )
-            said.append("The fleet's effort")
+            phrases.append("The fleet's effort")
         if len(fished) and "hauls" in study.positions:
             gap = f"under {too_few(self._results)} observed, or withheld"
             charts.append(
                 self._chart(fished, "coverage", "Observer coverage", "effort", gap=gap, isShare=True)
             )
-            said.append(", and the share of it that was observed. Crosses are the gaps in coverage")
+            phrases.append(", and the share of it that was observed. Crosses are the gaps in coverage")
         elif not len(fished):
             charts.append(self._chart(cells, "observed_hauls", "Observed hauls", "effort"))
-            said.append("The observed hauls in each cell")
+            phrases.append("The observed hauls in each cell")
         return Figure(
-            "".join(said) + "." + NO_ROOM_FOR_YEARS.format(mart="effort_map") * (not by_year), charts
+            "".join(phrases) + "." + NO_ROOM_FOR_YEARS.format(mart="effort_map") * (not by_year), charts
         )
 
     def _predicted(self, key: Key, by_year: bool) -> Figure:

@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 
 from bycatch.display.blocks import code_words, number
-from bycatch.display.results import Results, Row, grouped
+from bycatch.display.results import SERIES, Results, Row, grouped
 from bycatch.findings import GRAVEST
-from bycatch.methods.registry import METHODS
 from bycatch.outputs.findings_file import located
 from bycatch.outputs.report.annual import interval_name
-from bycatch.outputs.report.answer import WEAK_CV
+from bycatch.outputs.report.answer import WEAK_CV, fit_failure
 from bycatch.phrases import listing, plural, series_name
 
 HEADLINES = ("annual_bycatch", "abundance_index")
@@ -18,11 +17,11 @@ LONGEST_POINT = 360
 
 
 def leading_rows(results: Results, mart: str) -> list[Row]:
-    """Of `annual_bycatch` or `abundance_index`: each species' rows in its leading analysis."""
-    rows = []
-    for _, own in sorted(grouped(results.rows(mart), "species").items(), key=lambda item: item[0].casefold()):
-        analyses = grouped(own, "analysis")
-        rows += analyses[results.leading_first(analyses)[0]]
+    """The rows of `annual_bycatch` or `abundance_index` to quote: each species' in its first analysis."""
+    rows, found = [], results.by(mart, "analysis", "species")
+    for species in sorted(dict.fromkeys(species for _, species in found), key=str.casefold):
+        analyses = [name for name in results.study.analyses if (name, species) in found]
+        rows += found[results.leading_first(analyses)[0], species]
     return rows
 
 
@@ -30,7 +29,7 @@ def what_to_quote(results: Results, mart: str) -> str:
     """Names the leading analyses, says why they lead, and what they leave out."""
     study = results.study
     names = results.leading_first(row["analysis"] for row in leading_rows(results, mart))
-    others = results.leading_first({row["analysis"] for row in results.rows(mart)} - set(names))
+    others = results.leading_first(results.by(mart, "analysis").keys() - names)
     fleets = study.assessment.fleets if study.assessment else {}
     what = "indices" if mart == "abundance_index" else "estimates"
     text = (
@@ -52,9 +51,9 @@ def what_to_quote(results: Results, mart: str) -> str:
 
 
 def _scope(results: Results, name: str) -> Iterator[str]:
-    """A `where` narrows a total only if the fleet, or an index's grid, has its factor."""
+    """Says what `where` does: it narrows a total only if the fleet, or an index's grid, has its factor."""
     study = results.study
-    fitted = study.analyses[study.scaling_chain(name)[-1]]
+    fitted = study.fitted_analysis(name)
     target = (
         "fleet" if fitted.kind != "index" else "grid" if fitted.needs.uses_grid and study.grid else "hauls"
     )
@@ -79,10 +78,8 @@ def _quoted(names: Sequence[str]) -> str:
 
 
 def points_of_attention(results: Results, warnings: Sequence[Row]) -> list[str]:
-    """The gravest few. Whatever bears on the estimates to quote comes before anything that does not."""
-    leading = {
-        mart: grouped(leading_rows(results, mart), "analysis", "species", "disposition") for mart in HEADLINES
-    }
+    """The few gravest problems. Those that bear on the estimates to quote come first."""
+    leading = {mart: grouped(leading_rows(results, mart), *SERIES) for mart in HEADLINES}
     quoted = {
         (link, species)
         for series in leading.values()
@@ -113,9 +110,7 @@ def points_of_attention(results: Results, warnings: Sequence[Row]) -> list[str]:
 def _failures(results: Results, series: Sequence[tuple[str, str, str]]) -> Iterator[str]:
     failed: dict[str, list[str]] = {}
     for analysis, species, disposition in series:
-        fitted = results.study.scaling_chain(analysis)[-1]
-        method = METHODS[results.study.analyses[fitted].method]
-        if failure := method.failure(results, (fitted, species, disposition)):
+        if failure := fit_failure(results, analysis, species, disposition):
             failed.setdefault(failure, []).append(f"{series_name(species, disposition)} in ‘{analysis}’")
     for failure, names in failed.items():
         yield f"Do not quote {listing(names, most=4)} yet. {failure}"
@@ -124,7 +119,7 @@ def _failures(results: Results, series: Sequence[tuple[str, str, str]]) -> Itera
 def _passed_limits(results: Results) -> Iterator[str]:
     """Each limit is judged by its leading analysis, in its period or its latest year."""
     passed = []
-    for name, rows in grouped(results.rows("limit_chances"), "limit_name").items():
+    for name, rows in results.by("limit_chances", "limit_name").items():
         analyses = grouped(rows, "analysis")
         judged = [row for row in analyses[results.leading_first(analyses)[0]] if row["estimate"] is not None]
         last = max(judged, key=lambda row: row["year"] or 0, default=None)

@@ -12,7 +12,7 @@ from bycatch.display.blocks import Block, Figure, Paragraph, Section
 from bycatch.display.results import Results, grouped
 from bycatch.outputs.report.abundance import index_figure
 from bycatch.outputs.report.annual import annual_figure
-from bycatch.outputs.report.answer import GRADING, Answer
+from bycatch.outputs.report.answer import GRADING, HeadlineTable
 from bycatch.outputs.report.closures import closures_section
 from bycatch.outputs.report.effort import effort_section
 from bycatch.outputs.report.findings import count_findings, findings_section
@@ -33,7 +33,7 @@ def write_report(results: Results, path: Path) -> None:
     species = SpeciesSections(results)
     maps = Maps(results)
     sections = [
-        _answer(results, species),
+        _results_section(results, species),
         limits_section(results),
         findings_section(results) if results.rows("data_findings") else None,
         effort_section(results),
@@ -88,19 +88,16 @@ def _plotly() -> Path:
 
 def _scope(results: Results, species: int) -> str:
     years = {row["year"] for mart in HEADLINES for row in results.rows(mart)}
-    parts = [
-        plural(
-            species, "species or group", "species and groups" if results.study.species_groups else "species"
-        )
-    ]
-    parts.append(plural(len(results.study.analyses), "analysis", "analyses"))
+    several = "species and groups" if results.study.species_groups else "species"
+    analyses = plural(len(results.study.analyses), "analysis", "analyses")
+    parts = [plural(species, "species or group", several), analyses]
     if years:
         parts.append(f"{min(years)}–{max(years)}" if len(years) > 1 else str(min(years)))
     return " · ".join([*parts, plural(count_findings(results, "warning"), "warning")])
 
 
-def _answer(results: Results, species: SpeciesSections) -> Section:
-    study, answer = results.study, Answer(results, species.anchors)
+def _results_section(results: Results, species: SpeciesSections) -> Section:
+    study, answer = results.study, HeadlineTable(results, species.anchors)
     tables: list[Block] = []
     figures: list[Block] = []
     others: list[Block] = []
@@ -110,11 +107,7 @@ def _answer(results: Results, species: SpeciesSections) -> Section:
         if not leading:
             continue
         shown = {(rows[0]["analysis"], rows[0]["species"]) for rows in leading}
-        rest = [
-            rows
-            for key, rows in grouped(results.rows(mart), "analysis", "species").items()
-            if key not in shown
-        ]
+        rest = [rows for key, rows in results.by(mart, "analysis", "species").items() if key not in shown]
         rest.sort(key=lambda rows: rows[0]["species"].casefold())
         tables.append(Paragraph(what_to_quote(results, mart)))
         tables.append(answer.table(mart, [row for rows in leading for row in rows]))
@@ -124,21 +117,15 @@ def _answer(results: Results, species: SpeciesSections) -> Section:
             listed = answer.table(mart, [row for rows in rest[:MOST_OTHER_SERIES] for row in rows])
             more = [Paragraph(f"The rest are in csv/{mart}.csv.")] * (len(rest) > MOST_OTHER_SERIES)
             title = "The other indices" if is_index else "The other analyses"
-            others.append(
-                Section(
-                    title, [listed, *more], is_open=False, aside=plural(len(listed.rows), "series", "series")
-                )
-            )
+            aside = plural(len(listed.rows), "series", "series")
+            others.append(Section(title, [listed, *more], is_open=False, aside=aside))
     if not tables:
         text = (
             "This study has no fleet effort and no index, so it estimates no bycatch. Its observed rates "
             "are under Species."
         )
-        return Section(
-            "Results",
-            [Paragraph(text if study.analyses else "This study has no analyses.")],
-            anchor="results",
-        )
+        text = text if study.analyses else "This study has no analyses."
+        return Section("Results", [Paragraph(text)], anchor="results")
     key = Paragraph(f"The mean is over the whole years that have an estimate. {GRADING}", "small")
     return Section("Results", [*tables, *_attention(results), *figures, *others, key], anchor="results")
 

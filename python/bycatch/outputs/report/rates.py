@@ -11,7 +11,7 @@ MOST_TABLE_ROWS = 4_000
 MOST_CELLS = 400_000
 
 
-class Rates:
+class ObservedRates:
     def __init__(self, results: Results) -> None:
         self._study = study = results.study
         self._unit = study.rate_unit
@@ -34,7 +34,8 @@ class Rates:
             for analysis, rows in grouped(sizes, "analysis").items()
         }
         tabled, drawn = (
-            _within(results.leading_first(cells), cells, most) for most in (MOST_TABLE_ROWS, MOST_CELLS)
+            _those_with_room(results.leading_first(cells), cells, most)
+            for most in (MOST_TABLE_ROWS, MOST_CELLS)
         )
         rows = results.query(
             f"from ({self._labelled}) where list_contains(?::varchar[], analysis) order by all", tabled
@@ -49,10 +50,11 @@ class Rates:
             "group by all order by sum(observed_hauls) desc, stratum",
             analyses,
         )
-        self._counts = {analysis: len(found) for analysis, found in grouped(rows, "analysis").items()}
+        by_analysis = grouped(rows, "analysis")
+        self._counts = {analysis: len(found) for analysis, found in by_analysis.items()}
         return {
             analysis: sorted((row["stratum"] for row in found[: charts.MOST_STRATA]), key=natural_order)
-            for analysis, found in grouped(rows, "analysis").items()
+            for analysis, found in by_analysis.items()
         }
 
     def _packed(self, results: Results) -> list[Row]:
@@ -136,7 +138,7 @@ class Rates:
         )
 
 
-def _within(analyses: list[str], sizes: dict[str, int], budget: int) -> list[str]:
+def _those_with_room(analyses: list[str], sizes: dict[str, int], budget: int) -> list[str]:
     chosen = []
     for analysis in analyses:
         if sizes[analysis] <= budget:

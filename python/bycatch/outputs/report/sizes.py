@@ -75,7 +75,7 @@ class Lengths:
     def _frequencies(self, species: str) -> list[Block]:
         rows = self._classes.get(species, [])
         caption = f"Length frequency of the measured {species}, all years together, not raised to the catch."
-        # Totals by sex would lose more classes than the total of both does.
+        # Where classes are withheld, both sexes together lose fewer of them than each sex apart.
         if any(map(is_withheld, rows)):
             rows = [row for row in rows if row["sex"] == "all" and not is_withheld(row)]
             caption += " Classes that are withheld are missing, so the tails look thinner than they are."
@@ -95,7 +95,7 @@ def _interval(row: Row) -> Row:
 
 
 def _sexes(rows: list[Row]) -> dict[str, list[Row]]:
-    """Each sex apart, unless there is none or some of them are withheld."""
+    """Groups rows by sex. The rows of all sexes are dropped, unless they are alone or any is withheld."""
     sexes = grouped(rows, "sex")
     if len(sexes) > 1 and not any(map(is_withheld, rows)):
         sexes.pop("all", None)
@@ -126,11 +126,8 @@ def _composition(group: str, rows: list[Row], unit: str) -> list[Block]:
         for name, found in shares.items()
     ]
     what = "the observed catch" if group == "all" else f"the observed catch of {group}"
-    caution = (
-        " Some species or amounts went unrecorded."
-        if any(row["is_complete"] is False for row in rows)
-        else ""
-    )
+    is_incomplete = any(row["is_complete"] is False for row in rows)
+    caution = " Some species or amounts went unrecorded." if is_incomplete else ""
     caution += " Withheld years are left out." if any(map(is_withheld, rows)) else ""
     listed = table(
         f"The commonest species in {what}, over all years, in {unit}.{caution}",

@@ -6,13 +6,13 @@ from bycatch.methods.registry import METHODS
 from bycatch.outputs.report import annual, totals
 from bycatch.outputs.report.abundance import index_figure, index_table
 from bycatch.outputs.report.gravity import gravity_blocks
-from bycatch.outputs.report.rates import Rates
+from bycatch.outputs.report.rates import ObservedRates
 from bycatch.outputs.report.sizes import Lengths
 from bycatch.phrases import plural
 
 MOST_OPEN_SPECIES = 6
 MOST_OPEN_ANALYSES = 2
-# What these sections may hold in all, in years of a series. A method with its own sections counts for more.
+# What these sections may hold in all, in years of a series. Diagnostics make a series count for more.
 ROOM = 24_000
 DIAGNOSTICS_WEIGHT = 6
 
@@ -20,17 +20,10 @@ DIAGNOSTICS_WEIGHT = 6
 class SpeciesSections:
     def __init__(self, results: Results) -> None:
         self._results = results
-        self._rates, self._lengths = Rates(results), Lengths(results)
-        estimates = [*results.rows("annual_bycatch"), *results.rows("abundance_index")]
+        self._rates, self._lengths = ObservedRates(results), Lengths(results)
         self._rows: dict[tuple[str, str], list[Row]] = {key: [] for key in self._rates.series}
-        self._rows |= grouped(estimates, "analysis", "species")
-        self._weights, self._plans, self._periods, self._subtotals = (
-            grouped(results.rows(mart), "analysis", "species")
-            for mart in ("annual_bycatch_weight", "coverage_planning", "period_bycatch", "bycatch_subtotals")
-        )
-        self._deaths, self._period_deaths = (
-            grouped(results.rows(mart), "analysis", "species") for mart in ("annual_deaths", "period_deaths")
-        )
+        for mart in ("annual_bycatch", "abundance_index"):
+            self._rows |= results.by(mart, "analysis", "species")
         names = sorted(
             {species for _, species in self._rows} | set(self._lengths.species),
             key=lambda name: (name.casefold(), name),
@@ -38,27 +31,25 @@ class SpeciesSections:
         self.anchors = {name: f"species-{place}" for place, name in enumerate(names, start=1)}
         order = results.leading_first(analysis for analysis, _ in self._rows)
         self._analyses = {name: [each for each in order if (each, name) in self._rows] for name in names}
-        self._in_detail = self._fitting()
+        self._in_detail = self._those_with_room()
 
     def _is_index(self, analysis: str) -> bool:
         return self._results.study.analyses[analysis].kind == "index"
 
-    def _fitting(self) -> set[tuple[str, str]]:
-        """Every species gets its first analysis before any gets its second."""
+    def _those_with_room(self) -> set[tuple[str, str]]:
+        """The analyses and species that fit. Each species gets its first analysis before any its second."""
         turns = sorted(
             (turn, species, name)
             for species, names in self._analyses.items()
             for turn, name in enumerate(names)
         )
-        room, chosen = ROOM, set()
+        results, room, chosen = self._results, ROOM, set()
         for _, species, name in turns:
-            is_heavy = METHODS[self._results.study.analyses[name].method].sections
+            is_heavy = METHODS[results.study.analyses[name].method].sections
             room -= (len(self._rows[name, species]) + 10) * (DIAGNOSTICS_WEIGHT if is_heavy else 1)
-            room -= sum(
-                len(each.get((name, species), []))
-                for each in (self._periods, self._deaths, self._period_deaths)
-            )
-            room -= min(len(self._subtotals.get((name, species), [])), totals.MOST_SUBTOTALS)
+            for mart in ("period_bycatch", "annual_deaths", "period_deaths"):
+                room -= len(results.of_species(mart, name, species))
+            room -= min(len(results.of_species("bycatch_subtotals", name, species)), totals.MOST_SUBTOTALS)
             if room < 0:
                 break
             chosen.add((name, species))
@@ -66,16 +57,10 @@ class SpeciesSections:
 
     def section(self) -> Section:
         is_open = len(self.anchors) <= MOST_OPEN_SPECIES
-        blocks: list[Block] = [
-            Section(
-                species,
-                self._species(species),
-                is_open,
-                anchor,
-                plural(len(self._analyses[species]), "analysis", "analyses"),
-            )
-            for species, anchor in self.anchors.items()
-        ]
+        blocks: list[Block] = []
+        for species, anchor in self.anchors.items():
+            aside = plural(len(self._analyses[species]), "analysis", "analyses")
+            blocks.append(Section(species, self._species(species), is_open, anchor, aside))
         return Section("Species", blocks, anchor="species")
 
     def _species(self, species: str) -> list[Block]:
@@ -104,7 +89,7 @@ class SpeciesSections:
 
     def _analysis(self, name: str, species: str, leads: bool) -> list[Block]:
         rows, study, key = self._rows[name, species], self._results.study, (name, species)
-        own = METHODS[study.analyses[name].method].sections or (lambda *_: [])
+        diagnostics = METHODS[study.analyses[name].method].sections or (lambda *_: [])
         if self._is_index(name):
             centres = self._results.series("centre_of_gravity")
             return [
@@ -114,26 +99,26 @@ class SpeciesSections:
                     index_figure(series, study.index_unit([name])),
                     *gravity_blocks(centres.get((*key, disposition), [])),
                     index_table(series, study.index_unit([name])),
-                    *own(self._results, series, leads),
+                    *diagnostics(self._results, series, leads),
                 )
             ]
         if not rows:
             return self._rates.blocks(*key)
+        results = self._results
+        weights, plans = (
+            results.of_species(mart, *key) for mart in ("annual_bycatch_weight", "coverage_planning")
+        )
         details = {
-            "Subtotals": totals.subtotal_blocks(self._subtotals.get(key, []), study.catch_unit),
-            "Deaths": totals.death_blocks(
-                self._deaths.get(key, []), self._period_deaths.get(key, []), study.catch_unit
-            ),
-            "By weight": annual.weight_blocks(self._weights[key]) if key in self._weights else [],
+            "Subtotals": totals.subtotal_blocks(results, *key),
+            "Deaths": totals.death_blocks(results, *key),
+            "By weight": annual.weight_blocks(weights) if weights else [],
             "Observed rates": self._rates.blocks(*key),
-            "Coverage planning": annual.planning_blocks(self._plans[key]) if key in self._plans else [],
+            "Coverage planning": annual.planning_blocks(plans) if plans else [],
         }
-        folded = own(self._results, rows, leads)
-        folded += [Section(title, blocks, is_open=False) for title, blocks in details.items() if blocks]
-        periods = totals.period_blocks(self._periods.get(key, []), rows, study.catch_unit)
         return [
             annual.annual_figure(rows, study.catch_unit),
             *annual.annual_tables(study, rows),
-            *periods,
-            *folded,
+            *totals.period_blocks(results, *key),
+            *diagnostics(results, rows, leads),
+            *(Section(title, blocks, is_open=False) for title, blocks in details.items() if blocks),
         ]

@@ -11,13 +11,16 @@ from bycatch.display.blocks import (
     table,
     words,
 )
-from bycatch.display.results import Row, doubts_note, grouped, is_withheld
+from bycatch.display.results import Results, Row, doubts_note, grouped, is_withheld
 
 MOST_SUBTOTALS = 300
 
 
-def period_blocks(rows: list[Row], years: list[Row], unit: str) -> list[Block]:
-    """`years` are the same analysis's and species' rows of `annual_bycatch`."""
+def period_blocks(results: Results, analysis: str, species: str) -> list[Block]:
+    rows, years = (
+        results.of_species(mart, analysis, species) for mart in ("period_bycatch", "annual_bycatch")
+    )
+    unit = results.study.catch_unit
     return [
         table(
             f"Bycatch of {series_title(series)} over periods, in {unit}. The SE and bounds are the total's.",
@@ -59,7 +62,8 @@ def _period_note(period: Row, years: list[Row]) -> str:
     return "; ".join(note for note, applies in notes.items() if applies)
 
 
-def subtotal_blocks(rows: list[Row], unit: str) -> list[Block]:
+def subtotal_blocks(results: Results, analysis: str, species: str) -> list[Block]:
+    rows, unit = results.of_species("bycatch_subtotals", analysis, species), results.study.catch_unit
     if len(rows) > MOST_SUBTOTALS:
         return [Paragraph(f"These {len(rows):,} subtotals are in csv/bycatch_subtotals.csv.")]
     return [
@@ -78,11 +82,11 @@ def subtotal_blocks(rows: list[Row], unit: str) -> list[Block]:
     ]
 
 
-def death_blocks(years: list[Row], periods: list[Row], unit: str) -> list[Block]:
-    """From one analysis's and species' rows of `annual_deaths` and `period_deaths`."""
+def death_blocks(results: Results, analysis: str, species: str) -> list[Block]:
+    years, unit = results.of_species("annual_deaths", analysis, species), results.study.catch_unit
     if not years:
         return []
-    title = f"Deaths of {years[0]['species']} in the analysis ‘{years[0]['analysis']}’"
+    title = f"Deaths of {species} in the analysis ‘{analysis}’"
     left_out = next(filter(None, (row["dispositions_left_out"] for row in years)), None)
     ending = f" They leave out the catch that is {left_out}." if left_out else ""
     columns: list[Column] = [
@@ -94,7 +98,7 @@ def death_blocks(years: list[Row], periods: list[Row], unit: str) -> list[Block]
         ("Note", _year_note, words),
     ]
     blocks: list[Block] = [table(f"{title}, in {unit}.{ending}", years, columns)]
-    if periods:
+    if periods := results.of_species("period_deaths", analysis, species):
         caption = f"{title} over periods, in {unit}. The SE and bounds are the total's.{ending}"
         blocks.append(table(caption, periods, _period_columns(years)))
     return blocks

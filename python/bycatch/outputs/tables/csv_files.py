@@ -25,14 +25,17 @@ def _guarded_columns(results: Results, mart: str) -> str:
     selected = {name: identifier(name) for name in types}
     texts = [name for name, kind in types.items() if kind == "VARCHAR"]
     if texts and results.row_count(mart):
-        lists = ", ".join(f"list(distinct {identifier(name)})" for name in texts)
-        [distinct] = results.session.execute(f"select {lists} from {results.tables[mart]}").fetchall()
-        for name, values in zip(texts, distinct, strict=True):
-            if formulas := [value for value in values or [] if as_spreadsheet_text(value) != value]:
-                guarded = ", ".join(
-                    f"{literal(text)}: {literal(as_spreadsheet_text(text))}" for text in formulas
-                )
-                selected[name] = f"coalesce(map {{{guarded}}}[{identifier(name)}], {identifier(name)})"
+        # Most text starts with a letter, and so is no formula.
+        found = results.query(
+            f"select distinct text from (select unnest([{', '.join(map(identifier, texts))}]) as text "
+            f"from {results.tables[mart]}) where text not between 'A' and 'zz'"
+        )
+        guarded = {row["text"]: as_spreadsheet_text(row["text"]) for row in found}
+        if pairs := ", ".join(
+            f"{literal(old)}: {literal(new)}" for old, new in guarded.items() if new != old
+        ):
+            for name in texts:
+                selected[name] = f"coalesce(map {{{pairs}}}[{identifier(name)}], {identifier(name)})"
     return ", ".join(
         f"{value} as {identifier(as_spreadsheet_text(name))}" for name, value in selected.items()
     )

@@ -10,6 +10,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
 WIDEST_COLUMN = 80
+_NUMBERS = (float, int, Decimal)
 
 
 def as_excel(
@@ -59,15 +60,16 @@ def _fill_table(book: Workbook, sheet: Worksheet, types: dict[str, str], rows: S
     wrapped, headers = book.add_format({"text_wrap": True, "valign": "top"}), list(types)
     for number, row in enumerate(rows, start=1):
         for place, value in enumerate(row):
+            if value is None:
+                continue
             if isinstance(value, bool):
                 sheet.write_boolean(number, place, value)
-            elif isinstance(value, int | float | Decimal):
-                if math.isfinite(value):
-                    size = math.fabs(value)
+            elif isinstance(value, _NUMBERS):
+                if (size := math.fabs(value)) < math.inf:
                     style = None if size < 0.01 or size % 1 == 0 else large if size >= 10 else small
                     sheet.write_number(number, place, value, style)
-            elif value is not None and headers[place] == "message":
+            elif headers[place] == "message":
                 sheet.write_string(number, place, value, wrapped)
                 _fit_row(sheet, number, value, WIDEST_COLUMN)
-            elif value is not None:
+            else:
                 sheet.write_string(number, place, str(value))

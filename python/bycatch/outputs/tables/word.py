@@ -14,7 +14,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Inches, Pt, RGBColor
 
-from bycatch.display.blocks import Block, Paragraph, Section, Table
+from bycatch.display.blocks import Block, Paragraph, ReportTable, Section
 
 # Sizes are in twentieths of a point. The text is this wide on both Letter and A4 paper.
 _TEXT_WIDTH = 9020
@@ -36,7 +36,7 @@ _MOST_ROWS_KEPT_TOGETHER = 45
 
 
 def as_word(title: str, blocks: Sequence[Block]) -> bytes:
-    """Figures are left out."""
+    """Lays out the paragraphs and tables as a .docx file. Figures are left out."""
     document = docx.Document()
     # The template has a picture of itself, and a second copy of its styles for Word 2010.
     for links in (document.part.package.rels, document.part.rels):
@@ -74,7 +74,7 @@ def _style(document: Document) -> None:
     caption.paragraph_format.keep_with_next = True
     caption.paragraph_format.space_before, caption.paragraph_format.space_after = Pt(16), Pt(4)
     styles.element.extend(parse_xml(_STYLES))
-    # Or Word opens it in compatibility mode.
+    # Without this, Word opens the file in compatibility mode.
     for setting in document.settings.element.xpath("//w:compatSetting[@w:name='compatibilityMode']"):
         setting.set(qn("w:val"), "15")
 
@@ -83,7 +83,7 @@ def _parts(blocks: Sequence[Block], depth: int, numbers: "count[int]") -> Iterab
     for block in blocks:
         if isinstance(block, Paragraph):
             yield _paragraph(_run(block.text), "Bibliography" if block.style == "reference" else "Normal")
-        elif isinstance(block, Table) and block.headers:
+        elif isinstance(block, ReportTable) and block.headers:
             yield _caption(block.caption, next(numbers)) + _table(block)
         elif isinstance(block, Section):
             yield _paragraph(_run(block.title), f"Heading{min(depth, 3)}")
@@ -96,7 +96,7 @@ def _caption(text: str, number: int) -> str:
     return _paragraph(_run("Table ", True) + field + _run(".", True) + _run(f" {text}"), "Caption")
 
 
-def _table(table: Table) -> str:
+def _table(table: ReportTable) -> str:
     widths = _widths(table)
     styles = ["TableText" if place in table.text_columns else "TableNumber" for place in range(len(widths))]
     stays_whole = len(table.rows) <= _MOST_ROWS_KEPT_TOGETHER
@@ -126,7 +126,7 @@ def _table(table: Table) -> str:
     )
 
 
-def _widths(table: Table) -> list[int]:
+def _widths(table: ReportTable) -> list[int]:
     """No number or word is broken, if the page allows. Spare room goes first to the columns of words."""
     least, wanted = [], []
     for place, header in enumerate(table.headers):

@@ -22,12 +22,8 @@ def workbook_sheets(results: Results) -> tuple[list[tuple], dict[str, tuple], li
             about += [(mart.name, absence)] * bool(absence)
             continue
         name = _free_name(mart.name, taken)
-        about.append(
-            (
-                name,
-                ("" if name == mart.name else f"This is the table {mart.name}. ") + mart.description.strip(),
-            )
-        )
+        renamed = "" if name == mart.name else f"This is the table {mart.name}. "
+        about.append((name, renamed + mart.description.strip()))
         columns += [(name, column, text.strip()) for column, text in mart.columns.items()]
         rows = results.session.execute(f"from {results.tables[mart.name]}").fetchall()
         tables[name] = results.column_types(mart.name), rows
@@ -35,7 +31,7 @@ def workbook_sheets(results: Results) -> tuple[list[tuple], dict[str, tuple], li
 
 
 def _why_absent(results: Results, mart: str) -> str | None:
-    """None if it has a sheet. A mart that the study does not use needs no mention."""
+    """Why a mart has no sheet, or None if it has one. The reason is blank for a mart that has no rows."""
     if mart not in results.tables:
         return "This table is withheld as confidential."
     rows = results.row_count(mart)
