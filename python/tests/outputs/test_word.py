@@ -30,7 +30,7 @@ def test_a_character_that_word_refuses_is_marked():
 
 def test_captions_are_fields_that_word_renumbers():
     body = reopened("", [ReportTable("Catch.", ["Year"], [["2001"]])] * 2).element.body
-    assert body.xpath("w:p/w:fldSimple[contains(@w:instr, 'SEQ ReportTable')]//w:t/text()") == ["1", "2"]
+    assert body.xpath("w:p/w:fldSimple[contains(@w:instr, 'SEQ Table')]//w:t/text()") == ["1", "2"]
 
 
 def test_the_same_content_gives_the_same_bytes_on_another_day(monkeypatch):
