@@ -56,8 +56,6 @@ sources:
         description: One row for each measured animal.
       - name: grid
         description: One row for each cell of the grid.
-      - name: odd_positions
-        description: One row for each row whose position lies apart from the rest, or a table that lies apart from the hauls.
       - name: shared_ids
         description: One row for each row of a table whose rows may share an id, which is a fleet with `id` or hauls listed with their catch.
       - name: numbers

@@ -6,7 +6,7 @@ import numpy as np
 
 from bycatch.phrases import listing, year_ranges
 from bycatch.stats.arrays import Integers
-from bycatch.stats.index.within import Doubt
+from bycatch.stats.index.hausman import Discrepancy
 
 MOST_SETS_NAMED = 4
 SPLIT_INDEX = (
@@ -32,7 +32,7 @@ def confounded(
     )
 
 
-def differs_within(name: str, years: Integers, doubt: Doubt) -> str:
+def differs_within(name: str, years: Integers, doubt: Discrepancy) -> str:
     why = (
         "The difference is more than chance explains."
         if doubt.is_clear

@@ -1,4 +1,4 @@
-"""The keys that turn a column into the levels of a factor."""
+"""The keys that make a column a factor or a covariate."""
 
 import re
 from collections import Counter
@@ -78,3 +78,12 @@ class Factor(Measured):
     @property
     def clock_scale(self) -> Literal["hhmm", "hours"]:
         return self.clock or ("hours" if max(self.breaks or [0]) <= 24 else "hhmm")
+
+
+class Covariate(Measured):
+    """A number that the hauls have, and the fleet too if a model is to predict it."""
+
+    source: Name | None = Field(default=None, alias="from")
+    """The column to read. The default is the covariate's own name."""
+    log: bool = False
+    """Whether to fit its natural logarithm."""

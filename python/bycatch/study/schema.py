@@ -11,9 +11,8 @@ from bycatch.plugs import of_each_method
 from bycatch.study.analysis_base import Analysis, DerivedAnalysis, HaulAnalysis, Variables
 from bycatch.study.base import Name, Section, SomeNames, Year, YearRange, as_list, fold
 from bycatch.study.catch_limits import Limit
-from bycatch.study.covariates import Covariate
 from bycatch.study.exports import Assessment, Confidential
-from bycatch.study.factors import Factor
+from bycatch.study.factors import Covariate, Factor
 from bycatch.study.limits import MOST_ANALYSES, MOST_COVARIATES, MOST_FACTORS, MOST_LIMITS, MOST_PERIODS
 from bycatch.study.mortality import Mortality
 from bycatch.study.positions import Map, Position

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from bycatch.display.coast import outlines
 from bycatch.display.maps import class_breaks, coordinate, map_chart, window_around
-from bycatch.outputs.report.gravity import gravity_blocks
+from bycatch.outputs.report.abundance import gravity_blocks
 from bycatch.outputs.tables.geojson import cell_geometry
 
 QUICK = settings(max_examples=60, derandomize=True, deadline=None)

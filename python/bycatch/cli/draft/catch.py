@@ -81,11 +81,7 @@ def _haul_and_species(table: TableProfile, key: Columns) -> list[Line]:
 def _amount(table: TableProfile, key: Columns) -> Line:
     amounts = [column for column in columns.amounts(table) if column not in key]
     factors, shares = columns.raising_factors(table), columns.shares(table)
-    likely = [
-        column
-        for column in amounts
-        if columns.is_named_as_catch(column) or columns.is_shaped_like_catch(column) or column.has(v.KEPT)
-    ]
+    likely = [column for column in amounts if columns.looks_like_catch(column) or column.has(v.KEPT)]
     if not (amounts or factors or columns.doubtful_amounts(table)):
         return assumed_absent("amount", "None was found, so each row is one animal.")
     question = open_choice(

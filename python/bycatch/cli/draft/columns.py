@@ -60,10 +60,6 @@ def year_of(column: ColumnProfile) -> str:
     return rf"coalesce(nullif(regexp_extract({column.sql}, '(19|20)\d\d'), ''), {column.sql})"
 
 
-def year_in_sql(table: TableProfile) -> str | None:
-    return next(map(year_of, years(table) + dates(table)), None)
-
-
 def identifiers(table: TableProfile, words: Iterable[str]) -> Columns:
     """Columns that name a haul, a trip or the like, and do not describe one as `haul depth` does."""
     return [
@@ -168,9 +164,8 @@ def validity_flags(table: TableProfile) -> Columns:
         column
         for column in table.columns
         if column.has(v.VALIDITY)
-        and not column.has(v.EFFORT - v.HAUL_COUNT, v.COUNT, v.SPECIES, v.CATCH, v.WEIGHT)
+        and not column.has(v.EFFORT, v.COUNT, v.SPECIES, v.CATCH, v.WEIGHT)
         and 1 < column.distinct + (column.filled < table.rows) <= 12
-        and not column.has(v.HAUL_COUNT)
     ]
 
 
@@ -214,9 +209,9 @@ def is_plain_amount(column: ColumnProfile) -> bool:
     return is_named_as_catch(column) and all(map(v.names_an_animal, rest)) and not may_be_an_id
 
 
-def is_shaped_like_catch(column: ColumnProfile) -> bool:
-    """Whether zero is its commonest value, as it is of most catch."""
-    return column.numbers.get(0, 0) == max(column.numbers.values(), default=None)
+def looks_like_catch(column: ColumnProfile) -> bool:
+    """Whether it is named as catch, or its commonest value is zero."""
+    return is_named_as_catch(column) or column.numbers.get(0, 0) == max(column.numbers.values(), default=None)
 
 
 def categories(table: TableProfile) -> Columns:
@@ -229,9 +224,6 @@ def categories(table: TableProfile) -> Columns:
         column
         for column in _without(table.columns, known)
         if not column.has(v.ERROR, v.POSITION, v.ROW)
-        and (
-            column.distinct <= _MOST_LEVELS or column.has({"stratum", "strata", "strat"})
-            if column.has(v.STRATUM, v.DEPTH, v.CONDITIONS) or not column.numbers
-            else False
-        )
+        and (column.has(v.STRATUM, v.DEPTH, v.CONDITIONS) or not column.numbers)
+        and (column.distinct <= _MOST_LEVELS or column.has({"stratum", "strata", "strat"}))
     ]

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bycatch.cli.draft.choices import Line
-from bycatch.cli.draft.exchange import exchange_plan
 from bycatch.cli.draft.like_tables import joined
 from bycatch.cli.draft.loading import loaded
-from bycatch.cli.draft.plan import DraftSection, plan
+from bycatch.cli.draft.plan import DraftSection, exchange_plan, plan
 from bycatch.cli.draft.profiles import TableLocation
 from bycatch.cli.draft.roles import assign_roles
 from bycatch.cli.draft.text import draft_text

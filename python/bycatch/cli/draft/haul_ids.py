@@ -27,15 +27,9 @@ def haul_names(table: TableProfile) -> Columns:
 def _id_scopes(table: TableProfile) -> Columns:
     """Columns, such as the trip, within which hauls may be numbered from 1 again, likeliest first."""
     found = [
-        *columns.identifiers(table, v.TRIP),
-        *columns.identifiers(table, v.CRUISE),
-        *columns.identifiers(table, v.VESSEL),
+        *(column for words in (v.TRIP, v.CRUISE, v.VESSEL) for column in columns.identifiers(table, words)),
         *columns.years(table),
-        *(
-            column
-            for column in table.columns
-            if column.has_only(v.SETTING, v.IDENTIFIER) and column.has(v.SETTING)
-        ),
+        *(each for each in table.columns if each.has_only(v.SETTING, v.IDENTIFIER) and each.has(v.SETTING)),
         *columns.identifiers(table, v.STATION),
         *columns.dates(table)[:1],
     ]

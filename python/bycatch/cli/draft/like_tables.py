@@ -85,7 +85,7 @@ def _share_in_several_parts(table: TableProfile, cells: str) -> float:
 def _doubt(table: TableProfile, is_series: bool) -> str:
     if len({place.sheet for place in table.places}) > 1:
         return "These sheets are alike, but `sheet` names one. Save each as a CSV file, and list those"
-    year = columns.year_in_sql(table)
+    year = next(map(columns.year_of, columns.years(table) + columns.dates(table)), None)
     if year and not _share_in_several_parts(table, year):
         return ""
     if _share_in_several_parts(table, ", ".join(column.sql for column in table.columns)) > 0.5:

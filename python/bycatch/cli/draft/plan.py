@@ -1,17 +1,20 @@
 """Puts the sections of a draft together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from bycatch.cli.draft import catch, columns, fleet, hauls
 from bycatch.cli.draft import vocabulary as v
 from bycatch.cli.draft.analyses import analyses_lines, draft_factors
-from bycatch.cli.draft.choices import Line
+from bycatch.cli.draft.choices import Line, hint
 from bycatch.cli.draft.effort import EffortDraft, draft_effort
-from bycatch.cli.draft.positions import position_lines
-from bycatch.cli.draft.profiles import TableProfile
+from bycatch.cli.draft.profiles import TableLocation, TableProfile
 from bycatch.cli.draft.roles import TableRoles
-from bycatch.cli.draft.sources import dating, indented, source_lines
+from bycatch.cli.draft.sources import dating, indented, position_lines, source_lines
 from bycatch.study.base import as_list
+from bycatch.study.load import FILL_IN
+
+_EXCHANGE_FACTORS = ("Quarter", "Gear", "Country", "Ship", "DayNight", "HaulVal")
 
 
 @dataclass
@@ -55,17 +58,9 @@ def plan(roles: TableRoles) -> list[DraftSection]:
     caught = _catch(roles, key, effort)
     top = opening(effort.unit, _catch_unit(caught, roles.catch or roles.hauls))
     top.lines += year_starts
-    sections = [
-        top,
-        DraftSection(
-            "hauls",
-            "Every observed haul, with or without catch.",
-            hauls_lines + trips + sampling + position_lines(roles.hauls),
-            roles.hauls,
-        ),
-        caught,
-        _fleet(roles, when, effort),
-    ]
+    hauls_lines += trips + sampling + position_lines(roles.hauls)
+    observed = DraftSection("hauls", "Every observed haul, with or without catch.", hauls_lines, roles.hauls)
+    sections = [top, observed, caught, _fleet(roles, when, effort)]
     if roles.sizes:
         lines = source_lines(roles, "sizes") + catch.sizes_lines(roles, roles.sizes, key)
         sections.append(DraftSection("sizes", "One row for each measured animal.", lines, roles.sizes))
@@ -129,3 +124,38 @@ def _fleet(roles: TableRoles, when: dict[str, Line], effort: EffortDraft) -> Dra
         lines.append(Line("multiplier", None, "One number a year that multiplies the effort."))
         lines += indented(source_lines(roles, "multiplier") + fleet.multiplier_lines(roles.multiplier))
     return DraftSection("fleet", purpose, lines, table)
+
+
+def exchange_plan(records: dict[TableLocation, Sequence[str]]) -> list[DraftSection]:
+    """Drafts a study of ICES DATRAS exchange files, whose columns are fixed."""
+    files = list(dict.fromkeys(place.file for place in records))
+    file = Line("file", files if len(files) > 1 else files[0])
+    if absent := [kind for kind in ("HH", "HL") if not any(kind in kinds for kinds in records.values())]:
+        file = Line("file", FILL_IN, f"List {', '.join(files)} and the file with the {absent[0]} records.")
+    hauls = [Line("records", "HH"), Line("id", "HaulKey"), Line("year", "Year"), Line("effort", "HaulHours")]
+    hauls += [
+        Line("position", None, "Where each haul was shot, for maps.", is_hint=True),
+        Line("latitude", "ShootLat", depth=2, is_hint=True),
+        Line("longitude", "ShootLong", depth=2, is_hint=True),
+    ]
+    catch = [
+        *(Line("records", "HL"), Line("haul", "HaulKey"), Line("species", "Taxon")),
+        Line("amount", "NumberInHaul", "Numbers are wanted. For weights, write KgInHaul.", is_assumed=True),
+    ]
+    analysis = [
+        Line("main", None),
+        Line("method", "ratio", "Catch over effort in each year and stratum.", depth=2),
+        hint(
+            "strata", "Surveys, quarters and gears are pooled unless they are factors here.", ["Quarter"], 2
+        ),
+    ]
+    return [
+        opening("hour", "animals", "exclude"),
+        DraftSection("hauls", "The HH records of a DATRAS exchange file.", [file, *hauls]),
+        DraftSection("catch", "Its HL records, raised to the whole haul.", [file, *catch]),
+        NO_FLEET,
+        DraftSection(
+            "factors", "Any field of HH.", [Line(name, None, is_hint=True) for name in _EXCHANGE_FACTORS]
+        ),
+        DraftSection("analyses", "", analysis),
+    ]

@@ -83,11 +83,7 @@ def assign_roles(tables: Sequence[TableProfile]) -> TableRoles:
 
 
 def wide_catch(table: TableProfile) -> columns.Columns:
-    return [
-        column
-        for column in columns.amounts(table)
-        if columns.is_named_as_catch(column) or columns.is_shaped_like_catch(column)
-    ]
+    return list(filter(columns.looks_like_catch, columns.amounts(table)))
 
 
 def _lists_species(table: TableProfile) -> bool:

@@ -1,14 +1,18 @@
-"""Drafts the keys that say where a table is, and when its rows were fished."""
+"""Drafts the keys that say which file has a table, and when and where its rows were fished."""
 
 import re
 from dataclasses import replace
 
 from bycatch.cli.draft import columns
 from bycatch.cli.draft.choices import Line, chosen, only_or_open, open_choice
-from bycatch.cli.draft.profiles import TableProfile
+from bycatch.cli.draft.profiles import ColumnProfile, TableProfile
 from bycatch.cli.draft.roles import TableRoles
 from bycatch.sql import scalar
 from bycatch.study.load import FILL_IN
+
+_AXES = {"latitude": ({"lat", "latitude"}, 90), "longitude": ({"lon", "long", "longitude", "lng"}, 360)}
+# Any other word, such as `min` or `corner`, may mean that the column is not the whole position.
+_PLAIN = {"dd", "decimal", "dec", "start", "begin", "set", "shoot", "mid"}
 
 _SHARE_IN_ONE_YEAR = 0.99
 _PURPOSES = {
@@ -77,3 +81,21 @@ def dating(roles: TableRoles) -> tuple[dict[str, Line], list[Line]]:
 
 def indented(lines: list[Line]) -> list[Line]:
     return [replace(line, depth=line.depth + 1) for line in lines]
+
+
+def position_lines(table: TableProfile) -> list[Line]:
+    """Drafts `position`, commented out unless one pair of columns is plainly in decimal degrees."""
+    likely = {key: [each for each in table.columns if each.has(words)] for key, (words, _) in _AXES.items()}
+    if not all(likely.values()):
+        return []
+    is_plain = all(len(found) == 1 and _is_plain(found[0], *_AXES[key]) for key, found in likely.items())
+    comment = "For maps. South and west are negative." if is_plain else "For maps. See docs/positions.md."
+    return [
+        Line("position", None, comment, is_hint=not is_plain),
+        *(Line(key, found[0].header, depth=2, is_hint=not is_plain) for key, found in likely.items()),
+    ]
+
+
+def _is_plain(column: ColumnProfile, words: set[str], most: float) -> bool:
+    within = sum(rows for number, rows in column.numbers.items() if abs(number) <= most)
+    return column.has_only(words, _PLAIN) and within > 0.95 * sum(column.numbers.values())

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import duckdb
 from duckdb import DuckDBPyConnection
@@ -19,10 +20,8 @@ _MOMENTS = ("TIMESTAMP WITH TIME ZONE", "TIMESTAMPTZ_NS")
 
 def private_session(request: FileToOpen, database: str = ":memory:") -> DuckDBPyConnection:
     """A connection that fetches no extension and spills only into scratch."""
-    config: dict[str, str | bool | int | float | list[str]] = {
-        "autoinstall_known_extensions": False,
-        "temp_directory": str(request.scratch / "spill"),
-    }
+    spill = str(request.scratch / "spill")
+    config: dict[str, Any] = {"autoinstall_known_extensions": False, "temp_directory": spill}
     return duckdb.connect(database, read_only=database != ":memory:", config=config)
 
 

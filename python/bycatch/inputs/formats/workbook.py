@@ -112,9 +112,7 @@ def _merged_cells(sheet: CalamineSheet, header: Header, request: FileToOpen) -> 
         "blank. Unmerge them, and repeat a name, date or id on each row. Do not repeat a catch, or it counts "
         "again. Repeat an effort only on rows that share a haul's id or a `fleet.id`."
     )
-    return [
-        Finding(
-            "warning", "merged_cells", message, request.name, row, header.names[left], stands_for=len(merged)
-        )
-        for row, left in merged[:1]
-    ]
+    if not merged:
+        return []
+    place = request.name, merged[0][0], header.names[merged[0][1]]
+    return [Finding("warning", "merged_cells", message, *place, stands_for=len(merged))]

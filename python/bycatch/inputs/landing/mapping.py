@@ -11,8 +11,7 @@ from bycatch.inputs.landing.position_mapping import coordinates
 from bycatch.inputs.types import Notation
 from bycatch.sql import literal, literals
 from bycatch.study.base import fold
-from bycatch.study.covariates import Covariate
-from bycatch.study.factors import Factor
+from bycatch.study.factors import Covariate, Factor
 from bycatch.study.positions import Position
 from bycatch.study.schema import Study
 from bycatch.study.source import Source

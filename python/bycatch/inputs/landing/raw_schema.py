@@ -30,30 +30,15 @@ from bycatch.warehouse.study_tables import land_rows
 
 TEXT, NUMBER, INTEGER = "varchar", "double", "bigint"
 PLACE = {"file": TEXT, "row": INTEGER}
+PLACE_SQL = {"file": "file", "row": '"row"'}
 FIELDS = {
-    "hauls": {
-        "haul_number": INTEGER,
-        **dict.fromkeys(("haul_id", "trip", "vessel"), TEXT),
-        **dict.fromkeys(("year", "effort"), NUMBER),
-        "date": "date",
-        "sampling_weight": NUMBER,
-        "sampled": NUMBER,
-    },
-    "catch": {
-        "haul_number": INTEGER,
-        **dict.fromkeys(("haul_id", "species", "disposition"), TEXT),
-        "amount": NUMBER,
-        "raising": NUMBER,
-        "fingerprint": "ubigint",
-    },
-    "fleet": {
-        **dict.fromkeys(("year", "effort", "effort_se", "hauls"), NUMBER),
-        "fingerprint": "ubigint",
-        "date": "date",
-        "effort_column": TEXT,
-        "vessel": TEXT,
-        **{name + end: TEXT for name in PAIR_HINTS for end in ("", "_header")},
-    },
+    "hauls": {"haul_number": INTEGER, "haul_id": TEXT, "trip": TEXT, "vessel": TEXT}
+    | {"year": NUMBER, "effort": NUMBER, "date": "date", "sampling_weight": NUMBER, "sampled": NUMBER},
+    "catch": {"haul_number": INTEGER, "haul_id": TEXT, "species": TEXT, "disposition": TEXT}
+    | {"amount": NUMBER, "raising": NUMBER, "fingerprint": "ubigint"},
+    "fleet": dict.fromkeys(("year", "effort", "effort_se", "hauls"), NUMBER)
+    | {"fingerprint": "ubigint", "date": "date", "effort_column": TEXT, "vessel": TEXT}
+    | {name + end: TEXT for name in PAIR_HINTS for end in ("", "_header")},
     "multiplier": dict.fromkeys(("year", "multiplier", "multiplier_se"), NUMBER),
     "sizes": {**dict.fromkeys(("haul_id", "species", "sex"), TEXT), "length": NUMBER},
     "grid": {"area": NUMBER},
@@ -114,7 +99,6 @@ def land_inputs(
     if study:
         findings += _complete_effort(session, study, landed)
     _create_input_views(session, study, landed)
-    _land_odd_positions(session, study)
     _create_cell_views(session, study, landed)
     _create_shared_ids_view(session, landed, is_one_table=bool(study and _is_one_table(study, tables)))
     files = [
@@ -140,18 +124,6 @@ def _complete_effort(
     return findings
 
 
-def _land_odd_positions(session: DuckDBPyConnection, study: Study | None) -> None:
-    session.execute(
-        "create table raw.odd_positions "
-        '(input varchar, file varchar, "row" bigint, problem varchar, other varchar)'
-    )
-    if study and study.positions:
-        # Any other study need not wait for pandas and scipy to load.
-        from bycatch.inputs.landing.odd_positions import find_odd_positions
-
-        find_odd_positions(session, study)
-
-
 def _is_one_table(study: Study, tables: dict[str, Table]) -> bool:
     return (
         isinstance(study.catch, LongCatch)
@@ -172,7 +144,7 @@ def _create_view(session: DuckDBPyConnection, name: str, types: dict[str, str], 
 
 
 def _own_fields(name: str, landed: MappedTable) -> dict[str, str]:
-    fields = {"file": "file", "row": '"row"', **landed.mapping.fields}
+    fields = PLACE_SQL | landed.mapping.fields
     if name == "hauls":
         files = literals(file.file for file in landed.files)
         fields["haul_number"] = f'"row" + (list_position([{files}], file)::bigint << 32)'
@@ -229,16 +201,16 @@ def _create_cell_views(
     cells = [(cell.input or name, each, cell) for name, each in landed.items() for cell in each.mapping.cells]
     for view, kind, sql_type in (("numbers", "number", NUMBER), ("texts", "text", TEXT)):
         types = {"input": TEXT, "field": TEXT, "header": TEXT, **PLACE, "value": sql_type}
-        selects = [
-            _select(
-                types,
-                {"input": literal(name), "field": literal(cell.field), "header": literal(cell.header)}
-                | {"file": "file", "row": '"row"', "value": cell.sql},
-                f"from {each.table} where {cell.where}",
-            )
-            for name, each, cell in cells
-            if cell.kind == kind
-        ]
+        selects = []
+        for name, each, cell in cells:
+            if cell.kind == kind:
+                fields = {
+                    "input": literal(name),
+                    "field": literal(cell.field),
+                    "header": literal(cell.header),
+                }
+                rows = f"from {each.table} where {cell.where}"
+                selects.append(_select(types, fields | PLACE_SQL | {"value": cell.sql}, rows))
         _create_view(session, view, types, selects)
     _create_spellings_view(session, landed)
     names = Names(study) if study else None
@@ -260,13 +232,9 @@ def _create_spellings_view(session: DuckDBPyConnection, landed: dict[str, Mapped
         cells = [cell for cell in each.mapping.cells if cell.kind == "text" and cell.field not in ID_FIELDS]
         if cells:
             values = ", ".join(f"{cell.sql} as {cell.field}" for cell in cells)
-            counts = (
-                f'select file, {values}, count(*) as row_count, min("row") as first_row from {each.table}'
-            )
-            listed = (
-                f"({counts} group by all) unpivot (value for field in ({', '.join(c.field for c in cells)}))"
-            )
-            selects.append(
-                _select(types, {key: key for key in types} | {"input": literal(name)}, f"from {listed}")
-            )
+            listed = f"""from (
+                select file, {values}, count(*) as row_count, min("row") as first_row
+                from {each.table} group by all
+            ) unpivot (value for field in ({", ".join(cell.field for cell in cells)}))"""
+            selects.append(_select(types, {key: key for key in types} | {"input": literal(name)}, listed))
     _create_view(session, "spellings", types, selects)

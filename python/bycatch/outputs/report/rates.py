@@ -1,10 +1,13 @@
-"""The observed catch rates of each year and stratum."""
+"""The observed catch rates of each year and stratum, and the SQL that names the strata."""
+
+from collections import Counter
 
 from bycatch.display import charts
 from bycatch.display.blocks import Block, Figure, Paragraph, number, table, withheld_note, words
 from bycatch.display.results import Results, Row, grouped, is_withheld
-from bycatch.outputs.report.strata import axis_title, is_withheld_sql, stratum_label
 from bycatch.phrases import natural_order, series_name
+from bycatch.sql import identifier
+from bycatch.study.schema import Study
 
 # Beyond these the rates are drawn without their tables, and then left to the CSV file.
 MOST_TABLE_ROWS = 4_000
@@ -29,10 +32,9 @@ class ObservedRates:
             f"select analysis, species, count(*) as cells from {mart} group by all order by all"
         )
         self.series = [(row["analysis"], row["species"]) for row in sizes]
-        cells = {
-            analysis: sum(row["cells"] for row in rows)
-            for analysis, rows in grouped(sizes, "analysis").items()
-        }
+        cells: Counter[str] = Counter()
+        for row in sizes:
+            cells[row["analysis"]] += row["cells"]
         tabled, drawn = (
             _those_with_room(results.leading_first(cells), cells, most)
             for most in (MOST_TABLE_ROWS, MOST_CELLS)
@@ -59,11 +61,7 @@ class ObservedRates:
 
     def _packed(self, results: Results) -> list[Row]:
         """Each series' cells as one text, which is far quicker than a Python object a cell."""
-        places = [
-            (name, stratum, place)
-            for name, found in self._strata.items()
-            for place, stratum in enumerate(found)
-        ]
+        places = [(name, each, at) for name, found in self._strata.items() for at, each in enumerate(found)]
         if not places:
             return []
         return results.query(
@@ -145,3 +143,20 @@ def _those_with_room(analyses: list[str], sizes: dict[str, int], budget: int) ->
             chosen.append(analysis)
             budget -= sizes[analysis]
     return chosen
+
+
+def stratum_label(study: Study, positions: str) -> str:
+    """SQL that joins the levels of the row `mart`, for the factors whose positions are in a list."""
+    levels = [
+        f"if(list_contains({positions}, {position}), mart.{identifier(factor)}, null)"
+        for position, factor in enumerate(study.factors, start=1)
+    ]
+    return f"coalesce(nullif(concat_ws(', ', {', '.join(levels or ['null'])}), ''), 'all')"
+
+
+def is_withheld_sql(study: Study) -> str:
+    return "mart.withheld is not null" if study.confidential else "false"
+
+
+def axis_title(study: Study, factors: list[str]) -> str:
+    return ", ".join(factor for factor in study.factors if factor in factors)

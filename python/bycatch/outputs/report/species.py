@@ -4,8 +4,7 @@ from bycatch.display.blocks import Block, Paragraph, Section
 from bycatch.display.results import Results, Row, grouped
 from bycatch.methods.registry import METHODS
 from bycatch.outputs.report import annual, totals
-from bycatch.outputs.report.abundance import index_figure, index_table
-from bycatch.outputs.report.gravity import gravity_blocks
+from bycatch.outputs.report.abundance import gravity_blocks, index_figure, index_table
 from bycatch.outputs.report.rates import ObservedRates
 from bycatch.outputs.report.sizes import Lengths
 from bycatch.phrases import plural
