@@ -10,11 +10,11 @@ from building import DBT, ROOT, Build, dbt_environment, write_study
 
 pytestmark = pytest.mark.slow
 
-BREAK = """
-    return fitted.project(
-        "* replace (if(year = 2002 and result in ('annual', 'index'), 1e6 * se, se) as se, "
-        "if(year = 2003 and result = 'annual', 1e6 * ci_upper, ci_upper) as ci_upper)"
-    )
+BROKEN = """
+    select * replace (
+        if(year = 2002 and result in ('annual', 'index'), 1e6 * se, se) as se,
+        if(year = 2003 and result = 'annual', 1e6 * ci_upper, ci_upper) as ci_upper
+    ) from ({})
 """
 
 
@@ -26,9 +26,8 @@ def built(tmp_path_factory):
         shutil.copytree(ROOT / name, project / name)
     for file in ROOT.glob("*.yml"):
         shutil.copy(file, project)
-    fit = project / "models" / "estimates" / "model" / "fit_models.py"
-    text = fit.read_text(encoding="utf-8").replace("    return fit_or_reuse(", "    fitted = fit_or_reuse(")
-    fit.write_text(text + BREAK, encoding="utf-8")
+    results = project / "models" / "estimates" / "sanity" / "est_results.sql"
+    results.write_text(BROKEN.format(results.read_text(encoding="utf-8")), encoding="utf-8")
     fleet = pd.DataFrame({"year": np.repeat([2001, 2002, 2003, 2004], 400), "area": ["a", "b"] * 800})
     fleet[["x", "y"]] = random.uniform(0, 100, (len(fleet), 2)).round(1)
     hauls = fleet[::5].assign(n=lambda rows: random.poisson(1 + rows.x / 50))

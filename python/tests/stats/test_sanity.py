@@ -6,7 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from bycatch.stats.sanity import OwnHauls, ceiling, chance_of_catch, dispersion, incoherence, is_dominant
+from bycatch.stats.sanity import (
+    OwnHauls,
+    chance_of_catch,
+    dispersion,
+    incoherence,
+    is_dominant,
+    record_ceiling,
+)
 
 
 def own_hauls(years, expected=None, raising=1.0, design_effect=1.0):
@@ -97,4 +104,4 @@ def test_a_figure_that_contradicts_itself_is_not(figure):
 
 
 def test_few_hauls_or_no_catch_set_no_ceiling():
-    assert np.isnan(ceiling(np.ones(2), np.array([3.0, 0]), np.array([1.0, 0]), np.array([5.0, 500]))).all()
+    assert list(record_ceiling(10, [3, 0, 3], 20, [29, 500, 30], fewest_hauls=30)) == [np.inf, np.inf, 30]

@@ -28,14 +28,16 @@ def fitted_years(
     inputs: CheckInputs, observed: pd.DataFrame, strata: pd.DataFrame, withheld: pd.DataFrame
 ) -> pd.DataFrame:
     """A row for each series and year of the fleet. Effort that has no rate gives no estimate, not a zero."""
-    fleet = inputs["fleet_strata"]
-    efforts = _efforts(fleet).join(inputs["fleet_years"].set_index(YEAR), how="outer")
-    estimated = _efforts(strata, FIGURE).add_prefix("estimated_")
+    efforts = _efforts(inputs["fleet_strata"], YEAR).join(inputs["fleet_years"].set_index(YEAR), how="outer")
+    returned = (
+        inputs["annual"]
+        .set_index(FIGURE)
+        .join(_efforts(strata, FIGURE).add_prefix("estimated_"), how="outer")
+    )
     years = (
         inputs["series"]
         .merge(efforts.reset_index())
-        .join(estimated.drop(pd.MultiIndex.from_frame(withheld), errors="ignore"), on=FIGURE)
-        .join(inputs["annual"].set_index(FIGURE).drop(pd.MultiIndex.from_frame(withheld)), on=FIGURE)
+        .join(returned[~returned.index.isin(pd.MultiIndex.from_frame(withheld))], on=FIGURE)
         .fillna({"estimated_fished_strata": 0, "effort_left_out": 0})
     )
     share = (years.estimated_fleet_effort / years.fleet_effort).fillna(0)
@@ -53,7 +55,7 @@ def fitted_years(
     return years.astype({"observed_hauls": int, "positive_hauls": int}).assign(source=years.analysis)
 
 
-def _efforts(strata: pd.DataFrame, keys: list[str] = YEAR) -> pd.DataFrame:
+def _efforts(strata: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     fished = strata[[*keys, "fleet_effort"]].assign(fished_strata=strata.fleet_effort != 0)
     return fished.groupby(keys).sum()
 

@@ -18,9 +18,7 @@ STRATUM = ["analysis_id", "stratum_id"]
 # A series by name, which is all that a scaled analysis has.
 NAMES = ["analysis", "species", "disposition"]
 
-_WHOLE_NUMBERS = {"series_id", "year", "stratum_id", "first_year", "last_year"}
-_WORDS = {"species", "disposition", "members", "levels", "status", "model", "scaled_from", "kept_species"}
-# The columns that are read. A table or result that a study does not have is taken to be empty.
+# The columns that are read, besides `analysis`.
 TABLES = {
     "series": "series_id species disposition members",
     "strata": "stratum_id levels",
@@ -28,7 +26,6 @@ TABLES = {
     "mean_effort ss_catch ss_effort sp_catch_effort most_catch most_catch_haul",
     "counted_catch": "series_id year counted",
     "fleet_strata": "year stratum_id fleet_effort",
-    # Only a build has the rest.
     "sampled_strata": "year stratum_id",
     "fleet_years": "year effort_left_out",
     "replaced_years": "year first_year last_year",
@@ -39,6 +36,14 @@ RESULTS = {
     "stratum": "series_id year stratum_id estimate",
     "index": "species disposition year estimate se scaled_log_se nominal observed_hauls positive_hauls "
     "status proportion positive_rate model degrees_of_freedom scaled_degrees_of_freedom",
+}
+_ONLY_IN_A_BUILD = {"sampled_strata", "fleet_years", "replaced_years", "scaled"}
+_OF_SOME_INDICES = {"proportion", "positive_rate", "degrees_of_freedom", "scaled_degrees_of_freedom"}
+# Every other column is of floats.
+_TYPES = {
+    **dict.fromkeys(("analysis_id", "series_id", "year", "stratum_id", "first_year", "last_year"), int),
+    **dict.fromkeys(("species", "disposition", "status", "model", "scaled_from"), object),
+    **dict.fromkeys(("members", "levels", "kept_species"), object),
 }
 
 
@@ -60,10 +65,19 @@ class CheckInputs:
 
 def read_inputs(study: Study, tables: Tables, results: Mapping[str, pd.DataFrame]) -> CheckInputs:
     analyses = _analyses(study)
-    frames = {name: _typed(tables, name, columns, analyses) for name, columns in TABLES.items()}
-    frames |= {name: _typed(results, name, columns, analyses) for name, columns in RESULTS.items()}
-    clustering = {"trips": design_effects(tables["trip_sums"])} if study.hauls.trip else {}
-    frames["clustering"] = _typed(clustering, "trips", "series_id design_effect", analyses)
+    has_totals = study.fleet and any(keys.kind == "bycatch" for keys in study.analyses.values())
+    optional = _ONLY_IN_A_BUILD if has_totals else {*_ONLY_IN_A_BUILD, "fleet_strata", "counted_catch"}
+    frames = {name: _typed(results.get(name), columns, analyses) for name, columns in RESULTS.items()}
+    for name, columns in TABLES.items():
+        try:
+            given = tables[name]
+        except KeyError:
+            if name not in optional:
+                raise
+            given = None
+        frames[name] = _typed(given, columns, analyses)
+    clustering = design_effects(tables["trip_sums"]) if study.hauls.trip else None
+    frames["clustering"] = _typed(clustering, "series_id design_effect", analyses)
     # DuckDB gives a list with a NULL in it as a masked array.
     levels = [tuple(np.ma.array(each, object).tolist()) for each in frames["strata"].levels]
     frames["strata"]["levels"] = pd.Series(levels, dtype=object)
@@ -97,19 +111,16 @@ def _analyses(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _typed(
-    frames: Tables | Mapping[str, pd.DataFrame], name: str, columns: str, analyses: pd.DataFrame
-) -> pd.DataFrame:
-    try:
-        given = frames[name]
-    except KeyError:
-        given = pd.DataFrame()
-    if given.empty:
-        given = pd.DataFrame(columns=["analysis", *columns.split()])
+def _typed(given: pd.DataFrame | None, columns: str, analyses: pd.DataFrame) -> pd.DataFrame:
+    if given is None or given.empty:
+        return pd.DataFrame(
+            {name: np.empty(0, _TYPES.get(name, float)) for name in ["analysis_id", *columns.split()]}
+        )
     typed = {"analysis_id": pd.Index(analyses.analysis).get_indexer(given["analysis"])}
-    for column in columns.split():
-        # An index may lack the columns of a delta model or of clusters.
-        values = pd.Series(np.nan, given.index) if name == "index" and column not in given else given[column]
-        kind = int if column in _WHOLE_NUMBERS else object if column in _WORDS else float
-        typed[column] = values.to_numpy(kind, na_value=np.nan) if kind is float else values.to_numpy(kind)
+    for name in columns.split():
+        if name in _OF_SOME_INDICES and name not in given:
+            typed[name] = np.full(len(given), np.nan)
+        else:
+            kind = _TYPES.get(name)
+            typed[name] = given[name].to_numpy(kind) if kind else given[name].to_numpy(float, na_value=np.nan)
     return pd.DataFrame(typed, copy=False)
