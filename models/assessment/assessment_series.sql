@@ -1,10 +1,8 @@
--- depends_on: {{ ref('shown_marts') }}
+with bycatch as (select * replace (string_split(doubts, ', ') as doubts) from {{ shown('annual_bycatch') }}),
 
-with bycatch as (select * replace (string_split(doubts, ', ') as doubts) from {{ source('shown', 'annual_bycatch') }}),
+indices as (select * replace (string_split(doubts, ', ') as doubts) from {{ shown('abundance_index') }}),
 
-indices as (select * replace (string_split(doubts, ', ') as doubts) from {{ source('shown', 'abundance_index') }}),
-
-deaths as (select * from {{ source('shown', 'annual_deaths') }}),
+deaths as (select * from {{ shown('annual_deaths') }}),
 
 fates as (select * from {{ ref('est_fates') }}),
 

@@ -42,7 +42,7 @@ def model(path):
     files = [ROOT / "macros" / "doubts.sql", ROOT / "models" / path]
     template = jinja2.Template("".join(file.read_text("utf-8") for file in files))
     series = "select distinct analysis, analysis as origin, species from annual_bycatch"
-    return template.render(ref=str, source=lambda _, table: table, bycatch_series=lambda: series)
+    return template.render(ref=str, shown=str, source=lambda _, table: table, bycatch_series=lambda: series)
 
 
 # These studies have plain mortalities, so the series need no parts of the fleet and no `annual_deaths`.
