@@ -7,8 +7,7 @@
         series.analysis as origin,
         series.series_id,
         coalesce(asked.scaled_by, 1) as scale,
-        fitted.interval_kind,
-        fitted.family = 'design' as is_design
+        fitted.interval_kind
     from {{ source('study', 'analyses') }} as asked
     inner join {{ source('study', 'analyses') }} as fitted on coalesce(asked.scaled_from, asked.analysis) = fitted.analysis
     inner join {{ ref('int_series') }} as series on fitted.analysis = series.analysis

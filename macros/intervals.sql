@@ -11,17 +11,3 @@
         else 1.959964 + (2.372271 + (2.822499 + (2.555850 + 1.589534 / {{ whole }}) / {{ whole }}) / {{ whole }}) / {{ whole }}
     end::double
 {%- endmacro %}
-
-{#
-    A 95% bound of a design-based total: the lower for a `side` of -1, and the upper for 1. A zero has none.
-    `totals` has the columns estimate, se, summed_se and t.
-#}
-{% macro design_bound(side, kind, totals) -%}
-    {%- set estimate, se, summed_se, t = totals ~ '.estimate', totals ~ '.se', totals ~ '.summed_se', totals ~ '.t' -%}
-    case
-        when {{ estimate }} is null or {{ estimate }} = 0 then null
-        when {{ kind }} = 'normal' then greatest(0, {{ estimate }} + {{ side }} * {{ t }} * {{ se }})
-        when {{ kind }} = 'summed_bounds' then greatest(0, {{ estimate }} + {{ side }} * {{ t }} * {{ summed_se }})
-        else {{ estimate }} * exp({{ side }} * {{ t }} * sqrt(ln(1 + ({{ se }} / {{ estimate }}) ^ 2)))
-    end
-{%- endmacro %}

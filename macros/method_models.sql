@@ -1,20 +1,16 @@
 {#
     The one place where the methods' folders join the rest of the project.
 
-    bycatch: models with the results `annual`, `stratum` and `finding`, and from joint draws `subtotal` and `joint`.
+    bycatch: models with the results `annual`, `stratum`, `subtotal` and `finding`, and from joint draws `joint`.
     index: models with the results `index` and `finding`.
     space: models with the results `map`, `closure`, `closure_cell` and `gravity`.
-    checks: models whose rows are findings.
     marts: the methods' own marts that the confidentiality rule shows in part.
 #}
 {% macro method_models(role) %}
     {{ return({
-        'bycatch': ['est_design', 'fit_recommended', 'fit_bayesian', 'fit_models'],
+        'bycatch': ['fit_design', 'fit_recommended', 'fit_bayesian', 'fit_models'],
         'index': ['fit_indices', 'fit_models'],
         'space': ['fit_models'],
-        'checks': [
-            'check_unobserved', 'check_thin_rates', 'check_intervals', 'check_dominant_hauls', 'check_lognormality',
-        ],
         'marts': ['bayesian_bycatch', 'bayesian_draws', 'bayesian_sensitivity', 'index_influence', 'model_selection', 'model_fits'],
     }[role]) }}
 {% endmacro %}

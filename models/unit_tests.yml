@@ -119,47 +119,10 @@ unit_tests:
         - {year: 2000, hauls: 9, effort: 90, positive_hauls: 3, catch: 12, mean_catch: 4, ss_catch: 26}
         - {year: 2001, hauls: 2, effort: 20, positive_hauls: 0, catch: 0, mean_catch: null, ss_catch: 0}
 
-  - name: a_stratum_borrows_the_first_pool_that_is_large_enough_or_else_the_largest
-    model: int_stratum_pools
-    given:
-      - input: ref('int_pool_options')
-        format: csv
-        rows: |
-          analysis,year,stratum_id,step,pool_id
-          a,2000,1,0,1
-          a,2000,1,1,2
-          a,2000,1,2,3
-          a,2000,2,0,4
-          a,2000,2,1,1
-          a,2000,3,0,5
-      - input: ref('int_pool_cells')
-        format: csv
-        rows: |
-          analysis,pool_id,year,stratum_id
-          a,1,2000,1
-          a,2,2000,1
-          a,2,2001,1
-          a,3,2000,1
-          a,3,2001,1
-          a,3,2002,1
-      - input: ref('int_cells')
-        format: csv
-        rows: |
-          analysis,series_id,year,stratum_id,hauls,effort
-          a,1,2000,1,2,1
-          a,1,2001,1,1,1
-          a,1,2002,1,50,1
-      - input: source('study', 'analyses')
-        rows: [{analysis: a, min_hauls: 3}]
-    expect:
-      rows:
-        - {stratum_id: 1, step: 1, hauls: 3}
-        - {stratum_id: 2, step: 1, hauls: 2}
-
   - name: effort_without_a_rate_is_null_and_no_effort_is_zero
     model: est_strata
     overrides:
-      macros: {method_models: [est_design]}
+      macros: {method_models: [fit_design]}
     given:
       - input: ref('int_fleet_strata')
         rows:
@@ -170,7 +133,7 @@ unit_tests:
         rows: [{analysis: a, series_id: 1}]
       - input: ref('fit_sanity')
         rows: []
-      - input: ref('est_design')
+      - input: ref('fit_design')
         format: sql
         rows: >
           select 'stratum' as result, 'a' as analysis, 1 as series_id, 2000 as year, 1 as stratum_id, 0.5 as rate,

@@ -103,8 +103,8 @@ rate_atoms as (
         chosen.year,
         chosen.stratum_id,
         observed.atom_ids
-    from {{ ref('int_stratum_pools') }} as chosen
-    inner join {{ ref('int_pool_cells') }} as pool using (pool_id)
+    from (select * from {{ ref('fit_design') }} where result = 'stratum') as chosen
+    inner join (select * from {{ ref('fit_design') }} where result = 'pool') as pool using (pool_id)
     inner join observed
         on
             chosen.analysis = observed.analysis and chosen.series_id = observed.series_id

@@ -5,9 +5,6 @@ models:
   - name: est_strata
     config: {meta: {grain: [analysis, series_id, year, stratum_id]}}
     description: One row for each series and fleet stratum, by any method. Unobserved effort has no estimate; it is not a zero.
-  - name: fit_rates
-    config: {meta: {grain: [result, analysis, series_id, year, stratum_id, pool_id, part]}}
-    description: The rate and its variance for every cell and pool.
   - name: check_totals
     description: Periods with years that have no estimate, and subtotals or periods that an analysis does not give.
   - name: check_deaths_and_limits

@@ -1,6 +1,8 @@
 -- A zero here means observed, and none caught. Means (mean_) and centred sums of squares and products (ss_, sp_) are
 -- over the positive hauls.
 
+{% set measures = ['catch', 'effort', 'rate', 'log_rate'] %}
+
 with analysis_cells as (
     select * from {{ ref('int_analysis_cells') }}
     where input = 'hauls' and status = 'used'
@@ -45,7 +47,49 @@ parts as (
     where not list_contains(series.unrecorded_years, observed.year)
 ),
 
-merged as ({{ merged_sums('parts', ['analysis', 'series_id', 'year', 'stratum_id']) }})
+-- Cells are merged as in Chan, Golub and LeVeque (1983), so that no variance is a difference of large numbers.
+means as (
+    select
+        analysis,
+        series_id,
+        year,
+        stratum_id
+        {%- for measure in measures %},
+            sum(positive_hauls * mean_{{ measure }}) / nullif(sum(positive_hauls), 0) as merged_{{ measure }}
+        {%- endfor %}
+    from parts
+    group by all
+),
+
+merged as (
+    select
+        analysis,
+        series_id,
+        year,
+        stratum_id,
+        sum(hauls)::bigint as hauls,
+        sum(effort) as effort,
+        sum(effort_squares) as effort_squares,
+        sum(positive_hauls)::bigint as positive_hauls,
+        sum(catch) as catch,
+        {%- for measure in measures %}
+            any_value(merged_{{ measure }}) as mean_{{ measure }},
+            coalesce(sum(ss_{{ measure }} + positive_hauls * (mean_{{ measure }} - merged_{{ measure }}) ^ 2), 0)
+                as ss_{{ measure }},
+        {%- endfor %}
+        coalesce(
+            sum(sp_catch_effort + positive_hauls * (mean_catch - merged_catch) * (mean_effort - merged_effort)), 0
+        ) as sp_catch_effort,
+        coalesce(sum(log_rate_cubes), 0) as log_rate_cubes,
+        coalesce(sum(log_rate_fourths), 0) as log_rate_fourths,
+        max(most_catch) as most_catch,
+        arg_max(most_catch_haul, most_catch) as most_catch_haul,
+        max(most_rate) as most_rate,
+        arg_max(most_rate_haul, most_rate) as most_rate_haul
+    from parts
+    inner join means using (analysis, series_id, year, stratum_id)
+    group by analysis, series_id, year, stratum_id
+)
 
 -- Taking unknown hauls off may leave a rounding error where the others have no effort.
 select merged.* replace (if(merged.effort > 1e-12 * observed.effort, merged.effort, 0) as effort)

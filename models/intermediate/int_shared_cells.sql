@@ -1,7 +1,7 @@
 {{ config(meta={'only_with': 'unidentified'}) }}
 
--- `y` is as in int_cluster_cells, for the whole of the unidentified catch. A haul whose catch of the series is
--- unknown gives no rate, and so has none.
+-- `by_catch` and `by_rate` are the weighted sums of the hauls' whole unidentified catch, and of its rate. A haul whose
+-- catch of the series is unknown gives no rate, and so adds to neither.
 
 with parts as (
     select
@@ -17,12 +17,11 @@ select
     hauls.year,
     hauls.stratum_id,
     parts.share_id,
-    sum(if(parts.is_known, parts.amount * hauls.sampling_weight / if(analyses.method = 'ratio', 1, hauls.effort), 0))
-        as y,
+    sum(if(parts.is_known, parts.amount * hauls.sampling_weight, 0)) as by_catch,
+    sum(if(parts.is_known, parts.amount * hauls.sampling_weight / nullif(hauls.effort, 0), 0)) as by_rate,
     sum(if(parts.is_known, parts.amount * parts.share, 0)) as shared,
     sum(if(parts.is_known, 0, parts.amount * parts.share)) as shared_on_unknown_hauls
 from parts
 inner join {{ ref('int_analysis_hauls') }} as hauls using (analysis, haul_number)
-inner join {{ source('study', 'analyses') }} as analyses using (analysis)
 where {{ study_shares_catch() }}
 group by all

@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='view') }}
 
 with raised_hauls as (
     select haul_number from {{ ref('stg_catch') }}

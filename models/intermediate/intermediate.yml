@@ -18,9 +18,6 @@ models:
   - name: int_cells
     config: {meta: {grain: [analysis, series_id, year, stratum_id]}}
     description: One row for each analysis, series, year and stratum that has hauls.
-  - name: int_cluster_cells
-    config: {meta: {grain: [analysis, series_id, year, stratum_id, cluster_id]}}
-    description: One row for each series and a cluster's hauls in a cell, for analyses with `clusters` or weights. At most four rows stand for the clusters that lie wholly in a cell.
   - name: int_clustering
     config: {meta: {grain: [analysis, series_id]}}
     description: One row for each series of an analysis, where the study has trips. How alike a trip's hauls are.
@@ -48,30 +45,15 @@ models:
   - name: int_map_frame
     config: {meta: {only_with: positions, grain: [is_degrees]}}
     description: One row. The side of a map's cells, and a corner of one of them.
-  - name: int_pool_cells
-    config: {meta: {grain: [pool_id, year, stratum_id]}}
-    description: One row for each pool and an observed year and stratum in it.
-  - name: int_pool_options
-    config: {meta: {grain: [analysis, year, stratum_id, step]}}
-    description: "One row for each fleet stratum and a step of widening: the pool of hauls that its rate may come from."
-  - name: int_pools
-    config: {meta: {grain: [series_id, pool_id, part]}}
-    description: One row for each series and a pool in use, with the columns of int_cells.
   - name: int_subsampled_strata
     config: {meta: {grain: [analysis, year, stratum_id]}}
     description: One row for each analysis, year and stratum with a haul whose catch was raised from a part, and so is not exact.
-  - name: int_seen_shares
-    config: {meta: {grain: [analysis, series_id, year, stratum_id]}}
-    description: "One row for each series and observed year and stratum whose fleet hauls are known: the share of it that observers saw."
   - name: int_series
     config: {meta: {grain: [analysis, species, disposition]}}
     description: One row for each series of an analysis. A series is a species or group with one disposition, or all of them.
   - name: int_series_cells
     config: {meta: {grain: [series_id, cell_id]}}
     description: "One row for each series and a base cell with catch of it: the sums over its positive hauls."
-  - name: int_share_errors
-    config: {meta: {grain: [series_id, share_id, cluster_id]}}
-    description: "One row for each share and a cluster with any of the named species: the cluster's part in the share's error."
   - name: int_share_sources
     config: {meta: {grain: [analysis, unidentified, year, stratum_id, step]}}
     description: One row for each observed year and stratum, and a set of hauls that it lies in and may take its shares from.
@@ -84,9 +66,6 @@ models:
   - name: int_strata
     config: {meta: {grain: [analysis, stratum_id]}}
     description: One row for each stratum of an analysis.
-  - name: int_stratum_pools
-    config: {meta: {grain: [analysis, series_id, year, stratum_id]}}
-    description: "One row for each series and a fleet stratum that has a rate: the first pool with enough hauls, or else the largest."
   - name: int_trip_catch
     config: {meta: {grain: [analysis, series_id, year, stratum_id, trip]}}
     description: One row for each series and a row of int_trips with catch of it, or with hauls whose catch of it is unknown.

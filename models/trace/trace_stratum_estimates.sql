@@ -1,3 +1,5 @@
+with pools as (select * from {{ ref('fit_design') }} where result = 'stratum')
+
 select
     estimates.analysis,
     estimates.species,
@@ -13,4 +15,4 @@ select
     estimates.se
 from {{ ref('est_strata') }} as estimates
 inner join {{ ref('int_strata') }} as strata using (analysis, stratum_id)
-left join {{ ref('int_stratum_pools') }} as pools using (analysis, series_id, year, stratum_id)
+left join pools using (analysis, series_id, year, stratum_id)

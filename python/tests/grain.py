@@ -6,7 +6,7 @@ from bycatch.sql import identifier
 
 # Only a study with unidentified catch gives these any rows.
 SHARE_MODELS = {
-    *("int_identified_catch", "int_share_errors", "int_share_sources", "int_shared_cells", "int_shares"),
+    *("int_identified_catch", "int_share_clusters", "int_share_sources", "int_shared_cells", "int_shares"),
     *("int_unidentified_catch", "check_unidentified", "trace_shares"),
 }
 # Only a study with positions gives rows to the models that this finds.

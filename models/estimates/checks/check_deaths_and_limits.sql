@@ -4,7 +4,7 @@ with settings as (select * from {{ source('study', 'settings') }}),
 
 limits as (select * from {{ source('study', 'limits') }}),
 
-chances as (select * from {{ ref('limit_chances') }}),
+chances as (select * from {{ ref('est_totals') }} where limit_name is not null),
 
 fates as (select * from {{ ref('est_fates') }} where {{ study_has('asks_for_deaths') }}),
 
@@ -92,7 +92,7 @@ findings as (
             'In {}, the chance of passing the limit ''{}'' in {} is {}: {}. {}',
             chances.analysis, limit_name,
             {{ first_few('list_sort(list(coalesce(chances.period, chances.year::varchar)))') }},
-            if(count(chances.chance_passed) = 0, 'unknown', 'in doubt'), chances.caveat,
+            if(count(*) filter (where chances.is_bounded) = 0, 'unknown', 'in doubt'), chances.caveat,
             concat_ws(
                 ' ',
                 if(chances.caveat ~ '.*estimate.*', 'Fill the gaps, or set the limit on years that have none.', null),

@@ -4,7 +4,13 @@ with settings as (select * from {{ source('study', 'settings') }}),
 
 periods as (select * from {{ source('study', 'periods') }}),
 
-subtotals as (select * from {{ ref('bycatch_subtotals') }}),
+series as ({{ bycatch_series() }}),
+
+years as (select * from {{ ref('est_annual') }} inner join series using (analysis, species, disposition)),
+
+parts as (select * from {{ ref('int_fleet_parts') }} where is_subtotal),
+
+subtotals as ({{ method_results('bycatch', 'subtotal') }}),
 
 asked as (
     select
@@ -25,34 +31,34 @@ without_se as (
     select
         analysis,
         'periods' as totals
-    from {{ ref('period_bycatch') }}
-    where estimate > 0 and se is null
+    from {{ ref('fit_sums') }}
+    where period is not null and not by_level and estimate > 0 and se is null
     union
     select
         analysis,
         'subtotals' as totals
-    from subtotals
-    where effort_share_estimated > 0 and fleet_effort > 0 and se is null and not replaced
-),
-
-period_years as (
-    select
-        analysis,
-        species,
-        disposition,
-        period,
-        years_estimated,
-        unnest(generate_series(first_year, last_year)) as year
-    from {{ ref('period_bycatch') }}
+    from parts
+    inner join {{ ref('est_strata') }} as strata using (analysis, year, stratum_id)
+    inner join years using (analysis, series_id, year)
+    left join subtotals using (analysis, series_id, year, factor)
+    where parts.effort > 0 and strata.estimate is not null and not years.replaced
+    group by analysis, series_id, year, factor, parts.level
+    having count(subtotals.se) filter (where parts.level is not distinct from subtotals.level) = 0
 ),
 
 gaps as (
     select
-        period_years.*,
-        years.estimate is null as is_missing
-    from period_years
-    left join {{ ref('annual_bycatch') }} as years using (analysis, species, disposition, year)
-    where years.estimate is null or years.effort_share_estimated < 1
+        analysis,
+        species,
+        disposition,
+        spans.period,
+        year,
+        years.estimate is null as is_missing,
+        count(years.estimate) over (partition by analysis, species, disposition, spans.period) as years_estimated
+    from series
+    cross join (select period, unnest(generate_series(first_year, last_year)) as year from periods) as spans
+    left join years using (analysis, species, disposition, year)
+    qualify is_missing or years.effort_share_estimated < 1
 )
 
 select
@@ -119,14 +125,15 @@ union all by name
 select
     'note' as severity,
     'replaced_year_has_no_subtotals' as "check",
-    analysis,
+    years.analysis,
     format(
         'In {}, the subtotals of {} are NULL, because `replace_years` gives a year''s total and not its parts.',
-        analysis, {{ year_ranges('list(year)') }}
+        years.analysis, {{ year_ranges('list(years.year)') }}
     ) as message
-from subtotals
-where replaced
-group by analysis
+from years
+semi join parts on years.origin = parts.analysis and years.year = parts.year
+where years.replaced
+group by years.analysis
 union all by name
 select
     'note' as severity,

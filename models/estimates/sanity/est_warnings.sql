@@ -74,8 +74,6 @@ warnings as (
     select * from ({{ findings_of(ref('est_results')) }})
     where severity = 'warning'
     union all by name
-    select * from {{ ref('check_dominant_hauls') }}
-    union all by name
     select * from of_input
     where not is_of_logbook
     union all by name

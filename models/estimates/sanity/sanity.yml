@@ -1,7 +1,4 @@
 models:
-  - name: est_doubts
-    config: {meta: {grain: [analysis, species, disposition, year]}}
-    description: The yearly totals that are in doubt.
   - name: est_results
     config: {meta: {grain: [result, analysis, series_id, species, disposition, year, stratum_id]}}
     description: The years, strata and findings of every method, before they are checked.

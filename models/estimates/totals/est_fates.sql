@@ -12,7 +12,7 @@ series as (
         analysis,
         species,
         disposition
-    from {{ ref('annual_bycatch') }}
+    from {{ ref('est_annual') }}
 ),
 
 fates as (

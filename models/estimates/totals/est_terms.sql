@@ -5,7 +5,7 @@ with series as ({{ bycatch_series() }}),
 replaced_years as (select * from {{ source('study', 'replaced_years') }}),
 
 years as (
-    select * from {{ ref('annual_bycatch') }}
+    select * from {{ ref('est_annual') }}
     inner join series using (analysis, species, disposition)
     where estimate is not null
 ),
@@ -23,6 +23,7 @@ slopes as (
         series_id,
         year,
         replaced,
+        cv,
         year as source_year,
         scale as slope,
         estimate
@@ -35,6 +36,7 @@ slopes as (
         years.series_id,
         years.year,
         years.replaced,
+        years.cv,
         kept.year as source_year,
         if(years.estimate > 0, years.scale * years.estimate / kept.estimate, 0) / count(*) over sources as slope,
         years.estimate / count(*) over sources as estimate
@@ -77,14 +79,46 @@ deaths as (
         on
             series.analysis = mortalities.analysis and series.species = mortalities.species
             and levels.level is not distinct from mortalities.level
-)
+),
+
+terms as (
+    select
+        * exclude (slope),
+        false as by_level,
+        slope as weight
+    from slopes
+    where {{ study_has_sums() }}
+    union all by name
+    select * from deaths
+    where {{ study_has('mortality_factor is not null') }}
+),
+
+-- The sums to work out: each period, and each year that est_annual does not settle by itself.
+sums as (
+    select
+        terms.*,
+        periods.period
+    from terms
+    inner join {{ source('study', 'periods') }} as periods
+        on terms.year between periods.first_year and periods.last_year
+    union all by name
+    select * from terms
+    where replaced or by_level
+),
+
+joint as ({{ method_results('bycatch', 'joint') }})
 
 select
-    * exclude (slope),
-    false as by_level,
-    slope as weight
-from slopes
-where {{ study_has_sums() }}
-union all by name
-select * from deaths
-where {{ study_has('mortality_factor is not null') }}
+    dense_rank() over (
+        order by sums.analysis, sums.series_id, sums.by_level, sums.period, if(sums.period is null, sums.year, 0)
+    ) as sum_id,
+    sums.*,
+    joint.joint_draws as draws,
+    joint.estimate as drawn_estimate,
+    joint.se as drawn_se,
+    joint.ci_upper as drawn_upper
+from sums
+left join joint
+    on
+        sums.origin = joint.analysis and sums.series_id = joint.series_id and sums.source_year = joint.year
+        and sums.by_level = (joint.factor is not null) and sums.level is not distinct from joint.level

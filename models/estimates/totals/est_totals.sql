@@ -4,13 +4,15 @@
 
 with series as ({{ bycatch_series() }}),
 
+fitted as ({{ method_results('bycatch', 'annual') }}),
+
 joint as ({{ method_results('bycatch', 'joint') }}),
 
 fates as (select * from {{ ref('est_fates') }} where {{ asked }}),
 
 periods as (select * from {{ source('study', 'periods') }}),
 
-bycatch as (select * from {{ ref('annual_bycatch') }} where {{ asked }}),
+bycatch as (select * from {{ ref('est_annual') }} where {{ asked }}),
 
 -- Every total of one series. Those `by_level` are of deaths already.
 sums as (
@@ -23,13 +25,13 @@ sums as (
         bycatch.se,
         bycatch.ci_lower,
         bycatch.ci_upper,
-        linked.freedom,
+        fitted.degrees_of_freedom,
         if(bycatch.replaced, null, joint.joint_draws) as draws,
         series.scale as draws_scale
     from bycatch
     inner join series using (analysis, species, disposition)
-    left join {{ ref('est_linked_years') }} as linked
-        on series.origin = linked.analysis and series.series_id = linked.series_id and bycatch.year = linked.year
+    left join fitted
+        on series.origin = fitted.analysis and series.series_id = fitted.series_id and bycatch.year = fitted.year
     left join joint
         on
             series.origin = joint.analysis and series.series_id = joint.series_id and bycatch.year = joint.year
@@ -38,8 +40,8 @@ sums as (
     select
         *,
         1 as draws_scale
-    from {{ ref('est_sums') }}
-    inner join series using (analysis, species, disposition)
+    from {{ ref('fit_sums') }}
+    inner join series using (analysis, series_id)
     where by_level or period is not null
 ),
 
@@ -149,7 +151,7 @@ years as (
         min(bycatch.effort_share_estimated) as share,
         bool_or(bycatch.effort_left_out > 0) as leaves_effort_out,
         bool_or(bycatch.replaced) as replaced,
-        flatten(list(string_split(bycatch.doubts, ', '))) as doubts,
+        flatten(list(bycatch.doubts)) as doubts,
         bool_or(bycatch.ci_upper is null and bycatch.estimate = 0 and coalesce(own.fleet_effort, 1) > 0) as is_unseen
     from counted
     inner join bycatch using (analysis, species, disposition)
@@ -189,8 +191,8 @@ parts as (
         sums.ci_upper is not null as has_bounds,
         sums.ci_upper is null and sums.estimate > 0 as lacks_bounds,
         coalesce(sums.interval_kind not in ('normal', 'summed_bounds'), true) as is_log,
-        sums.freedom,
-        sums.draws,
+        sums.degrees_of_freedom,
+        if(counted.limit_name is not null or counted.has_se, sums.draws, null) as draws,
         times * sums.draws_scale as draws_times,
         counted.disposition
     from counted
@@ -214,48 +216,33 @@ rate_parts as (
     left join {{ ref('est_terms') }} as terms
         on
             series.analysis = terms.analysis and series.series_id = terms.series_id and terms.by_level
-            and mortalities.level is not distinct from terms.level
+            and terms.period is null and mortalities.level is not distinct from terms.level
             and terms.year between counted.first_year and counted.last_year
     where counted.is_released and counted.has_se
     group by all
 ),
 
-rate_shares as (
-    select
-        *,
-        if(sum(deaths) over total > 0, coalesce(deaths, 0) / sum(deaths) over total, 1 / count(*) over total) as share
-    from rate_parts
-    window total as (partition by total_id)
-),
-
 rates as (
     select
         total_id,
-        sum((share * se / rate) ^ 2) as squared_cv,
-        list({ 'mean': rate, 'se': se, 'share': share } order by entry) as rates
-    from rate_shares
-    where se > 0
+        list({ 'mean': rate, 'se': se, 'deaths': coalesce(deaths, 0) } order by entry) as rates
+    from rate_parts
     group by all
 ),
 
--- Dispositions come from the same hauls, so their errors and bounds are added in full.
 added as (
     select
         total_id,
         sum(estimate) as estimate,
         coalesce(sum(estimate) filter (where is_released), 0) as of_releases,
-        coalesce(sum(se) filter (where is_released), 0) as releases_se,
-        if(count(se) = count(*), sum(se), null) as se,
-        sum(low) as low,
-        sum(high) as high,
-        bool_or(has_bounds) as has_bounds,
-        bool_or(lacks_bounds) as lacks_bounds,
+        not bool_or(lacks_bounds) and (bool_or(has_bounds) or not any_value(coverage.has_unseen)) as is_bounded,
         list(
-            struct_pack(is_released, estimate, low, high, is_log, freedom, draws, times := draws_times)
+            struct_pack(is_released, estimate, se, low, high, is_log, degrees_of_freedom, draws, times := draws_times)
             order by disposition
         ) as parts
     from parts
-    semi join coverage on parts.total_id = coverage.total_id and coverage.years_estimated > 0 and not coverage.is_uneven
+    inner join coverage using (total_id)
+    where coverage.years_estimated > 0 and not coverage.is_uneven
     group by all
 )
 
@@ -263,15 +250,29 @@ select
     totals.* exclude (live, has_se, mortality),
     coverage.* exclude (total_id, years_estimated),
     coalesce(coverage.years_estimated, 0) as years_estimated,
-    added.estimate,
-    added.of_releases,
-    -- Goodman's variance of a product adds the error of the mortality.
-    sqrt(added.se ^ 2 + coalesce(rates.squared_cv, 0) * (added.of_releases ^ 2 + added.releases_se ^ 2)) as se,
-    not added.lacks_bounds and (added.has_bounds or not coverage.has_unseen) as is_bounded,
-    if(is_bounded, added.low, null) as low,
-    if(is_bounded, added.high, null) as high,
+    added.* exclude (total_id),
     rates.rates,
-    if(is_bounded and (totals.limit_name is not null or rates.rates is not null), added.parts, null) as parts
+    case
+        when coverage.is_uneven and totals.period is not null then 'its dispositions are not estimated in the same years'
+        when added.estimate is null and list_contains(coverage.doubts, 'incoherent_figure')
+            then 'the figure was not published'
+        when added.estimate is null then 'there is no estimate'
+        when not added.is_bounded and coverage.has_unseen then 'none was seen, and the method gives a zero no interval'
+        when not added.is_bounded then 'the estimate has no interval'
+        else nullif(concat_ws(
+            '; ',
+            if(
+                years_estimated <= last_year - first_year,
+                format('only {} of {} years have an estimate', years_estimated, last_year - first_year + 1), null
+            ),
+            if(effort_share_estimated < 1 or leaves_effort_out, 'part of the effort has no estimate', null),
+            if(is_filtered, 'the analysis keeps only some levels', null),
+            if(has_unseen, 'a zero with no interval is taken as exact', null),
+            'the deaths leave out ' || left_out,
+            if(list_contains(doubts, 'partial_year'), 'the logbook covers only part of a year', null),
+            {{ in_doubt('doubts') }}
+        ), '')
+    end as caveat
 from totals
 left join coverage using (total_id)
 left join added using (total_id)

@@ -1,14 +1,12 @@
 models:
   - name: est_terms
-    config: {meta: {grain: [analysis, series_id, year, source_year, by_level, level]}}
+    config: {meta: {grain: [sum_id, year, source_year, level]}}
     description: >
-      Each published year as a weighted sum of its origin's fitted years. `estimate` is the term's part of the year.
-      The terms `by_level` add up to the deaths of releases, where their mortality differs by a factor.
-  - name: est_sums
-    config: {meta: {grain: [analysis, species, disposition, period, year, by_level]}}
-    description: >
-      One row for each sum of those terms, over a period or a year, with its SE and bounds. They come from the design's variance, or
-      from a model's joint draws.
+      Each period, and each year that needs it, as a weighted sum of its origin's fitted years, with their joint draws. `estimate` is
+      the term's part of the sum. The sums `by_level` are the deaths of releases, where their mortality differs by a factor.
+  - name: fit_sums
+    config: {meta: {only_with: sums, grain: [analysis, series_id, period, year, by_level]}}
+    description: One row for each of those sums, with its SE and bounds.
   - name: est_mortalities
     config: {meta: {grain: [analysis, species, level]}}
     description: >
@@ -21,7 +19,7 @@ models:
     config: {meta: {grain: [analysis, species, limit_name, period, year]}}
     description: >
       One row for each sum of dispositions over a year or a period: the deaths, or what a limit is on. `parts` and `rates` describe its
-      distribution, where that is needed.
-  - name: fit_chances
+      distribution, and `caveat` says why a limit's chance is unknown or in doubt.
+  - name: fit_totals
     config: {meta: {only_with: deaths_or_limits, grain: [total_id]}}
-    description: One row for each total that has a limit or an uncertain mortality, with its chance and bounds.
+    description: One row for each total that has an estimate, with its SE, its bounds and its chance of passing its limit.

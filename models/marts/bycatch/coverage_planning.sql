@@ -111,8 +111,9 @@ watched as (
     select
         analysis,
         series_id,
-        sum(hauls * (seen_share / haul_share)) / sum(hauls) as share
-    from {{ ref('int_seen_shares') }}
+        sum(rate_hauls * watched_share) / sum(rate_hauls) as share
+    from {{ ref('fit_design') }}
+    where watched_share is not null
     group by analysis, series_id
 ),
 

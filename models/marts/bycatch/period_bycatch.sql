@@ -2,7 +2,7 @@
 
 with series as ({{ bycatch_series() }}),
 
-sums as (select * from {{ ref('est_sums') }} where not by_level),
+sums as (select * from {{ ref('fit_sums') }} where not by_level),
 
 doubted as (
     select
@@ -11,7 +11,7 @@ doubted as (
         years.disposition,
         periods.period,
         list_sort(list_distinct(flatten(list(years.doubts)))) as doubts
-    from {{ ref('est_doubts') }} as years
+    from {{ ref('est_annual') }} as years
     inner join {{ source('study', 'periods') }} as periods
         on years.year between periods.first_year and periods.last_year
     group by all
@@ -35,6 +35,6 @@ select
     {{ doubts_as_text('doubted.doubts') }} as doubts
 from series
 cross join {{ source('study', 'periods') }} as periods
-left join sums using (analysis, species, disposition, period)
+left join sums using (analysis, series_id, period)
 left join doubted using (analysis, species, disposition, period)
 order by analysis, species, disposition, periods.first_year, period

@@ -3,14 +3,12 @@ with fitted as ({{ method_results('bycatch', 'stratum') }}),
 estimates as (
     select
         estimates.*,
-        analyses.is_model,
         fitted.rate_lower,
         fitted.rate_upper,
         -- For a model that gives no bounds of its own, they are lognormal.
         if(estimates.rate_se = 0, 1, exp(1.96 * sqrt(ln(1 + (estimates.rate_se / nullif(estimates.rate, 0)) ^ 2))))
             as spread
     from {{ ref('est_strata') }} as estimates
-    inner join {{ source('study', 'analyses') }} as analyses using (analysis)
     left join fitted using (analysis, series_id, year, stratum_id)
 )
 
@@ -22,14 +20,8 @@ select
     {{ factor_columns('strata.levels') }}
     estimates.rate,
     estimates.rate_se,
-    case
-        when not estimates.is_model then estimates.rate - 1.96 * estimates.rate_se
-        when estimates.rate is not null then coalesce(estimates.rate_lower, estimates.rate / estimates.spread)
-    end as rate_lower,
-    case
-        when not estimates.is_model then estimates.rate + 1.96 * estimates.rate_se
-        when estimates.rate is not null then coalesce(estimates.rate_upper, estimates.rate * estimates.spread)
-    end as rate_upper,
+    coalesce(estimates.rate_lower, estimates.rate / estimates.spread) as rate_lower,
+    coalesce(estimates.rate_upper, estimates.rate * estimates.spread) as rate_upper,
     estimates.fleet_effort,
     estimates.estimate,
     estimates.se,

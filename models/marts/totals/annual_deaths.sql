@@ -1,14 +1,12 @@
 {{ config(meta={'only_with': 'deaths_or_limits'}) }}
 
-with totals as ({{ totals_with_bounds() }})
-
 select
     analysis,
     species,
     year,
     estimate,
     se,
-    cv,
+    se / nullif(estimate, 0) as cv,
     ci_lower,
     ci_upper,
     estimate - of_releases as dead_catch,
@@ -17,6 +15,7 @@ select
     replaced,
     left_out as dispositions_left_out,
     {{ doubts_as_text('doubts') }} as doubts
-from totals
+from {{ ref('est_totals') }}
+left join {{ ref('fit_totals') }} using (total_id)
 where limit_name is null and period is null
 order by analysis, species, year

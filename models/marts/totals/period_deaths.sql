@@ -1,7 +1,5 @@
 {{ config(meta={'only_with': 'deaths_or_limits'}) }}
 
-with totals as ({{ totals_with_bounds() }})
-
 select
     analysis,
     species,
@@ -11,13 +9,14 @@ select
     years_estimated,
     estimate,
     se,
-    cv,
+    se / nullif(estimate, 0) as cv,
     ci_lower,
     ci_upper,
     estimate / years_estimated as annual_mean,
     se / years_estimated as annual_mean_se,
     left_out as dispositions_left_out,
     {{ doubts_as_text('doubts') }} as doubts
-from totals
+from {{ ref('est_totals') }}
+left join {{ ref('fit_totals') }} using (total_id)
 where limit_name is null and period is not null
 order by analysis, species, first_year, period

@@ -17,7 +17,7 @@ SHARES = (np.arange(POINTS) + 0.5) / POINTS
 ROUNDING = 1e-9
 
 
-class Rate(NamedTuple):
+class Mortality(NamedTuple):
     """A release mortality, and its share of the releases' deaths. Each errs by itself."""
 
     mean: float
@@ -31,7 +31,7 @@ def from_draws(draws: Floats) -> Floats:
 
 
 def from_interval(
-    estimate: float, lower: float, upper: float, is_log: bool, freedom: float | None = None
+    estimate: float, lower: float, upper: float, is_log: bool, degrees_of_freedom: float | None = None
 ) -> Floats:
     """Ascending values whose median is the estimate, and whose 2.5% and 97.5% points are the bounds.
 
@@ -44,7 +44,7 @@ def from_interval(
         None is negative.
     is_log
         Whether the interval was made on the log scale.
-    freedom
+    degrees_of_freedom
         The degrees of freedom of Student's t, which are rounded down, or None for the normal.
 
     Examples
@@ -53,7 +53,9 @@ def from_interval(
     >>> [chance_over(values, limit) for limit in (50, 100, 200)]
     [0.975, 0.5, 0.025]
     """
-    down, up = np.split(_scores(None if freedom is None else max(1, int(freedom + 1e-6))), 2)
+    down, up = np.split(
+        _scores(None if degrees_of_freedom is None else max(1, int(degrees_of_freedom + 1e-6))), 2
+    )
     # A normal interval is cut off at zero, and its upper half says how far the lower would have gone.
     reach = estimate - lower if lower > 0 or is_log else max(estimate, upper - estimate)
     below = estimate * (estimate / lower) ** down if is_log and lower > 0 else estimate + reach * down
@@ -65,19 +67,19 @@ def from_interval(
 
 
 @cache
-def _scores(freedom: int | None) -> Floats:
+def _scores(degrees_of_freedom: int | None) -> Floats:
     """Quantiles of t or the normal, in units of its 97.5% point."""
-    if freedom is None:
+    if degrees_of_freedom is None:
         return ndtri(SHARES) / ndtri(BOUNDS[1])
-    return stdtrit(freedom, SHARES) / stdtrit(freedom, BOUNDS[1])
+    return stdtrit(degrees_of_freedom, SHARES) / stdtrit(degrees_of_freedom, BOUNDS[1])
 
 
-def mortality_error(rates: Sequence[Rate]) -> Floats:
+def mortality_error(rates: Sequence[Mortality]) -> Floats:
     """Factors of mean 1, by which the releases' deaths err if each rate has a beta distribution.
 
     Examples
     --------
-    >>> factors = mortality_error([Rate(mean=0.2, se=0.05, share=1)])
+    >>> factors = mortality_error([Mortality(mean=0.2, se=0.05, share=1)])
     >>> round(float(factors.mean()), 3), round(float(factors.std()), 3)
     (1.0, 0.25)
     """

@@ -1,4 +1,4 @@
-"""The half-widths of 95% intervals."""
+"""95% intervals from a standard error."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,3 +29,19 @@ def lognormal_spread(cv: ArrayLike, point: ArrayLike = NORMAL_POINT) -> Floats:
     array([1.   , 7.389])
     """
     return np.exp(np.asarray(point) * np.sqrt(np.log1p(np.asarray(cv, float) ** 2)))
+
+
+def confidence_bounds(
+    kind: np.ndarray, estimate: Floats, se: Floats, summed_se: Floats, degrees_of_freedom: Floats
+) -> tuple[Floats, Floats]:
+    """The lower and upper bounds. A zero has none.
+
+    The `kind` "normal" is estimate ± t·se, and "summed_bounds" is estimate ± t·summed_se. Both stop at zero.
+    Any other is lognormal.
+    """
+    t = t_point(degrees_of_freedom)
+    margin = np.where(estimate > 0, t * np.where(kind == "summed_bounds", summed_se, se), np.nan)
+    factor = lognormal_spread(se / np.where(estimate > 0, estimate, np.nan), t)
+    is_symmetric = (kind == "normal") | (kind == "summed_bounds")
+    lower = np.where(is_symmetric, np.maximum(0, estimate - margin), estimate / factor)
+    return lower, np.where(is_symmetric, estimate + margin, estimate * factor)

@@ -1,12 +1,11 @@
 """What a method with joint draws hands to SQL, for its subtotals, periods, deaths and limits."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from bycatch.stats.arrays import Floats
 from bycatch.stats.draws import Drawn, summarise
+from bycatch.stats.unobserved import lognormal_errors
 from bycatch.study.schema import Study
 
 LEVEL = ["year", "factor", "level"]
@@ -45,9 +44,7 @@ class RequestedTotals:
         """The draws of `levels`, from those of the years and strata in `cells`, shared out by effort."""
         sums = np.zeros((len(self.levels), draws.shape[1]))
         for row, cell, share, own_cv in self.parts(cells).itertuples(index=False):
-            log_variance = np.log1p(own_cv**2)
-            error = rng.lognormal(-log_variance / 2, np.sqrt(log_variance), draws.shape[1]) if own_cv else 1
-            sums[row] += share * draws[cell] * error
+            sums[row] += share * draws[cell] * lognormal_errors(own_cv, draws.shape[1], rng)
         return sums
 
     def results(
@@ -59,11 +56,6 @@ class RequestedTotals:
         if self._sums_years:
             joint.append(_joint(pd.DataFrame({"year": years}), by_year, one_catch))
         return {"subtotal": subtotals, "joint": pd.concat(joint, ignore_index=True)}
-
-
-class Asked(RequestedTotals):
-    def __init__(self, study: Study, analysis: str, fleet_parts: Any) -> None:
-        super().__init__(study, analysis, fleet_parts.df())
 
 
 def _joint(keys: pd.DataFrame, drawn: Drawn, one_catch: float) -> pd.DataFrame:

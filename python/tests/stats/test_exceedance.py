@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from bycatch.stats.draws import through_bounds
-from bycatch.stats.exceedance import Rate, chance_over, from_draws, from_interval, mortality_error
+from bycatch.stats.exceedance import Mortality, chance_over, from_draws, from_interval, mortality_error
 
 QUICK = settings(max_examples=60, deadline=None, derandomize=True)
 
@@ -17,7 +17,7 @@ def test_an_interval_gives_back_the_distribution_that_made_it(limit):
     lognormal, cut = stats.lognorm(0.6, scale=100), stats.t(4, 100, 60)
     found = from_interval(100, *lognormal.interval(0.95), is_log=True)
     assert chance_over(found, limit) == pytest.approx(lognormal.sf(limit), abs=1e-4)
-    found = from_interval(100, 0, cut.ppf(0.975), is_log=False, freedom=4.7)
+    found = from_interval(100, 0, cut.ppf(0.975), is_log=False, degrees_of_freedom=4.7)
     assert chance_over(found, limit) == pytest.approx(cut.sf(limit), abs=1e-4)
 
 
@@ -36,7 +36,7 @@ def test_a_catch_that_equals_its_limit_has_not_passed_it():
 
 
 def test_the_errors_of_two_rates_are_independent():
-    rates = [Rate(0.5, 0.15, 0.5), Rate(0.1, 0.04, 0.5)]
+    rates = [Mortality(0.5, 0.15, 0.5), Mortality(0.1, 0.04, 0.5)]
     factors = mortality_error(rates)
     assert list(factors) == list(mortality_error(rates[::-1]))
     assert (factors.mean(), factors.std()) == pytest.approx((1, np.hypot(0.15, 0.2)), rel=0.003)

@@ -1,123 +1,90 @@
 """Turns trips, pools and fleet strata into the bootstrap's matrices."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
+from scipy.sparse import csr_array, vstack
 
-from bycatch.findings import Finding
-from bycatch.phrases import year_ranges
-from bycatch.sql import literal
-from bycatch.warehouse.results import BYCATCH_COLUMNS, stack
+from bycatch.fitting import Run
+from bycatch.methods.design.expansion import Expansion
+from bycatch.methods.design.sample import numbered
+from bycatch.stats.arrays import Integers
+from bycatch.stats.bootstrap import SUMS, TripSums, degrees_of_freedom, percentile_bounds
 
-if TYPE_CHECKING:
-    from bycatch.stats.bootstrap import TripSums
-
-# Of `study.analyses`.
-BOOTSTRAPPED = "interval_kind = 'bootstrap' and uses_fleet"
 CELL = ["year", "stratum_id"]
-# By Student's t, ±1.96 SE covers under 92% of the time with fewer degrees of freedom than this.
-LEAST_FREEDOM = 10
 
 
-def fit_bootstrap(
-    session: DuckDBPyConnection, analyses: DuckDBPyRelation, *tables: DuckDBPyRelation
-) -> DuckDBPyRelation:
-    """`tables` are the frames that `_bounds` takes, for all analyses."""
-    wanted = analyses.filter(BOOTSTRAPPED).project("analysis, method, years")
-    bounds: list[pd.DataFrame] = []
-    findings: list[Finding] = []
-    for analysis, method, years in wanted.fetchall():
-        logging.getLogger("bycatch").info("Bootstrapping %s", analysis)
-        frames = [table.filter(f"analysis = {literal(analysis)}").order("all").df() for table in tables]
-        series = list(_bounds(method, years, *frames))
-        bounds += [each.drop(columns="freedom").assign(analysis=analysis) for each in series]
-        if thin := {year for each in series for year in each.year[each.freedom < LEAST_FREEDOM]}:
-            findings.append(_few_trips(analysis, sorted(thin)))
-    return stack(session, BYCATCH_COLUMNS, {"annual": pd.concat(bounds)} if bounds else {}, findings)
+def bootstrap_years(expansion: Expansion, run: Run) -> pd.DataFrame:
+    """The bounds and degrees of freedom of each series and year of the analyses that ask for a bootstrap."""
+    years = expansion.strata[expansion.sample.setting("interval", expansion.strata.analysis) == "bootstrap"]
+    years = years[["series", "year"]].drop_duplicates()
+    columns = ["ci_lower", "ci_upper", "degrees_of_freedom"]
+    years[columns] = np.hstack([np.zeros((3, 0)), *run(_resample, _series(expansion, set(years.series)))]).T
+    return expansion.sample.named(years)
 
 
-def _few_trips(analysis: str, years: list[int]) -> Finding:
-    message = (
-        f"In {analysis}, the bootstrap has fewer than {LEAST_FREEDOM} trips beyond the first of each stratum "
-        f"in {year_ranges(years)}. With so few, the coverage probability of its 95% confidence interval can "
-        "be well below 95%. Merge strata whose rates are alike, or use `method: recommended` unless the "
-        "catch is raised from subsamples."
-    )
-    return Finding("warning", "few_trips", message, value=str(len(years)), analysis=analysis)
+def _resample(series: tuple[str, TripSums, Integers]) -> np.ndarray:
+    return np.vstack([percentile_bounds(*series), degrees_of_freedom(*series[1:])])
 
 
-def _bounds(
-    method: str,
-    years: str,
-    trips: pd.DataFrame,
-    catch: pd.DataFrame,
-    cells: pd.DataFrame,
-    pool_cells: pd.DataFrame,
-    fleet: pd.DataFrame,
-) -> Iterator[pd.DataFrame]:
-    from bycatch.stats.bootstrap import degrees_of_freedom, percentile_bounds
-
-    pool_cells = pool_cells.assign(part=pool_cells.year if years == "averaged" else 0)
-    for series_id, strata in fleet.groupby("series_id"):
-        observed = cells.loc[cells.series_id == series_id, CELL]
-        pieces = _pieces(trips.merge(observed), catch[catch.series_id == series_id])
-        members = pool_cells[pool_cells.pool_id.isin(strata.pool_id)].merge(observed)
-        sums = _trip_sums(pieces, members, strata)
-        homes = _home_strata(pieces, years)
-        lower, upper = percentile_bounds(method, sums, homes)
-        yield pd.DataFrame(
-            {"series_id": series_id, "year": np.unique(strata.year), "ci_lower": lower, "ci_upper": upper}
-        ).assign(freedom=degrees_of_freedom(sums, homes))
+def _series(expansion: Expansion, wanted: set[int]) -> Iterator[tuple[str, TripSums, Integers]]:
+    """The arguments of `percentile_bounds`, for each series in order."""
+    sample, announced = expansion.sample, None
+    trips, catch = sample.read("trips"), sample.read("trip_catch")
+    for series in sorted(wanted):
+        analysis = sample.series.analysis[series]
+        name, method, years = sample.analyses.loc[analysis, ["analysis", "method", "years"]]
+        if name != announced:
+            logging.getLogger("bycatch").info("Bootstrapping %s", announced := name)
+        observed = sample.cells.loc[sample.cells.series == series, ["analysis", *CELL]]
+        trip_cells = _trip_cells(trips.merge(observed), catch[catch.series == series])
+        members = expansion.members.loc[expansion.members.series == series, [*CELL, "pool", "part"]]
+        strata = expansion.strata[expansion.strata.series == series]
+        yield method, _trip_sums(trip_cells, members, strata), _home_strata(trip_cells, years)
 
 
-def _pieces(trips: pd.DataFrame, catch: pd.DataFrame) -> pd.DataFrame:
+def _trip_cells(trips: pd.DataFrame, catch: pd.DataFrame) -> pd.DataFrame:
     """One row a trip and cell, without the hauls whose catch of the series is unknown."""
-    pieces = trips.merge(catch, how="left").fillna(0)
-    pieces = pieces.assign(
-        hauls=pieces.hauls - pieces.unknown_hauls, effort=pieces.effort - pieces.unknown_effort
+    trip_cells = trips.merge(catch, "left", ["analysis", "trip", *CELL]).fillna(0)
+    trip_cells = trip_cells.assign(
+        hauls=trip_cells.hauls - trip_cells.unknown_hauls,
+        effort=trip_cells.effort - trip_cells.unknown_effort,
     )
-    pieces = pieces[pieces.hauls > 0]
+    trip_cells = trip_cells[trip_cells.hauls > 0]
     # Trip ids often start again each year.
-    return pieces.assign(trip=pieces.groupby(["trip", "year"]).ngroup())
+    return trip_cells.assign(trip=numbered(trip_cells, ["trip", "year"]))
 
 
-def _home_strata(pieces: pd.DataFrame, years: str) -> Any:
+def _home_strata(trip_cells: pd.DataFrame, years: str) -> Integers:
     """A trip is resampled in the stratum where it made most hauls, and takes all of its hauls along."""
-    homes = pieces.sort_values(["trip", "hauls", "stratum_id"]).drop_duplicates("trip", keep="last")
-    return homes.groupby(["stratum_id"] if years == "pooled" else CELL).ngroup().to_numpy()
+    homes = trip_cells.sort_values(["trip", "hauls", "stratum_id"]).drop_duplicates("trip", keep="last")
+    return numbered(homes, ["stratum_id"] if years == "pooled" else CELL)
 
 
-def _trip_sums(pieces: pd.DataFrame, members: pd.DataFrame, strata: pd.DataFrame) -> TripSums:
-    from scipy.sparse import csr_array, vstack
-
-    from bycatch.stats.bootstrap import SUMS, TripSums
-
+def _trip_sums(trip_cells: pd.DataFrame, members: pd.DataFrame, strata: pd.DataFrame) -> TripSums:
     def ones_at(rows: Any, columns: Any) -> csr_array:
         return csr_array((np.ones(len(rows)), (rows, columns)))
 
-    m = pieces.positive_hauls
-    centre = float((m * pieces.mean_log_rate).sum() / max(m.sum(), 1))
-    offset = pieces.mean_log_rate - centre
-    pieces = pieces.assign(log_sum=m * offset, log_squares=pieces.ss_log_rate + m * offset**2)
-    members = members.assign(part=members.groupby(["pool_id", "part"]).ngroup())
-    shares = pieces.merge(members)
-    shape = (members.part.max() + 1, pieces.trip.max() + 1)
+    m = trip_cells.positive_hauls
+    centre = float((m * trip_cells.mean_log_rate).sum() / max(m.sum(), 1))
+    offset = trip_cells.mean_log_rate - centre
+    trip_cells = trip_cells.assign(log_sum=m * offset, log_squares=trip_cells.ss_log_rate + m * offset**2)
+    members = members.assign(part=numbered(members, ["part"]))
+    shares = trip_cells.merge(members)
+    shape = (members.part.max() + 1, trip_cells.trip.max() + 1)
     by_trip = vstack(
         [csr_array((shares[name].to_numpy(float), (shares.part, shares.trip)), shape) for name in SUMS]
     )
     by_trip.eliminate_zeros()
-    pools, stratum_pool = np.unique(strata.pool_id, return_inverse=True)
+    pools, stratum_pool = np.unique(strata.pool, return_inverse=True)
     parts = members.drop_duplicates("part")
     return TripSums(
         by_trip=by_trip,
         log_centre=centre,
-        pool_parts=ones_at(np.searchsorted(pools, parts.pool_id), parts.part),
+        pool_parts=ones_at(np.searchsorted(pools, parts.pool), parts.part),
         stratum_pool=stratum_pool,
         year_strata=ones_at(np.unique(strata.year, return_inverse=True)[1], np.arange(len(strata))),
         effort=strata.fleet_effort.to_numpy(),
