@@ -23,6 +23,13 @@ def by_trips(hauls, plan, factors=()):
     return standardise(cells_of(hauls, factors), plan, cluster_cells_of(hauls, "trip", factors)).yearly
 
 
+def without_boats(hauls, design_effect):
+    cells = cells_of(hauls, ["boat"])
+    index = standardise(cells, Plan())
+    wider = replace(index.yearly, scaled_log_se=np.sqrt(design_effect) * index.yearly.scaled_log_se)
+    return omitted_factor_test(cells, replace(index, yearly=wider), "boat")
+
+
 def test_the_product_of_the_two_parts():
     """The rates 2 and 8 have the mean 5, with the variance 18/2. The proportion 0.2 has 0.2 × 0.8/10."""
     yearly = standardise(cells_of(pd.DataFrame({"year": 1, "rate": [2, 8] + [0] * 8})), Plan()).yearly
@@ -79,6 +86,8 @@ def test_a_level_that_one_trip_fished_adds_the_models_own_variance():
     yearly = by_trips(hauls, Plan(["area"]), ["area"])
     errors = np.array([-0.1, 0.1, 0]) / 4 / np.sqrt(1 - 1 / 2) + (np.array([0.01, 0.01, 0]) - 0.02 / 3) / 2
     assert (yearly.se / yearly.estimate) ** 2 == pytest.approx([errors @ errors + 0.02 / 4])
+    # The trips' variances are as 1, 1 and 4, so they count as 6²/18 trips.
+    assert yearly.degrees_of_freedom == pytest.approx([2 - 1])
 
 
 def test_reml_gives_the_analysis_of_variance_of_balanced_data():
@@ -145,10 +154,26 @@ def test_an_omitted_factor_is_judged_by_the_errors_of_the_clusters(design_effect
     """
     logs = np.tile([-1, 1], 30) + np.repeat([0, 0, 2.6], 20)
     hauls = pd.DataFrame({"year": np.repeat([1, 2, 2], 20), "boat": np.repeat(list("aab"), 20)})
-    cells = cells_of(hauls.assign(rate=np.exp(logs)), ["boat"])
-    index = standardise(cells, Plan())
-    wider = replace(index.yearly, scaled_log_se=np.sqrt(design_effect) * index.yearly.scaled_log_se)
-    assert bool(omitted_factor_test(cells, replace(index, yearly=wider), "boat")) == is_found
+    assert bool(without_boats(hauls.assign(rate=np.exp(logs)), design_effect)) == is_found
+
+
+def test_a_shift_takes_each_levels_own_variance_but_no_less_than_the_average():
+    """The shift is half of the second year's log ratio of boat 0 to boat 1. The average dispersion is 2."""
+    catch = np.full(3, 4000.0)
+    shift = poisson_shift(np.array([0, 1, 1]), np.array([0, 0, 1]), catch, catch, catch * [1, 1, 4], 2)
+    assert [-1, 1] @ shift.covariance @ [-1, 1] == pytest.approx((2 / 4000 + 4 / 4000) / 4, rel=0.01)
+
+
+@pytest.mark.parametrize(("design_effect", "is_clear"), [(1.45, True), (1.65, False)])
+def test_a_shift_is_clear_by_the_rise_in_variance_times_the_design_effect(design_effect, is_clear):
+    """Boat a has 40 hauls and then 2. Boat b has 38 in the second year, 3 higher, so the shift is 2.85.
+
+    The change has the variance (80 + 1.9 × 3²)/78/20 without boats, and 80/77 × (1/40 + 1/2) with them.
+    The shift is then 4.1 SEs, and 3.3 at a design effect of 1.54.
+    """
+    logs = np.tile([-1, 1], 40) + np.repeat([0, 3], [42, 38])
+    hauls = pd.DataFrame({"year": np.repeat([1, 2], 40), "boat": np.repeat(["a", "b"], [42, 38])})
+    assert without_boats(hauls.assign(rate=np.exp(logs)), design_effect).is_clear == is_clear
 
 
 def test_the_released_names_still_work():
