@@ -20,8 +20,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import yaml
-from measuring import DBT, measure, measure_build, report
-from warehouse import empty_project
+from measuring import DBT, measure, measure_build, measure_unit, report
 
 from bycatch.methods.index.fit import fit
 from bycatch.study.load import load_study
@@ -120,10 +119,10 @@ def main() -> int:
     parser.add_argument("study", nargs="?", type=Path)
     given = parser.parse_args().study
     definition, tows = read_study(given) if given else (SIMULATED_STUDY, simulate_tows())
+    unit = measure_unit(RUNS).cpu_seconds
     copies = math.ceil(MANY_HAULS / len(tows))
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        empty = empty_project(scratch / "empty").cpu_seconds
         plain = write_study(scratch / "plain", without_indices(definition), tows)
         indexed = write_study(scratch / "indexed", definition, tows)
         large = write_study(scratch / "large", definition, tows, copies)
@@ -131,10 +130,10 @@ def main() -> int:
         make_sums(large)
         few, many = least_in_turns(fit_seconds, [indexed, large], 5 * RUNS)
 
-    print(f"empty build {empty:.1f} s; the study {without:.1f} s, and {with_indices:.1f} s with its indices")
+    print(f"the study {without:.1f} s, and {with_indices:.1f} s with its indices")
     print(f"fits of {len(tows):,} hauls {few:.2f} s, and of {len(tows) * copies:,} hauls {many:.2f} s")
     met = [
-        report("what the indices add / an empty build", (with_indices - without) / empty, 1),
+        report("what the indices add / an import of dbt", (with_indices - without) / unit, 1),
         report("fits of a million hauls / fits of the study", many / few, MOST_SLOWDOWN),
     ]
     return int(not all(met))

@@ -1,8 +1,8 @@
 """What to tell the user about each problem of an index, and what to try."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,16 +23,6 @@ MOST_INFLATION = 1.5
 SIGNIFICANCE = 0.001
 # Thin levels are named once they add this share to the variance of a typical year's scaled index.
 MOST_ADDED_VARIANCE = 0.5
-
-
-class IndexFinding(NamedTuple):
-    """A finding, before its series is named."""
-
-    severity: Severity
-    check: str
-    value: str | None
-    message: str
-    years: tuple[int, ...] = ()
 
 
 # No problem of one index is an error, because an error would withhold every other analysis.
@@ -157,42 +147,30 @@ def findings_of(
         _thin_levels(cells, index),
         _dependence(cells, index, design_effect),
     )
-    for severity, check, value, message, years in found:
-        text = f"In {analysis}, for {series_name(species, disposition)}, {message}"
-        yield Finding(
-            severity,
-            check,
-            text,
-            value=value,
-            analysis=analysis,
-            species=species,
-            years=years,
-            disposition=disposition,
-        )
+    for each in found:
+        message = f"In {analysis}, for {series_name(species, disposition)}, {each.message}"
+        yield replace(each, message=message, analysis=analysis, species=species, disposition=disposition)
 
 
-def _confounded(cells: Cells, index: Index) -> Iterator[IndexFinding]:
+def _confounded(cells: Cells, index: Index) -> Iterator[Finding]:
     """Tests every factor, fitted or not, in the years that have an index."""
-    years, found = (
-        np.array(cells.levels[YEAR], int),
-        dict[tuple[tuple[int, ...], tuple[int, ...]], list[str]](),
-    )
+    years = np.array(cells.levels[YEAR], int)
+    found: dict[tuple[tuple[int, ...], tuple[int, ...]], list[str]] = {}
     own = cells.only((index.yearly.estimate > 0)[cells.codes[YEAR]])
     for factor in (name for name in cells.levels if name != YEAR):
         shape = len(years), len(cells.levels[factor])
         if division := divide(own.codes[YEAR], own.codes[factor], own.hauls, own.positives, shape):
-            found.setdefault((tuple(division.sets), tuple(years[division.in_doubt].tolist())), []).append(
-                factor
-            )
+            in_doubt = tuple(years[division.in_doubt].tolist())
+            found.setdefault((tuple(division.sets), in_doubt), []).append(factor)
         elif doubt := omitted_factor_test(cells, index, factor):
-            words = differs_within(factor, years, doubt)
-            yield IndexFinding("warning", "confounded", factor, words, tuple(years[doubt.years].tolist()))
+            words, in_doubt = differs_within(factor, years, doubt), tuple(years[doubt.years].tolist())
+            yield Finding("warning", "confounded", words, value=factor, years=in_doubt)
     for (sets, in_doubt), factors in found.items():
         words = confounded(factors, years, sets, in_doubt, is_index=True)
-        yield IndexFinding("warning", "confounded", listing(factors), words, in_doubt)
+        yield Finding("warning", "confounded", words, value=listing(factors), years=in_doubt)
 
 
-def _problems(cells: Cells, index: Index) -> Iterator[IndexFinding]:
+def _problems(cells: Cells, index: Index) -> Iterator[Finding]:
     for problem in index.problems:
         severity: Severity = "note" if problem.status in NOTES else "warning"
         template = ADVICE[problem.status]
@@ -201,19 +179,18 @@ def _problems(cells: Cells, index: Index) -> Iterator[IndexFinding]:
         words = _words(problem, cells)
         # A year's `status` tells of these, so they add no doubt of their own.
         value = words["factors"] or words["years"] or None
-        yield IndexFinding(severity, f"index_{problem.status}", value, template.format(**words))
+        yield Finding(severity, f"index_{problem.status}", template.format(**words), value=value)
 
 
-def _many_levels(cells: Cells, index: Index) -> Iterator[IndexFinding]:
+def _many_levels(cells: Cells, index: Index) -> Iterator[Finding]:
     for factor in dict.fromkeys(term for name in index.fits for term in index.selections[name].terms):
         count = len(cells.levels[factor])
         if factor != YEAR and count > MANY_LEVELS:
-            yield IndexFinding(
-                "note", "index_many_levels", factor, RARE_LEVELS.format(factor=factor, count=count)
-            )
+            message = RARE_LEVELS.format(factor=factor, count=count)
+            yield Finding("note", "index_many_levels", message, value=factor)
 
 
-def _thin_levels(cells: Cells, index: Index) -> Iterator[IndexFinding]:
+def _thin_levels(cells: Cells, index: Index) -> Iterator[Finding]:
     errors = index.yearly.scaled_log_se[index.yearly.scaled_log_se > 0]
     if not len(errors):
         return
@@ -223,25 +200,22 @@ def _thin_levels(cells: Cells, index: Index) -> Iterator[IndexFinding]:
             hauls, positives = (cells.total(thin.factor, each) for each in (cells.hauls, cells.positives))
             levels = [f"{names[at]} ({positives[at]:.0f} positive of {hauls[at]:.0f})" for at in thin.codes]
             message = THIN_LEVELS.format(factor=thin.factor, levels=listing(levels))
-            yield IndexFinding(
-                "warning", "index_thin_level", listing([names[at] for at in thin.codes]), message
+            yield Finding(
+                "warning", "index_thin_level", message, value=listing([names[at] for at in thin.codes])
             )
 
 
-def _dependence(cells: Cells, index: Index, design_effect: float) -> Iterator[IndexFinding]:
+def _dependence(cells: Cells, index: Index, design_effect: float) -> Iterator[Finding]:
     by_hauls = index.yearly.degrees_of_freedom is None
     if index.fits and by_hauls and design_effect > MOST_INFLATION:
-        yield IndexFinding(
-            "warning", "index_clustered_trips", f"{design_effect:.1f}", CLUSTERED.format(ratio=design_effect)
-        )
+        message = CLUSTERED.format(ratio=design_effect)
+        yield Finding("warning", "index_clustered_trips", message, value=f"{design_effect:.1f}")
     for part, fit in index.fits.items():
         ratio, chance = overdispersion(cells, fit)
         if ratio > MOST_INFLATION and chance < SIGNIFICANCE:
             severity: Severity = "warning" if by_hauls else "note"
-            words = OVERDISPERSED if by_hauls else OVERDISPERSED_CLUSTERS
-            yield IndexFinding(
-                severity, "index_overdispersed", f"{ratio:.1f}", words.format(part=part, ratio=ratio)
-            )
+            message = (OVERDISPERSED if by_hauls else OVERDISPERSED_CLUSTERS).format(part=part, ratio=ratio)
+            yield Finding(severity, "index_overdispersed", message, value=f"{ratio:.1f}")
 
 
 def _words(problem: Problem, cells: Cells) -> dict[str, str]:

@@ -57,7 +57,8 @@ def _moments(
     positive: pd.DataFrame, group: np.ndarray, hauls: Floats, constant: float | None
 ) -> list[Floats]:
     """Each group's hauls and positive hauls, and the count, mean and sum of squares of its responses."""
-    moments = pooled_moments(group, *positive[CLASS_SUMS].to_numpy(float).T, len(hauls))
+    count, mean, squares = positive[CLASS_SUMS].to_numpy(float).T
+    moments = pooled_moments(group, count, mean, squares, len(hauls))
     positives = moments[0]
     if constant is not None:
         zeros = hauls - positives, np.full(len(hauls), np.log(constant)), np.zeros(len(hauls))

@@ -1,12 +1,10 @@
 """The errors of an index whose hauls came in clusters, such as trips."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from bycatch.stats.arrays import Floats, Mask, sum_by
-from bycatch.stats.index import scaling
 from bycatch.stats.index.cells import YEAR, Cells, ClusterCells
 from bycatch.stats.index.part_models import PartFit, PartName, has_response
 from bycatch.stats.index.sandwich import Sandwich, sandwich
@@ -15,38 +13,25 @@ from bycatch.stats.index.sandwich import Sandwich, sandwich
 ALIKE = 1e-6
 
 
-@dataclass(frozen=True)
-class ClusterErrors:
-    """For each year, the errors of ln(index), and of ln(index) less its mean over years.
-
-    A `lone` year rests on one cluster, so nothing shows how far another would have differed.
-    """
-
-    log_se: Floats
-    degrees_of_freedom: Floats
-    scaled_log_se: Floats
-    scaled_degrees_of_freedom: Floats
-    lone: Mask
-
-
 def cluster_errors(
     cells: Cells,
     by_cluster: ClusterCells,
     fits: Mapping[PartName, PartFit],
-    estimate: Floats,
     slopes: Mapping[PartName, Floats],
-) -> ClusterErrors:
-    """The cluster-robust errors. `slopes` are the derivatives of ln(index) by each part's year means.
+    centring: Floats,
+) -> tuple[Floats, Floats, Mask]:
+    """The cluster-robust SEs, their degrees of freedom, and the years that rest on one cluster.
+
+    The first two have a row for ln(index), and one for that times `centring`. `slopes` are the derivatives
+    of ln(index) by each part's year means.
 
     A cluster's scores in the two parts are added before they are squared, which counts their covariance.
     The degrees of freedom are one fewer than the effective number of clusters (Carter, Schnepel and
     Steigerwald 2017), in which a cluster counts by the variance that it would give.
     """
-    years = len(estimate)
+    years = len(centring)
     # The first `years` columns are for the index, and the rest for the scaled index.
-    outputs = np.hstack(
-        [np.eye(years), scaling.centring_matrix(estimate, cells.total(YEAR, cells.positives)).T]
-    )
+    outputs = np.hstack([np.eye(years), centring.T])
     errors, weights = np.zeros((2, by_cluster.clusters, 2 * years))
     model_based = np.zeros(2 * years)
     counts = _clusters_per_year(cells, by_cluster.only(by_cluster.responses > 0))
@@ -54,12 +39,8 @@ def cluster_errors(
     for name, fit in fits.items():
         if fit.design is None or fit.solution is None or fit.residual_df < 1:
             continue
-        part = sandwich(
-            fit,
-            fit.design,
-            fit.solution,
-            by_cluster.in_cells(has_response(name, cells), has_response(name, by_cluster)),
-        )
+        own = by_cluster.in_cells(has_response(name, cells), has_response(name, by_cluster))
+        part = sandwich(fit, fit.design, fit.solution, own)
         gradients = slopes[name][:, None] * outputs
         influence = part.influence @ gradients
         errors += part.scores @ influence + np.outer(part.variance_scores / 2, gradients.sum(axis=0))
@@ -70,7 +51,7 @@ def cluster_errors(
     se = np.sqrt(np.maximum((errors**2).sum(axis=0) + model_based, 0))
     squares = (weights**2).sum(axis=0)
     degrees_of_freedom = np.maximum(weights.sum(axis=0) ** 2 / np.where(squares > 0, squares, 1) - 1, 1)
-    return ClusterErrors(se[:years], degrees_of_freedom[:years], se[years:], degrees_of_freedom[years:], lone)
+    return se.reshape(2, years), degrees_of_freedom.reshape(2, years), lone
 
 
 def _clusters_per_year(cells: Cells, by_cluster: ClusterCells) -> Floats:

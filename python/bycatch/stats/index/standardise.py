@@ -223,17 +223,18 @@ def _by_clusters(
     """The same estimates, with errors from the spread between clusters."""
     estimate = np.nan_to_num(yearly.estimate)
     slopes = scaling.log_slopes(estimate, yearly.proportion, constant)
-    errors = cluster_errors(cells, by_cluster, fits, estimate, slopes)
+    centring = scaling.centring_matrix(estimate, cells.total(YEAR, cells.positives))
+    (log_se, scaled_se), degrees_of_freedom, lone = cluster_errors(cells, by_cluster, fits, slopes, centring)
     # Clusters that agree to the last digit give no estimate of the variance.
-    agree = (yearly.se > 0) & (estimate * errors.log_se < ROUNDING * yearly.se)
-    known = (yearly.se > 0) & ~errors.lone & ~agree
-    lacking = [Problem(Status.ONE_CLUSTER, errors.lone), Problem(Status.NO_VARIANCE, agree & ~errors.lone)]
+    agree = (yearly.se > 0) & (estimate * log_se < ROUNDING * yearly.se)
+    known = (yearly.se > 0) & ~lone & ~agree
+    lacking = [Problem(Status.ONE_CLUSTER, lone), Problem(Status.NO_VARIANCE, agree & ~lone)]
     return replace(
         yearly,
-        se=np.where(known, estimate * errors.log_se, np.nan),
-        scaled_log_se=np.where(known, errors.scaled_log_se, np.nan),
-        degrees_of_freedom=np.where(known, errors.degrees_of_freedom, np.nan),
-        scaled_degrees_of_freedom=np.where(known, errors.scaled_degrees_of_freedom, np.nan),
+        se=np.where(known, estimate * log_se, np.nan),
+        scaled_log_se=np.where(known, scaled_se, np.nan),
+        degrees_of_freedom=np.where(known, degrees_of_freedom[0], np.nan),
+        scaled_degrees_of_freedom=np.where(known, degrees_of_freedom[1], np.nan),
         problems=yearly.problems + _in_years(lacking, estimate > 0),
     )
 

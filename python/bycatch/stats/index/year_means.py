@@ -22,7 +22,6 @@ class YearMeans:
     """
 
     mean: Floats
-    variance: Floats
     covariance: Floats
     contrasts: Floats
     confounded: Mask
@@ -30,12 +29,13 @@ class YearMeans:
     confounders: tuple[str, ...] = ()
     aliased: tuple[str, ...] = ()
 
+    @property
+    def variance(self) -> Floats:
+        return np.where(np.isnan(self.mean), np.nan, self.covariance.diagonal())
+
     @classmethod
     def unknown(cls, years: int) -> "YearMeans":
-        nothing = np.full(years, np.nan)
-        return cls(
-            nothing, nothing.copy(), np.zeros((years, years)), np.zeros((years, 0)), np.zeros(years, bool)
-        )
+        return cls(np.full(years, np.nan), np.zeros((years, years)), np.eye(years, 0), np.zeros(years, bool))
 
 
 def comparable_years(cells: Cells, design: DesignMatrix) -> Integers:
@@ -61,10 +61,10 @@ def year_means(cells: Cells, design: DesignMatrix, solution: Solution) -> YearMe
     confounded = (design.columns[YEAR] >= 0) & ~comparable
     terms = [term for term in design.columns if term != YEAR]
     aliased_terms = tuple(term for term in terms if _is_aliased(design, term))
-    mean, variance = np.full(count, np.nan), np.full(count, np.nan)
+    mean = np.full(count, np.nan)
     covariance, contrasts = np.zeros((count, count)), np.zeros((count, design.rank))
     if not len(years):
-        return YearMeans(mean, variance, covariance, contrasts, confounded, confounders=aliased_terms)
+        return YearMeans(mean, covariance, contrasts, confounded, confounders=aliased_terms)
 
     seen = cells.only(comparable[cells.codes[YEAR]])
     weights = {term: _shares(seen, term, [term]) for term in terms}
@@ -76,9 +76,8 @@ def year_means(cells: Cells, design: DesignMatrix, solution: Solution) -> YearMe
     mean[years] = contrasts[years] @ solution.coefficients
     whitened = linalg.solve_triangular(solution.root, contrasts[years].T, lower=True)
     covariance[np.ix_(years, years)] = solution.residual_variance * whitened.T @ whitened
-    variance[years] = covariance.diagonal()[years]
     confounders = aliased_terms if confounded.any() else ()
-    return YearMeans(mean, variance, covariance, contrasts, confounded, weights, confounders, aliased)
+    return YearMeans(mean, covariance, contrasts, confounded, weights, confounders, aliased)
 
 
 def _is_aliased(design: DesignMatrix, term: str) -> bool:

@@ -50,7 +50,7 @@ class Family:
     def log_density(self, eta: Floats) -> LogDensity:
         raise NotImplementedError
 
-    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, density: LogDensity) -> list[Sensitivity]:
         return []
 
     def mean(self, eta: Floats) -> Floats:
@@ -133,12 +133,12 @@ class NegativeBinomial(Family):
         value = self._constant + self.y * log_odds - total * np.log1p(odds)
         return LogDensity(value, self.y - total * share, second, second * (1 - 2 * share))
 
-    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, density: LogDensity) -> list[Sensitivity]:
         size, odds = self.size, np.exp(eta) / self.size
         share = odds / (1 + odds)
         digammas = _where_positive(self.y, special.digamma(self.y[self.y > 0] + size) - special.digamma(size))
-        value = digammas - np.log1p(odds) - log_density.first / size
-        first, second = -share - log_density.second / size, -share / (1 + odds) - log_density.third / size
+        value = digammas - np.log1p(odds) - density.first / size
+        first, second = -share - density.second / size, -share / (1 + odds) - density.third / size
         return [(value * self._size_slope, first * self._size_slope, second * self._size_slope)]
 
     def variance(self, mean: Floats) -> Floats:
@@ -179,12 +179,10 @@ class NegativeBinomial1(Family):
         third[some] += one + 3 * two + three
         return LogDensity(value, first, second, third)
 
-    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, density: LogDensity) -> list[Sensitivity]:
         slope, common = self._excess_slope / self.excess, np.exp(eta) / (1 + self.excess)
-        value = self.y / (1 + self.excess) - log_density.first - common
-        return [
-            (slope * value, -slope * (log_density.second + common), -slope * (log_density.third + common))
-        ]
+        value = self.y / (1 + self.excess) - density.first - common
+        return [(slope * value, -slope * (density.second + common), -slope * (density.third + common))]
 
     def variance(self, mean: Floats) -> Floats:
         return mean * (1 + self.excess)
@@ -228,16 +226,16 @@ class Tweedie(Family):
             value, observed - expected, one * observed - two * expected, one**2 * observed - two**2 * expected
         )
 
-    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, density: LogDensity) -> list[Sensitivity]:
         (observed, expected), one, two = self._kernel_terms(eta), 1 - self.power, 2 - self.power
         kernel, slope = observed / one - expected / two, self._power_slope
         by_power = self._series.by_power - eta * kernel + observed / one**2 - expected / two**2
         return [
-            (self._series.by_log_dispersion - kernel, -log_density.first, -log_density.second),
+            (self._series.by_log_dispersion - kernel, -density.first, -density.second),
             (
                 slope * by_power,
-                -slope * eta * log_density.first,
-                -slope * (eta * log_density.second + log_density.first),
+                -slope * eta * density.first,
+                -slope * (eta * density.second + density.first),
             ),
         ]
 
@@ -276,10 +274,10 @@ class Gamma(_Positive):
         value = shape * log_scaled - scaled - special.gammaln(shape) - self._log_y
         return LogDensity(value, scaled - shape, -scaled, scaled)
 
-    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, density: LogDensity) -> list[Sensitivity]:
         shape = 1 / self.dispersion
-        value = log_density.first - shape * (self._log_y - eta + np.log(shape) - special.digamma(shape))
-        return [(value, -log_density.first, -log_density.second)]
+        value = density.first - shape * (self._log_y - eta + np.log(shape) - special.digamma(shape))
+        return [(value, -density.first, -density.second)]
 
     def variance(self, mean: Floats) -> Floats:
         return self.dispersion * mean**2
@@ -296,8 +294,8 @@ class Lognormal(_Positive):
         value = -(np.log(2 * np.pi * self.dispersion) + precision * error**2) / 2 - self._log_y
         return LogDensity(value, precision * error, np.full(len(eta), -precision), np.zeros(len(eta)))
 
-    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
-        return [((log_density.first * (self._log_y - eta) - 1) / 2, -log_density.first, -log_density.second)]
+    def sensitivities(self, eta: Floats, density: LogDensity) -> list[Sensitivity]:
+        return [((density.first * (self._log_y - eta) - 1) / 2, -density.first, -density.second)]
 
     def mean(self, eta: Floats) -> Floats:
         return np.exp(eta + self.dispersion / 2)
@@ -325,9 +323,9 @@ class GroupedNormal(Family):
         value = -(np.log(2 * np.pi / precision) + precision * (error**2 + self.y[1])) / 2
         return LogDensity(value, precision * error, np.full(len(eta), -precision), np.zeros(len(eta)))
 
-    def sensitivities(self, eta: Floats, log_density: LogDensity) -> list[Sensitivity]:
+    def sensitivities(self, eta: Floats, density: LogDensity) -> list[Sensitivity]:
         squares = (self.y[0] - eta) ** 2 + self.y[1]
-        return [((-log_density.second * squares - 1) / 2, -log_density.first, -log_density.second)]
+        return [((-density.second * squares - 1) / 2, -density.first, -density.second)]
 
 
 def _where_positive(y: Floats, values: Floats) -> Floats:

@@ -48,16 +48,12 @@ class LaplacePoint:
         if latent.is_costly:
             self.mode_tolerance = max(self.mode_tolerance, COSTLY_MODE_TOLERANCE)
         self.beta, sds, own, self.shapes = problem.split(parameters)
-        self.prior: LatentPrior = (
-            near.prior if near and np.array_equal(self.shapes, near.shapes) else latent.priors.at(self.shapes)
-        )
+        has_shapes = near is not None and np.array_equal(self.shapes, near.shapes)
+        self.prior: LatentPrior = near.prior if near and has_shapes else latent.priors.at(self.shapes)
         self.sds = np.where(np.abs(sds) < LEAST_SD, LEAST_SD, sds)
         self.scales = np.append(self.sds, 1)[latent.block_of]
-        self.family: Family = (
-            near.family
-            if near and np.array_equal(own, near.family.parameters)
-            else problem.family(problem.y, own)
-        )
+        has_family = near is not None and np.array_equal(own, near.family.parameters)
+        self.family: Family = near.family if near and has_family else problem.family(problem.y, own)
         self._fixed_part = problem.offset + problem.fixed @ self.beta
         start = np.zeros(latent.size)
         if near:
@@ -107,9 +103,8 @@ class LaplacePoint:
                 return
             direction = step + max((gain - last_slope @ step) / last_gain, 0) * direction
             along = latent.times(self.scales * direction)
-            curvature = direction @ (self.prior.matrix @ direction) - weights @ (
-                self.log_density.second * along**2
-            )
+            curvature = direction @ (self.prior.matrix @ direction)
+            curvature -= weights @ (self.log_density.second * along**2)
             start, log_joint, last_slope, last_gain = self.mode, self.log_joint, slope, gain
             self._move_to(start + direction * (slope @ direction) / curvature)
             if not self.log_joint > log_joint - SAFE_GAIN * (gain < SAFE_GAIN):
@@ -124,15 +119,11 @@ class LaplacePoint:
                 self._conjugate_gradients(older)
             self.information = -weights * self.log_density.second
             try:
-                self.curvature, is_concave = (
-                    Curvature(latent, self.prior, self.scales, self.information),
-                    True,
-                )
+                self.curvature = Curvature(latent, self.prior, self.scales, self.information)
+                is_concave = True
             except np.linalg.LinAlgError:
-                self.curvature, is_concave = (
-                    Curvature(latent, self.prior, self.scales, np.abs(self.information)),
-                    False,
-                )
+                self.curvature = Curvature(latent, self.prior, self.scales, np.abs(self.information))
+                is_concave = False
             slope, older = self._slope(), self.curvature
             step = self.curvature.solve(slope)
             gain = float(slope @ step)
@@ -170,15 +161,11 @@ class LaplacePoint:
             for value, first, second in self.family.sensitivities(self.eta, log_density)
         ]
         by_beta = problem.fixed_transposed @ score - problem.penalty @ self.beta
-        by_sd = (
-            latent.by_block(by_value)
-            - effective_df / self.sds
-            + latent.has_sd_prior * (1 / self.sds - self.sds)
-        )
+        by_sd = latent.by_block(by_value) - effective_df / self.sds
+        by_sd += latent.has_sd_prior * (1 / self.sds - self.sds)
         quadratic_forms = [(self.mode + 2 * adjoint) @ (slope @ self.mode) for slope in self.prior.slopes]
-        by_shape = (self.prior.log_determinant_slopes - traces - quadratic_forms) / 2 - latent.priors.penalty(
-            self.shapes
-        )[1]
+        by_shape = (self.prior.log_determinant_slopes - traces - quadratic_forms) / 2
+        by_shape -= latent.priors.penalty(self.shapes)[1]
         return np.concatenate([by_beta, by_sd, own, by_shape])
 
     @cached_property

@@ -128,12 +128,9 @@ def refined(fit: LatentFit) -> LaplacePoint:
 
 def maximise_from(point: LaplacePoint, guess: Floats | None = None, *, is_rough: bool = False) -> LatentFit:
     problem, age = point.problem, 0
-    steps_per_hessian, tolerance = (
-        (COSTLY_STEPS_PER_HESSIAN, COSTLY_TOLERANCE)
-        if problem.latent.is_costly
-        else (STEPS_PER_HESSIAN, TOLERANCE)
-    )
-    tolerance = ROUGH_TOLERANCE if is_rough else tolerance
+    is_costly = problem.latent.is_costly
+    steps_per_hessian = COSTLY_STEPS_PER_HESSIAN if is_costly else STEPS_PER_HESSIAN
+    tolerance = ROUGH_TOLERANCE if is_rough else COSTLY_TOLERANCE if is_costly else TOLERANCE
     if guess is not None:
         covariance, age = guess, 1
     for _ in range(MOST_STEPS):

@@ -16,13 +16,7 @@ from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.latent.laplace import LaplacePoint, RoughPoint
 from bycatch.stats.latent.optimise import LatentFit, best_coefficients, positive_inverse
 from bycatch.stats.latent.prior import ShapedPrecision
-from bycatch.stats.latent.variational import (
-    TOLERANCE,
-    VariationalPoint,
-    misjudges_variance,
-    nearest_normal,
-    tempered,
-)
+from bycatch.stats.latent.variational import TOLERANCE, VariationalPoint, is_biased, nearest_normal, tempered
 
 # More variances need more points to cover them.
 POINTS_PER_VARIANCE = 8
@@ -64,10 +58,8 @@ class _Proposal:
         problem = fit.point.problem
         count, blocks = problem.coefficients, len(problem.latent.blocks)
         precision = positive_inverse(fit.covariance[count:, count:])
-        self._beta_slopes, self._own = (
-            fit.covariance[:count, count:] @ precision,
-            fit.point.parameters[count:],
-        )
+        self._beta_slopes = fit.covariance[:count, count:] @ precision
+        self._own = fit.point.parameters[count:]
         # An SD with a prior of its own has that in its precision already.
         needs_prior = ~np.pad(problem.latent.has_sd_prior, (0, len(precision) - blocks))
         self.scale = np.full(len(precision), PRIOR_SD)
@@ -75,10 +67,8 @@ class _Proposal:
             if block.is_dense or isinstance(block.precision, ShapedPrecision):
                 self.scale[place] = max(PRIOR_SD, abs(self._own[place]))
         covariance = positive_inverse(precision / inflation + np.diag(needs_prior / self.scale**2))
-        self.root, is_shrunk = (
-            np.linalg.cholesky(covariance),
-            needs_prior & (np.arange(len(precision)) < blocks),
-        )
+        self.root = np.linalg.cholesky(covariance)
+        is_shrunk = needs_prior & (np.arange(len(precision)) < blocks)
         self.centre = self._own - covariance @ (self._own * is_shrunk / self.scale**2)
 
     def step(self, scores: Floats) -> Floats:
@@ -164,7 +154,7 @@ def draw_about(
         point = tempered(best_coefficients(point, TOLERANCE), inflation)
         drawn = _draws_at(point, share, everything, rng)
         beta, effects = drawn.beta[:, :PILOT_DRAWS], drawn.effects[:, :PILOT_DRAWS]
-        if misjudges_variance(
+        if is_biased(
             point, (point.problem.fixed @ beta + point.problem.latent.times(effects)).var(axis=1, ddof=1)
         ):
             point = _allowing_for_skew(point, rng)

@@ -71,7 +71,7 @@ def tempered(point: LaplacePoint, inflation: float) -> LaplacePoint:
     return VariationalPoint(replace(point.problem, inflation=inflation, tilt=tilt), point.parameters, point)
 
 
-def misjudges_variance(point: LaplacePoint, variances: Floats) -> bool:
+def is_biased(point: LaplacePoint, variances: Floats) -> bool:
     """Whether η varies so much more or less than the point allows for that its mean rate would be wrong."""
     excess = np.minimum((variances - point.problem.eta_variance) / 2, 50)
     return not 1 / MOST_EXCESS < np.average(np.exp(excess), weights=np.abs(point.information)) < MOST_EXCESS
@@ -82,16 +82,13 @@ def nearest_normal(point: LaplacePoint, variance_at: Callable[[LaplacePoint], Fl
     problem, variance = point.problem, None
     for iteration in range(MOST_ITERATIONS):
         found = variance_at(point)
-        if variance is not None and not misjudges_variance(point, found):
+        if variance is not None and not is_biased(point, found):
             error = np.average(np.abs(found - variance), weights=np.abs(point.information))
             if error < VARIANCE_TOLERANCE or iteration >= USUAL_ITERATIONS:
                 break
         # A wide variance makes the next one narrow, so each iteration goes half way.
-        variance = (
-            np.minimum(found, FIRST_VARIANCE)
-            if variance is None
-            else np.minimum(np.sqrt(found * variance), WIDEST_VARIANCE)
-        )
+        limit = FIRST_VARIANCE if variance is None else WIDEST_VARIANCE
+        variance = np.minimum(found if variance is None else np.sqrt(found * variance), limit)
         point = best_coefficients(
             VariationalPoint(replace(problem, eta_variance=variance), point.parameters, point), TOLERANCE
         )
