@@ -1,7 +1,12 @@
-{# Whether some haul or trip of an input is on several rows, as a constant. #}
+{# Whether a table that this run has finished has a row that meets the condition, as a constant. #}
+{% macro has_rows(table, condition='true') %}
+    {% set query = 'select exists (from ' ~ table ~ ' where ' ~ condition ~ ')' %}
+    {{ return(is_built(table.schema, table.identifier) and ask_once(query)) }}
+{% endmacro %}
+
+{# Whether some haul or trip of an input is on several rows. #}
 {% macro has_later_rows(input) %}
-    {% set query = 'select 1 from ' ~ ref('stg_later_rows') ~ ' where input = ' ~ text_literal(input) ~ ' limit 1' %}
-    {{ return(is_built('staging', 'stg_later_rows') and run_query(query).rows | length > 0) }}
+    {{ return(has_rows(ref('stg_later_rows'), "input = '" ~ input ~ "'")) }}
 {% endmacro %}
 
 {# A join that keeps only the first row of each haul or trip. #}

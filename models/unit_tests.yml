@@ -144,8 +144,8 @@ unit_tests:
         - {stratum_id: 2, estimate: null, rate_source: unobserved}
         - {stratum_id: 3, estimate: 0, rate_source: unobserved}
 
-  - name: empty_files_and_models_without_a_fleet_are_reported
-    model: check_empty_inputs
+  - name: an_empty_file_is_an_error_only_if_every_analysis_needs_its_table
+    model: check_reading
     given:
       - input: ref('input_files')
         format: csv
@@ -154,13 +154,10 @@ unit_tests:
           file,hauls,hauls.csv,0
           file,catch,catch.csv,0
           file,sizes,sizes.csv,3
-      - input: source('study', 'analyses')
-        rows: [{analysis: a, kind: bycatch, is_model: true}, {analysis: b, kind: bycatch, is_model: false}]
-      - input: source('study', 'settings')
-        rows: [{has_fleet: false, study_file: study.yml}]
+      - {input: "ref('odd_value_uses')", rows: []}
+      - {input: "ref('stg_later_rows')", rows: []}
+      - {input: "source('study', 'software')", rows: []}
     expect:
       rows:
-        - {severity: error, file: hauls.csv, analysis: null}
-        - {severity: warning, file: catch.csv, analysis: null}
-        - {severity: warning, file: study.yml, analysis: a}
-        - {severity: note, file: study.yml, analysis: b}
+        - {severity: error, file: hauls.csv}
+        - {severity: warning, file: catch.csv}

@@ -79,7 +79,7 @@ models:
     config: {meta: {grain: [species, disposition, year]}}
     description: One row for each year in which a species, or a disposition, was not recorded. NULL stands for all of either.
   - name: int_fleet_classes
-    config: {meta: {grain: [year, FACTORS, GAPS, is_blank, class]}}
+    config: {meta: {grain: [year, FACTORS, GAPS, is_blank, effort_class]}}
     description: The logbook's sums, one row for each base cell and class of effort. A blank or zero effort has no class.
   - name: int_fleet_parts
     config: {meta: {grain: [analysis, year, stratum_id, factor, level]}}

@@ -1,6 +1,6 @@
-{% set has_strays = study_has(
-    "incomplete_rows = 'exclude' and exists (from " ~ ref('stg_catch') ~ " where haul_number is null)"
-) if is_built('staging', 'stg_catch') else 'false' %}
+{% set may_leave_out =
+    study_has("incomplete_rows = 'exclude'") == 'true' and has_rows(ref('stg_catch'), 'haul_number is null')
+%}
 
 with catch as (select * from {{ ref('stg_catch') }}),
 
@@ -52,13 +52,13 @@ strays as (
 -- Leaving out a row of a haul that is listed would leave that haul in, with too little catch.
 bare_hauls as (
     select distinct {{ bare_id('haul_id') }} as bare from {{ ref('stg_hauls') }}
-    where haul_id is not null and {{ has_strays }}
+    where haul_id is not null and {{ may_leave_out }}
 ),
 
 judged_strays as (
     select
         strays.*,
-        strays.input = 'catch' and {{ has_strays }}
+        strays.input = 'catch' and {{ may_leave_out }}
         and exists (select 1 from catch where catch.haul_number is not null)
         and {{ bare_id('strays.haul_id') }} not in (select bare_hauls.bare from bare_hauls) as is_left_out
     from strays

@@ -2,11 +2,6 @@ with cells as (select * from {{ ref('int_analysis_cells') }}),
 
 headers as (select * from {{ ref('stg_headers') }}),
 
-analyses as (select * from {{ source('study', 'analyses') }} where kind != 'derived'),
-
--- Every column of an input is listed under its first file.
-files as (select distinct on (input) * from headers),
-
 totals as (
     select
         analysis,
@@ -95,7 +90,7 @@ unknown_catch as (
     select
         analysis,
         species,
-        (select files.file from files where files.input = 'catch') as file,
+        (select min(headers.file) from headers where headers.input = 'catch') as file,
         unknown_hauls::varchar as value,
         format(
             '{:,} hauls are left out of {} for {} ({}), because an amount or disposition is missing, and that '
@@ -207,17 +202,3 @@ select
     *
 from left_out
 where {{ study_has("incomplete_rows = 'exclude'") }}
-union all by name
-select
-    'warning' as severity,
-    if(files.input = 'hauls', 'no_hauls', 'no_fleet_effort') as "check",
-    files.file,
-    analyses.analysis,
-    format(
-        '{} uses no row of this file, so it estimates no bycatch. Check its `where` and `rate_years`.',
-        analyses.analysis
-    ) as message
-from analyses
-inner join files on files.input = 'hauls' or (files.input = 'fleet' and analyses.uses_fleet)
-anti join totals
-    on analyses.analysis = totals.analysis and files.input = totals.input and totals.row_count > totals.left_out

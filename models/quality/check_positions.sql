@@ -62,7 +62,49 @@ judged as (
 
 kept as ({{ first_of_each('judged', 'input, problem, is_used') }}),
 
-headers as (select * from ({{ columns_of_fields() }}) as fields where field = 'position')
+fields as ({{ columns_of_fields() }}),
+
+headers as (select * from fields where field = 'position'),
+
+grid_cells as ({{ analysis_grids() }}),
+
+-- An index is a sum over the whole grid, so no row of it may be left out, whatever `incomplete_rows` says.
+grid_faults as (
+    select
+        'missing_value' as "check",
+        odd_values.file,
+        odd_values.row,
+        odd_values.header as "column",
+        if(
+            odd_values.problem = 'ungrouped',
+            format('{} is in none of the factor''s `groups`. Add it to one.', odd_values.value),
+            'The value is missing. Fill it in. Delete the row only if the index should not cover this cell.'
+        ) as message
+    from {{ ref('stg_odd_values') }} as odd_values
+    semi join grid_cells
+        on
+            odd_values.file = grid_cells.file and odd_values.row = grid_cells.row
+            and list_contains(
+                ['position', 'area']
+                || list_transform(grid_cells.needed_factors, lambda place: 'factor_' || place)
+                || list_transform(grid_cells.needed_covariates, lambda place: 'covariate_' || place),
+                odd_values.field
+            )
+    where odd_values.input = 'grid' and odd_values.problem in ('blank', 'ungrouped')
+    union by name
+    select
+        'impossible_area' as "check",
+        raw.file,
+        raw.row,
+        (select fields.header from fields where fields.field = 'area') as "column",
+        'A cell''s area must be a finite number above 0. Correct it, or delete the row if the cell is all land.'
+            as message
+    from {{ source('raw', 'grid') }} as raw
+    semi join grid_cells on raw.file = grid_cells.file and raw.row = grid_cells.row and grid_cells.area is null
+    where not isnan(raw.area)
+),
+
+kept_grid_faults as ({{ first_of_each('grid_faults', '"check", "column"') }})
 
 select
     if(kept.is_used, 'error', 'warning') as severity,
@@ -118,3 +160,8 @@ where
     -- Otherwise they are reported as any missing value is.
     and not exists (select 1 from analyses where blanks.input = 'hauls' or analyses.uses_fleet)
 group by blanks.input
+union all by name
+select
+    'error' as severity,
+    *
+from kept_grid_faults

@@ -47,7 +47,15 @@ unlisted as (
     where is_used and not exists (select 1 from judged where judged.severity = 'error')
 ),
 
-kept as ({{ first_of_each('unlisted', 'header') }})
+kept as ({{ first_of_each('unlisted', 'header') }}),
+
+files as (
+    select
+        *,
+        sum(row_count) over (partition by input) as rows_in_input
+    from {{ ref('input_files') }}
+    where result = 'file'
+)
 
 select * from judged
 union all by name
@@ -60,3 +68,12 @@ select
     'This cell cannot be read as a number or date. Correct it, or leave it blank if unknown.' as message,
     stands_for
 from kept
+union all by name
+select
+    if(rows_in_input = 0 and input in ('hauls', 'fleet', 'grid'), 'error', 'warning') as severity,
+    'empty_file' as "check",
+    file,
+    'The table has a header but no rows. Check that it is the right file and sheet, and that it was saved whole.'
+        as message
+from files
+where row_count = 0

@@ -1,3 +1,4 @@
+{% set fewest_lists, usual_share = 3, 0.9 %}
 {% set has_any = has_later_rows('hauls') or has_later_rows('fleet') %}
 
 with later_rows as (select * from {{ ref('stg_later_rows') }} where {{ has_any }}),
@@ -37,6 +38,25 @@ disagreements as (
 ),
 
 blank_ids as (select * from {{ ref('stg_odd_values') }} where field = 'fleet_id'),
+
+-- A haul's rows of one species, as a table of lengths has them. Rows that all have 1 are single animals.
+lists as (
+    select
+        min((file, "row")) as place,
+        min(amount) = max(amount) as is_repeated
+    from {{ ref('stg_catch') }}
+    where amount > 0 and haul_number is not null and {{ has_later_rows('hauls') }}
+    group by haul_number, species, disposition
+    having count(*) > 1 and bool_or(abs(amount / raised_by - 1) > 1e-9)
+),
+
+repeats as (
+    select
+        min(place) filter (where is_repeated) as place,
+        count(*) filter (where is_repeated) as repeated,
+        count(*) as lists
+    from lists
+),
 
 kept as ({{ first_of_each('disagreements', 'input, header') }}),
 
@@ -93,3 +113,20 @@ select
 from later_rows
 where partner_id is not null
 having count(*) > 0
+union all by name
+select
+    'warning' as severity,
+    'repeated_catch_total' as "check",
+    repeats.place[1] as file,
+    repeats.place[2] as "row",
+    fields.header as "column",
+    format(
+        'Where a haul has several rows of a species, they have the same amount in {:,} of {:,} cases. The rows are '
+        || 'added up. If the amount is the haul''s total, repeated for each length, the catch is too high: name '
+        || 'the columns of each row''s own number and raising factor as `catch.amount`, or keep the total on one '
+        || 'of its rows and write 0 on the others.',
+        repeats.repeated, repeats.lists
+    ) as message
+from repeats
+inner join ({{ columns_of_fields() }}) as fields on fields.field = 'amount'
+where repeats.repeated >= greatest({{ fewest_lists }}, {{ usual_share }} * repeats.lists)

@@ -5,12 +5,21 @@
 
 with analyses as (select * from {{ source('study', 'analyses') }}),
 
+fields as ({{ columns_of_fields() }}),
+
 raising_columns as (
-    select * from ({{ columns_of_fields() }}) as fields
+    select * from fields
     where field in ('sampled', 'amount')
     order by field desc
     limit 1
 ),
+
+zero_factors as (
+    select * from {{ ref('stg_catch') }}
+    where raised_by = 0 and {{ study_has('has_raising_factors') }}
+),
+
+kept as ({{ first_of_each('zero_factors', 'file') }}),
 
 strata as (
     select
@@ -75,3 +84,16 @@ select
     raising_columns.header as "column"
 from findings
 cross join raising_columns
+union all by name
+select
+    'warning' as severity,
+    'zero_raising_factor' as "check",
+    kept.file,
+    kept.row,
+    fields.header as "column",
+    '0' as value,
+    'A factor of 0 erases this row''s count. Write 1 if the count needs no raising. If the 0 is the count, list '
+    || 'its column first in `catch.amount`.' as message,
+    kept.stands_for
+from kept
+inner join fields on fields.field = 'amount'

@@ -1,3 +1,5 @@
+{{ config(materialized='view') }}
+
 with odd_values as (
     select
         *,

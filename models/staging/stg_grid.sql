@@ -1,4 +1,3 @@
-{{ config(meta={'only_with': 'grid'}) }}
 {% set renamed = renamed_fields('grid') %}
 
 select

@@ -26,9 +26,9 @@ odd_numbers as (
             when {{ is_logged }} then value not between 1e-18 and 1e18
             when starts_with(field, 'factor_') or starts_with(field, 'covariate_')
                 then value in (-9, -99, -999, -9999) or abs(value) > 1e18
-            -- check_design reports these.
+            -- check_analyses reports these.
             when field = 'sampling_weight' then false
-            -- check_positions and check_grid report these.
+            -- check_positions reports these.
             when field in ('position', 'area') then false
             when field = 'effort' and value = 0 and {{ study_has('keeps_zero_effort') }} then false
             when field = 'sampled' then value not between 1e-18 and 1

@@ -1,4 +1,3 @@
-{{ config(meta={'only_with': 'sizes'}) }}
 {% set renamed = renamed_fields('sizes') %}
 
 select

@@ -66,7 +66,8 @@ partial_years as (
         year,
         bool_or(input = 'fleet') as in_fleet,
         bool_or(input = 'hauls') as in_hauls
-    from {{ ref('partial_years') }}
+    from {{ ref('input_patterns') }}
+    where result = 'partial_years'
     group by year
 ),
 

@@ -148,3 +148,15 @@ def test_a_missing_column_and_a_passed_limit_are_reported_together(tmp_path):
     )
     errors = [(found["check"], found["file"], found["column"]) for found in failed.findings()]
     assert errors == [("missing_column", "fleet.csv", "days"), ("over_limit", "hauls.csv", "tow")]
+
+
+def test_no_fleet_is_only_a_note_for_an_analysis_that_still_gives_rates(tmp_path):
+    study = {
+        "hauls": {"file": "hauls.csv", "year": "year"},
+        "catch": {"columns": {"ray": "rays"}},
+        "analyses": {"rates": {"method": "ratio"}, "fitted": {"method": "recommended"}},
+    }
+    write_study(tmp_path, study, hauls="year,rays\n2020,1\n")
+    checked = run_dbt(tmp_path, tmp_path / "out", "build", "--select", "+input_findings")
+    severities = {each["analysis"]: each["severity"] for each in checked.findings("no_fleet")}
+    assert severities == {"rates": "note", "fitted": "warning"}

@@ -1,11 +1,13 @@
--- A haul with no weight or vessel cannot be left out as incomplete, since the rest would misstate the design.
-
 with analyses as (select * from {{ source('study', 'analyses') }}),
 
 used as (select * from {{ ref('needed_cells') }} where status = 'used'),
 
 headers as ({{ columns_of_fields() }}),
 
+-- Every column of an input is listed under its first file.
+files as (select distinct on (input) * from headers),
+
+-- A haul with no weight or vessel cannot be left out as incomplete, since the rest would misstate the design.
 needed_hauls as (
     select
         hauls.file,
@@ -94,3 +96,41 @@ select
     || 'species composition describe the sample as it is. There is no coverage plan, since that assumes hauls drawn '
     || 'with equal chance.' as message
 where {{ study_has('has_weights') }}
+union all by name
+select
+    'warning' as severity,
+    if(files.input = 'hauls', 'no_hauls', 'no_fleet_effort') as "check",
+    files.file,
+    analyses.analysis,
+    format(
+        '{} uses no row of this file, so it estimates no bycatch. Check its `where` and `rate_years`.',
+        analyses.analysis
+    ) as message
+from analyses
+inner join files on files.input = 'hauls' or (files.input = 'fleet' and analyses.uses_fleet)
+anti join {{ ref('int_analysis_cells') }} as cells
+    on analyses.analysis = cells.analysis and files.input = cells.input and cells.status = 'used'
+where analyses.kind != 'derived'
+union all by name
+-- Without a fleet, a design-based analysis still gives its rates, which may be all that was wanted.
+select
+    if(analyses.kind = 'bycatch' and not analyses.is_model, 'note', 'warning') as severity,
+    'no_fleet' as "check",
+    settings.study_file as file,
+    analyses.analysis,
+    format('{} estimates no bycatch, because the study has no `fleet`. ', analyses.analysis)
+    || if(severity = 'note', 'Its rates are in stratum_rates.', 'Add one.') as message
+from analyses
+inner join {{ source('study', 'settings') }} as settings on not settings.has_fleet
+where analyses.kind != 'index'
+union all by name
+select
+    'error' as severity,
+    'over_limit' as "check",
+    file,
+    header as "column",
+    size::bigint::varchar as value,
+    analysis,
+    format('There are {:,} {}, and the limit is {:,}. {}', size::bigint, what, most, remedy) as message
+from {{ ref('int_limits') }}
+where size > most
