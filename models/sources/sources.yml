@@ -16,8 +16,6 @@ sources:
         description: One row for each analysis. Factors are given by position, and `keys` has its keys as written.
       - name: filters
         description: One row for each factor in an analysis's `where`, with the levels kept.
-      - name: pool_steps
-        description: One row for each step of a design-based analysis. Step 0 is the stratum's own pool.
       - name: replaced_years
         description: One row for each year that an analysis replaces.
       - name: periods

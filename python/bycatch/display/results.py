@@ -8,7 +8,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from bycatch.display.blocks import code_words
+from bycatch.display.formats import code_words
 from bycatch.sql import Row, fetch_rows, scalar
 from bycatch.study.names import Names
 from bycatch.study.schema import Study

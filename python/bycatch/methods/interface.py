@@ -74,7 +74,7 @@ class Method(Generic[Keys]):
 
     # A model predicts every year and stratum from all of its hauls. Any other method has `needs.pools`.
     is_model: bool = True
-    # The estimator in `stats.rates` that gives `stratum_rates`, or None for no rows there.
+    # The name of the rate in `stratum_rates`, which is the ratio for any model, or None for no rows there.
     observed_rate: str | None = "ratio"
     # Whether the variance of a cell's own rate takes the finite population correction.
     corrects_for_coverage: bool = False

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from duckdb import DuckDBPyConnection
 
-from bycatch.display.blocks import percent
+from bycatch.display.formats import percent
 from bycatch.display.results import Described, Results
 from bycatch.sql import identifier, literal
 from bycatch.study.exports import FEWEST_MAPPED_HAULS

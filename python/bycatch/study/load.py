@@ -127,28 +127,7 @@ def load_study(location: Path) -> Study:
 
 
 def validate_study(content: dict[str, Any]) -> Study:
-    """Check a study that is given as a dict, by the rules and in the words of `load_study`.
-
-    Parameters
-    ----------
-    content : dict
-        The keys of `study.yml`, with their values as text, numbers, lists and dicts.
-
-    Returns
-    -------
-    Study
-
-    Raises
-    ------
-    InvalidStudy
-        If it has mistakes. The findings name the key, and no file or line.
-
-    Examples
-    --------
-    >>> hauls = {"file": "hauls.csv", "year": "year"}
-    >>> validate_study({"hauls": hauls, "catch": {"columns": {"cod": "n_cod"}}}).catch_unit
-    'animals'
-    """
+    """Checks the keys of `study.yml`, given as a dict, as `load_study` does. A finding then has no line."""
     study, problems = _validate(content)
     if problems or not study:
         raise _invalid(problems, None, lambda _keys: None)

@@ -58,8 +58,6 @@ TABLES = {
     "mortalities": "analysis varchar, origin varchar, distance integer, entry integer, species varchar, "
     "level varchar, rate double, se double, line integer",
     "filters": "analysis varchar, position integer, levels varchar[]",
-    "pool_steps": "analysis varchar, step integer, years_each_side integer, kept_factors integer[], "
-    "rate_source varchar",
     "replaced_years": "analysis varchar, year integer, first_year integer, last_year integer",
     "species_groups": "species varchar, members varchar[]",
     "unidentified": "unidentified varchar, members varchar[]",
@@ -154,12 +152,6 @@ def _study_rows(study: Study, path: Path, traits: Mapping[str, Row]) -> dict[str
             }
             for name, analysis in study.haul_analyses.items()
             for factor, kept in analysis.where.items()
-        ],
-        "pool_steps": [
-            pool._asdict()
-            | {"analysis": name, "step": step, "kept_factors": _positions(study, pool.kept_factors)}
-            for name, analysis in study.analyses.items()
-            for step, pool in enumerate(analysis.needs.pools)
         ],
         "replaced_years": [
             {"analysis": name, "year": year, "first_year": first, "last_year": last}

@@ -14,7 +14,7 @@ from bycatch import __version__
 from bycatch.display.results import Results
 from bycatch.outputs.assessment.files import write_assessment
 from bycatch.outputs.assessment.jabba import jabba_inputs
-from bycatch.outputs.assessment.series import AssessmentFleet, YearValue
+from bycatch.outputs.assessment.series import StockFleet, YearValue
 from bycatch.study.assessment import assessment_rows
 from bycatch.study.exports import Assessment
 from bycatch.study.handover import handover_findings
@@ -302,8 +302,8 @@ def test_no_jabba_catch_is_missing_or_small_enough_to_become_zero(tmp_path):
 
 def test_jabba_gets_no_catch_from_a_fleet_that_has_stopped_and_none_made_from_nothing():
     fleets = [
-        AssessmentFleet(1, "closed", [YearValue(2001, 5.0, 4.0, 6.0)]),
-        AssessmentFleet(2, "withheld", [YearValue(2001), YearValue(2002)]),
+        StockFleet(1, "closed", [YearValue(2001, 5.0, 4.0, 6.0)]),
+        StockFleet(2, "withheld", [YearValue(2001), YearValue(2002)]),
     ]
     inputs = jabba_inputs("cod", fleets, [], ("tonnes", ""), Assessment())
     assert inputs.files["catch.csv"] == "year,closed,withheld\n2001,5,NA\n2002,0.001,NA\n"

@@ -3,11 +3,11 @@
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding
-from bycatch.inputs.landing.mapping import ID_SEPARATOR, MappedTable
+from bycatch.inputs.landing.mapping import ID_SEPARATOR, RawTable
 from bycatch.inputs.layout.part import first_findings
 
 
-def _key(landed: MappedTable) -> str:
+def _key(landed: RawTable) -> str:
     """SQL for the key that joins a haul to its catch, as the `id_key` macro makes it."""
     parts = f"string_split({landed.mapping.fields['haul_id']}, '{ID_SEPARATOR}')"
     whole = rf"list_transform({parts}, lambda part: regexp_replace(part, '^(\d+)\.0+$', '\1'))"
@@ -15,8 +15,8 @@ def _key(landed: MappedTable) -> str:
 
 
 def join_effort(
-    session: DuckDBPyConnection, hauls: MappedTable, catch: MappedTable
-) -> tuple[MappedTable, list[Finding]]:
+    session: DuckDBPyConnection, hauls: RawTable, catch: RawTable
+) -> tuple[RawTable, list[Finding]]:
     """Adds to the hauls the effort columns of the catch's table, and checks that a haul's rows agree."""
     haul_effort = catch.mapping.haul_effort
     firsts = "".join(
@@ -32,12 +32,12 @@ def join_effort(
         f"create table raw.hauls_with_effort as select hauls.*, {', '.join(haul_effort)} "
         f"from {hauls.table} as hauls left join raw.haul_efforts on {_key(hauls)} = haul_key"
     )
-    joined = MappedTable("raw.hauls_with_effort", hauls.mapping, hauls.files)
+    joined = RawTable("raw.hauls_with_effort", hauls.mapping, hauls.files)
     findings = [finding for name in haul_effort for finding in _disagreements(session, catch, name)]
     return joined, [*findings, *_without_rows(session, joined, ", ".join(haul_effort.values()))]
 
 
-def _disagreements(session: DuckDBPyConnection, catch: MappedTable, name: str) -> list[Finding]:
+def _disagreements(session: DuckDBPyConnection, catch: RawTable, name: str) -> list[Finding]:
     def describe(file: str, row: int, haul: str, value: float, first: float, place: dict) -> Finding:
         message = (
             f"The haul {haul} has {value:.10g} here, and {first:.10g} in row {place['row']} of "
@@ -55,7 +55,7 @@ def _disagreements(session: DuckDBPyConnection, catch: MappedTable, name: str) -
     return first_findings(session, query, describe)
 
 
-def _without_rows(session: DuckDBPyConnection, hauls: MappedTable, column: str) -> list[Finding]:
+def _without_rows(session: DuckDBPyConnection, hauls: RawTable, column: str) -> list[Finding]:
     """Refuses hauls that have no row of catch. They caught nothing, so they must not be left out."""
     fields = hauls.mapping.fields
     query = f"""

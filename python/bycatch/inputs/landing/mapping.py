@@ -89,7 +89,7 @@ class ColumnMapping:
 
 
 @dataclass(frozen=True)
-class MappedTable:
+class RawTable:
     """A table that has been loaded as the relation `table`."""
 
     table: str

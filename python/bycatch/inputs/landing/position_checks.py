@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding
-from bycatch.inputs.landing.mapping import MappedTable
+from bycatch.inputs.landing.mapping import RawTable
 from bycatch.study.positions import Position
 
 _LOOKS_LIKE = {
@@ -19,9 +19,7 @@ FEWEST_SQUARES = 10
 SAMPLED_ROWS = 100_000
 
 
-def position_findings(
-    session: DuckDBPyConnection, position: Position, landed: MappedTable
-) -> Iterator[Finding]:
+def position_findings(session: DuckDBPyConnection, position: Position, landed: RawTable) -> Iterator[Finding]:
     mapping = landed.mapping
     column = ", ".join(sorted(cell.header for cell in mapping.cells if cell.field == "position"))
     warnings = [*_headers(position), *_fractions(session, position, landed), *_signs(session, landed)]
@@ -48,7 +46,7 @@ def _headers(position: Position) -> Iterator[tuple[str, str]]:
 
 
 def _fractions(
-    session: DuckDBPyConnection, position: Position, landed: MappedTable
+    session: DuckDBPyConnection, position: Position, landed: RawTable
 ) -> Iterator[tuple[str, str]]:
     if position.packed or position.corner or not position.angles:
         return
@@ -81,7 +79,7 @@ def _fractions(
         )
 
 
-def _signs(session: DuckDBPyConnection, landed: MappedTable) -> Iterator[tuple[str, str]]:
+def _signs(session: DuckDBPyConnection, landed: RawTable) -> Iterator[tuple[str, str]]:
     for axis, side in (("north", "south"), ("east", "west")):
         if number := landed.mapping.fields.get(f"{axis}_signed_zero"):
             [(has_negative, zeros, has_negative_zero)] = session.execute(

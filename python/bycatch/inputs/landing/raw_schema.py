@@ -10,13 +10,7 @@ from bycatch.findings import Finding
 from bycatch.inputs import Table, UnusableInput, open_ahead, open_table
 from bycatch.inputs.landing.effort_beside_catch import join_effort
 from bycatch.inputs.landing.effort_table import header_findings, without_totals
-from bycatch.inputs.landing.mapping import (
-    PAIR_HINTS,
-    MappedTable,
-    map_input,
-    unpivoted_effort,
-    wanted_headers,
-)
+from bycatch.inputs.landing.mapping import PAIR_HINTS, RawTable, map_input, unpivoted_effort, wanted_headers
 from bycatch.inputs.landing.second_effort import second_effort_findings
 from bycatch.inputs.landing.table_checks import table_findings
 from bycatch.sql import literal, literals
@@ -69,7 +63,7 @@ def land_inputs(
 ) -> DuckDBPyRelation:
     """Reads every input that can be read, so that one build reports the problems of all of them."""
     session.execute("drop schema if exists raw cascade; create schema raw")
-    landed: dict[str, MappedTable] = {}
+    landed: dict[str, RawTable] = {}
     tables: dict[str, Table] = {}
     consulted: list[dict[str, str]] = []
     findings: list[Finding] = []
@@ -91,7 +85,7 @@ def land_inputs(
                 headers = [column.header for column in mapping.columns]
                 read = [*without_totals(read), *header_findings(source, table, headers)]
                 relation = f"({unpivoted_effort(mapping, relation)})"
-            landed[name] = MappedTable(relation, mapping, loaded.files)
+            landed[name] = RawTable(relation, mapping, loaded.files)
             consulted += [
                 {"input": name, "file": file, "sha256": sha} for file, sha in loaded.consulted.items()
             ]
@@ -109,9 +103,7 @@ def land_inputs(
     return stack(session, FILE_COLUMNS, {"file": files, "consulted": consulted}, dict.fromkeys(findings))
 
 
-def _complete_effort(
-    session: DuckDBPyConnection, study: Study, landed: dict[str, MappedTable]
-) -> list[Finding]:
+def _complete_effort(session: DuckDBPyConnection, study: Study, landed: dict[str, RawTable]) -> list[Finding]:
     findings: list[Finding] = []
     if study.hauls.effort_in == "catch":
         # Without the catch the hauls have no effort, so they are as unreadable as it is.
@@ -143,7 +135,7 @@ def _create_view(session: DuckDBPyConnection, name: str, types: dict[str, str], 
     session.execute(f'create view raw."{name}" as {body}')
 
 
-def _own_fields(name: str, landed: MappedTable) -> dict[str, str]:
+def _own_fields(name: str, landed: RawTable) -> dict[str, str]:
     fields = PLACE_SQL | landed.mapping.fields
     if name == "hauls":
         files = literals(file.file for file in landed.files)
@@ -152,7 +144,7 @@ def _own_fields(name: str, landed: MappedTable) -> dict[str, str]:
 
 
 def _create_input_views(
-    session: DuckDBPyConnection, study: Study | None, landed: dict[str, MappedTable]
+    session: DuckDBPyConnection, study: Study | None, landed: dict[str, RawTable]
 ) -> None:
     factors = {
         f"factor_{position}_{form}": kind
@@ -172,7 +164,7 @@ def _create_input_views(
 
 
 def _create_shared_ids_view(
-    session: DuckDBPyConnection, landed: dict[str, MappedTable], *, is_one_table: bool
+    session: DuckDBPyConnection, landed: dict[str, RawTable], *, is_one_table: bool
 ) -> None:
     """Lists the rows of each table in which several rows may have one id, and are then merged."""
     types = {"input": TEXT, **PLACE, "id": TEXT, "vessel": TEXT}
@@ -185,7 +177,7 @@ def _create_shared_ids_view(
     _create_view(session, "shared_ids", types, selects)
 
 
-def _wide_catch(types: dict[str, str], hauls: MappedTable, names: Names) -> str:
+def _wide_catch(types: dict[str, str], hauls: RawTable, names: Names) -> str:
     """One row for each cell that is not zero. A blank cell is kept, because it is not a zero."""
     amounts = {names.one_species(cell.species): cell.sql for cell in hauls.mapping.cells if cell.species}
     listed = ", ".join(f"{column} as {literal(species)}" for species, column in amounts.items())
@@ -194,9 +186,7 @@ def _wide_catch(types: dict[str, str], hauls: MappedTable, names: Names) -> str:
     return _select(types, fields, f"from {unpivoted} where amount is distinct from 0")
 
 
-def _create_cell_views(
-    session: DuckDBPyConnection, study: Study | None, landed: dict[str, MappedTable]
-) -> None:
+def _create_cell_views(session: DuckDBPyConnection, study: Study | None, landed: dict[str, RawTable]) -> None:
     """Every cell that the study reads, one a row, so that SQL checks them all alike."""
     cells = [(cell.input or name, each, cell) for name, each in landed.items() for cell in each.mapping.cells]
     for view, kind, sql_type in (("numbers", "number", NUMBER), ("texts", "text", TEXT)):
@@ -223,7 +213,7 @@ def _create_cell_views(
     land_rows(session, "raw.headers", HEADER_COLUMNS, headers)
 
 
-def _create_spellings_view(session: DuckDBPyConnection, landed: dict[str, MappedTable]) -> None:
+def _create_spellings_view(session: DuckDBPyConnection, landed: dict[str, RawTable]) -> None:
     """Counts each table's combinations of names, in one pass, and then lists them name by name."""
     types = dict.fromkeys(("input", "field", "file", "value"), TEXT)
     types |= {"row_count": INTEGER, "first_row": INTEGER}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from bycatch.findings import Finding, Severity
-from bycatch.inputs.landing.mapping import MappedTable
+from bycatch.inputs.landing.mapping import RawTable
 from bycatch.study.tables import DatedSource
 
 # In the rows that have both efforts, a ratio up to the first is fine, and one above the second is an error.
@@ -15,7 +15,7 @@ ALIKE_IN_OTHER_ROWS = 2
 
 
 def second_effort_findings(
-    session: DuckDBPyConnection, source: DatedSource, landed: MappedTable
+    session: DuckDBPyConnection, source: DatedSource, landed: RawTable
 ) -> Iterator[Finding]:
     fields = landed.mapping.fields
     [(count, place, paired, unpaired)] = session.execute(f"""

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from bycatch.findings import Finding
 from bycatch.inputs import Table
 from bycatch.inputs.landing.catch_units import unit_column_findings
-from bycatch.inputs.landing.mapping import MappedTable
+from bycatch.inputs.landing.mapping import RawTable
 from bycatch.inputs.landing.position_checks import position_findings
 from bycatch.inputs.landing.repeated_trips import LoadedLogbook, repeated_trips
 from bycatch.inputs.layout.exchange_catch import KILOGRAMS, NUMBER
@@ -26,7 +26,7 @@ def table_findings(
     study: Study,
     source: Source,
     table: Table,
-    landed: MappedTable,
+    landed: RawTable,
     read: Sequence[Finding],
 ) -> Iterator[Finding]:
     """`read` has the findings that loading the table gave."""
@@ -46,7 +46,7 @@ def table_findings(
         yield from repeated_trips(session, _logbook(source, table, landed))
 
 
-def _logbook(fleet: Fleet, table: Table, landed: MappedTable) -> LoadedLogbook:
+def _logbook(fleet: Fleet, table: Table, landed: RawTable) -> LoadedLogbook:
     fields, rows = landed.mapping.fields, sum(file.rows for file in landed.files)
     # The vessel is left out of the comparison, since two vessels may log one tow.
     used = [header for header in landed.mapping.named_headers if header != fleet.vessel]

@@ -1,18 +1,14 @@
 """The diagnostics of an index's model."""
 
 from bycatch.display import charts
-from bycatch.display.blocks import (
-    Block,
-    Figure,
-    Paragraph,
-    Section,
+from bycatch.display.blocks import Block, Figure, Paragraph, Section, table
+from bycatch.display.formats import (
     code_words,
     decimals,
     number,
     p_value,
     percent,
     series_title,
-    table,
     withheld_note,
     words,
 )

@@ -11,13 +11,7 @@ from bycatch.display.results import Results, Row, grouped
 from bycatch.findings import suggest
 from bycatch.outputs.assessment import stock_synthesis
 from bycatch.outputs.assessment.jabba import CATCH_RULES, as_csv, jabba_inputs
-from bycatch.outputs.assessment.series import (
-    AssessmentFleet,
-    bycatch_fleet,
-    fitted_se,
-    points,
-    remarks_by_year,
-)
+from bycatch.outputs.assessment.series import StockFleet, bycatch_fleet, fitted_se, points, remarks_by_year
 from bycatch.outputs.findings_file import mark_for_excel
 from bycatch.phrases import listing
 from bycatch.study.base import fold
@@ -127,7 +121,7 @@ class _Stock:
     def _chosen(self, are_indices: bool) -> list[str]:
         return [name for name in self._settings.fleets if is_index(self._results.study, name) == are_indices]
 
-    def _catch_fleets(self, analyses: dict[str, list[Row]]) -> list[AssessmentFleet]:
+    def _catch_fleets(self, analyses: dict[str, list[Row]]) -> list[StockFleet]:
         chosen = self._chosen(are_indices=False)
         names = [name for name in chosen or self._results.leading_first(analyses)[:1] if name in analyses]
         if not names:
@@ -147,7 +141,7 @@ class _Stock:
         self._notes += recipes[0]["unit_notes"]
         return [bycatch_fleet(self._number(name), analyses[name], self._notes) for name in names]
 
-    def _index_fleets(self, analyses: dict[str, list[Row]]) -> Iterator[AssessmentFleet]:
+    def _index_fleets(self, analyses: dict[str, list[Row]]) -> Iterator[StockFleet]:
         names = [name for name in self._chosen(are_indices=True) or sorted(analyses) if name in analyses]
         if not names:
             self._notes.append(
@@ -159,7 +153,7 @@ class _Stock:
             for place, (disposition, rows) in enumerate(series.items()):
                 name = analysis if len(series) == 1 else f"{analysis}_{disposition}"
                 number = self._number(name if place else analysis)
-                yield AssessmentFleet(number, name, points(rows, "index"), description=rows[0]["method"])
+                yield StockFleet(number, name, points(rows, "index"), description=rows[0]["method"])
 
     def _number(self, name: str) -> int:
         if name in self._settings.fleets:

@@ -9,13 +9,7 @@ from typing import Any
 import numpy as np
 
 from bycatch import __version__
-from bycatch.outputs.assessment.series import (
-    LEAST_CATCH,
-    NO_EFFORT,
-    AssessmentFleet,
-    fitted_se,
-    remarks_by_year,
-)
+from bycatch.outputs.assessment.series import LEAST_CATCH, NO_EFFORT, StockFleet, fitted_se, remarks_by_year
 from bycatch.outputs.findings_file import as_spreadsheet_text
 from bycatch.phrases import year_ranges
 from bycatch.study.exports import Assessment
@@ -40,8 +34,8 @@ class JabbaInputs:
 
 def jabba_inputs(
     species: str,
-    catches: list[AssessmentFleet],
-    indices: list[AssessmentFleet],
+    catches: list[StockFleet],
+    indices: list[StockFleet],
     units: tuple[str, str],
     settings: Assessment,
 ) -> JabbaInputs:
@@ -85,7 +79,7 @@ def jabba_inputs(
     )
 
 
-def _years_fished(fleet: AssessmentFleet) -> set[int]:
+def _years_fished(fleet: StockFleet) -> set[int]:
     return {point.year for point in fleet.points if NO_EFFORT not in point.remarks}
 
 

@@ -25,7 +25,7 @@ class YearValue(NamedTuple):
     remarks: Sequence[str] = ()
 
 
-class AssessmentFleet(NamedTuple):
+class StockFleet(NamedTuple):
     """A fleet in Stock Synthesis's sense: a numbered source of catch, or a survey."""
 
     number: int
@@ -43,7 +43,7 @@ def points(rows: list[Row], series: str) -> list[YearValue]:
     return [YearValue(*(row[name] for name in YearValue._fields)) for row in rows if row["series"] == series]
 
 
-def bycatch_fleet(number: int, rows: list[Row], notes: list[str]) -> AssessmentFleet:
+def bycatch_fleet(number: int, rows: list[Row], notes: list[str]) -> StockFleet:
     """`rows` are those of one analysis and species. Each of them says how the series was made."""
     recipe = rows[0]
     notes += _assumptions(recipe)
@@ -56,7 +56,7 @@ def bycatch_fleet(number: int, rows: list[Row], notes: list[str]) -> AssessmentF
     description = f"{terms} ONLY: live releases are left out" if is_dead_only else terms
     removals, discards = points(rows, "removals"), points(rows, "discards")
     skips_mortality = is_given and not live
-    return AssessmentFleet(
+    return StockFleet(
         number, recipe["analysis"], removals, discards, description, is_dead_only, skips_mortality
     )
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from bycatch import __version__
-from bycatch.outputs.assessment.series import LEAST_CATCH, AssessmentFleet, YearValue, fitted_se
+from bycatch.outputs.assessment.series import LEAST_CATCH, StockFleet, YearValue, fitted_se
 from bycatch.study.assessment import TONNES
 from bycatch.study.exports import Assessment
 
@@ -24,7 +24,7 @@ WHOLE_DISCARD = (
 )
 
 
-def _discard_mortalities(fleet: AssessmentFleet) -> dict[int, float]:
+def _discard_mortalities(fleet: StockFleet) -> dict[int, float]:
     """By year, what turns the discards of discard.ss into the deaths of the other blocks."""
     deaths = {point.year: point.value for point in fleet.points}
     return {
@@ -34,7 +34,7 @@ def _discard_mortalities(fleet: AssessmentFleet) -> dict[int, float]:
     }
 
 
-def _mortality_to_use(fleet: AssessmentFleet) -> str:
+def _mortality_to_use(fleet: StockFleet) -> str:
     shares = _discard_mortalities(fleet)
     opening = f"The discard mortality of fleet {fleet.number} ({fleet.name})"
     if not shares:
@@ -55,11 +55,11 @@ def _mortality_to_use(fleet: AssessmentFleet) -> str:
     return text
 
 
-def mortality_notes(fleets: list[AssessmentFleet]) -> list[str]:
+def mortality_notes(fleets: list[StockFleet]) -> list[str]:
     return [WHOLE_DISCARD, *map(_mortality_to_use, fleets)]
 
 
-def catch_se(point: YearValue, fleet: AssessmentFleet, settings: Assessment) -> tuple[float, Sequence[str]]:
+def catch_se(point: YearValue, fleet: StockFleet, settings: Assessment) -> tuple[float, Sequence[str]]:
     """A catch row is never dropped for want of an SE, because a missing row is read as no catch."""
     if point.value is None or point.log_se:
         return point.log_se or NOMINAL_SE, point.remarks
@@ -71,7 +71,7 @@ def catch_se(point: YearValue, fleet: AssessmentFleet, settings: Assessment) -> 
 
 
 def catch_row(
-    point: YearValue, case: str, fleet: AssessmentFleet, settings: Assessment
+    point: YearValue, case: str, fleet: StockFleet, settings: Assessment
 ) -> tuple[float | None, tuple[str, ...]]:
     """The catch and any remark on it. A year with discards is never given a catch of zero."""
     value = {"base": point.value, "low": point.low, "high": point.high}[case]
@@ -86,9 +86,7 @@ def catch_row(
     return value, ()
 
 
-def catch_block(
-    species: str, unit: str, fleets: list[AssessmentFleet], case: str, settings: Assessment
-) -> str:
+def catch_block(species: str, unit: str, fleets: list[StockFleet], case: str, settings: Assessment) -> str:
     """`case` is base, low or high: the estimate or one of its 95% bounds."""
     lines = [
         _comment(
@@ -107,7 +105,7 @@ def catch_block(
 
 
 def discard_block(
-    species: str, unit: str, fleets: list[AssessmentFleet], settings: Assessment, only_deaths: bool
+    species: str, unit: str, fleets: list[StockFleet], settings: Assessment, only_deaths: bool
 ) -> str:
     is_cv = settings.discard_error == "cv"
     # Tonnes have no code of their own: 1 is whatever the fleet's catch is in.
@@ -132,7 +130,7 @@ def discard_block(
     return _block(lines)
 
 
-def index_block(species: str, unit: str, fleets: list[AssessmentFleet], settings: Assessment) -> str:
+def index_block(species: str, unit: str, fleets: list[StockFleet], settings: Assessment) -> str:
     lines = [
         _comment(f"{species}: abundance indices, in {unit}, with lognormal errors (error type 0)"),
         *_fleet_comments(fleets),
@@ -147,12 +145,7 @@ def index_block(species: str, unit: str, fleets: list[AssessmentFleet], settings
 
 
 def _row(
-    year: int,
-    when: float,
-    fleet: AssessmentFleet,
-    value: float | None,
-    se: float | None,
-    remarks: Iterable[str],
+    year: int, when: float, fleet: StockFleet, value: float | None, se: float | None, remarks: Iterable[str]
 ) -> str:
     why = "; ".join(remarks)
     if value is None or se is None:
@@ -160,7 +153,7 @@ def _row(
     return f"{year} {when:g} {fleet.number} {value:.8g} {se:.6g}{f' {_comment(why)}' if why else ''}"
 
 
-def _fleet_comments(fleets: list[AssessmentFleet]) -> list[str]:
+def _fleet_comments(fleets: list[StockFleet]) -> list[str]:
     return [_comment(f"Fleet {fleet.number} is {fleet.name}: {fleet.description}") for fleet in fleets]
 
 

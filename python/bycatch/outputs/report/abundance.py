@@ -3,20 +3,8 @@
 import math
 
 from bycatch.display import charts
-from bycatch.display.blocks import (
-    BOUNDS,
-    SPREAD,
-    Block,
-    Figure,
-    ReportTable,
-    code_words,
-    decimals,
-    number,
-    series_title,
-    table,
-    withheld_note,
-    words,
-)
+from bycatch.display.blocks import BOUNDS, SPREAD, Block, Figure, ReportTable, table
+from bycatch.display.formats import code_words, decimals, number, series_title, withheld_note, words
 from bycatch.display.results import Row, doubts, doubts_note
 
 KM_A_DEGREE = 111.195

@@ -3,22 +3,8 @@
 from collections.abc import Iterable
 
 from bycatch.display import charts
-from bycatch.display.blocks import (
-    BOUNDS,
-    SPREAD,
-    Block,
-    Figure,
-    Paragraph,
-    ReportTable,
-    code_words,
-    decimals,
-    number,
-    percent,
-    series_title,
-    table,
-    withheld_note,
-    words,
-)
+from bycatch.display.blocks import BOUNDS, SPREAD, Block, Figure, Paragraph, ReportTable, table
+from bycatch.display.formats import code_words, decimals, number, percent, series_title, withheld_note, words
 from bycatch.display.results import Row, doubts, doubts_note, grouped, is_extrapolated, is_withheld
 from bycatch.methods.registry import METHODS
 from bycatch.phrases import series_name, year_span

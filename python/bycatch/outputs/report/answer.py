@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from statistics import median
 
-from bycatch.display.blocks import BLANK, ReportTable, RichCell, code_words, decimals, number
+from bycatch.display.blocks import ReportTable, RichCell
+from bycatch.display.formats import BLANK, code_words, decimals, number
 from bycatch.display.results import SERIES, Results, Row, doubts, grouped, is_extrapolated, is_withheld
 from bycatch.findings import GRAVEST
 from bycatch.methods.registry import METHODS

@@ -4,17 +4,8 @@ import numpy as np
 import pandas as pd
 
 from bycatch.display import charts
-from bycatch.display.blocks import (
-    Block,
-    Figure,
-    Paragraph,
-    Section,
-    number,
-    percent,
-    series_title,
-    table,
-    words,
-)
+from bycatch.display.blocks import Block, Figure, Paragraph, Section, table
+from bycatch.display.formats import number, percent, series_title, words
 from bycatch.display.maps import coordinate, map_chart
 from bycatch.display.results import SERIES, Results, Row, grouped, is_withheld
 from bycatch.outputs.report.maps import Maps

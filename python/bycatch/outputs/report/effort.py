@@ -3,7 +3,8 @@
 from collections import Counter
 
 from bycatch.display import charts
-from bycatch.display.blocks import Block, Chart, Figure, Paragraph, Section, number, percent, table, words
+from bycatch.display.blocks import Block, Chart, Figure, Paragraph, Section, table
+from bycatch.display.formats import number, percent, words
 from bycatch.display.results import Results, Row, grouped
 from bycatch.outputs.report.rates import axis_title, is_withheld_sql, stratum_label
 from bycatch.phrases import listing, natural_order, plural

@@ -1,6 +1,7 @@
 """The build's warnings and notes, by kind."""
 
-from bycatch.display.blocks import Block, Paragraph, Section, code_words
+from bycatch.display.blocks import Block, Paragraph, Section
+from bycatch.display.formats import code_words
 from bycatch.display.results import Results, Row
 from bycatch.outputs.findings_file import located
 from bycatch.phrases import listing, plural

@@ -1,6 +1,7 @@
 """The section on the study's limits, and the chance that each was passed."""
 
-from bycatch.display.blocks import BLANK, Block, Paragraph, ReportTable, Section, number, table, words
+from bycatch.display.blocks import Block, Paragraph, ReportTable, Section, table
+from bycatch.display.formats import BLANK, number, words
 from bycatch.display.results import Results, Row, grouped, is_withheld
 from bycatch.phrases import plural, year_span
 

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from bycatch.display import coast
-from bycatch.display.blocks import Block, Chart, Figure, Paragraph, Section, percent
+from bycatch.display.blocks import Block, Chart, Figure, Paragraph, Section
+from bycatch.display.formats import percent
 from bycatch.display.maps import Window, map_chart, window_around
 from bycatch.display.results import SERIES, Results
 from bycatch.outputs.shown import too_few

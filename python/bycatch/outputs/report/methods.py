@@ -3,7 +3,8 @@
 import calendar
 from collections.abc import Iterator
 
-from bycatch.display.blocks import Block, Paragraph, Section, number, table, words
+from bycatch.display.blocks import Block, Paragraph, Section, table
+from bycatch.display.formats import number, words
 from bycatch.display.results import Results, Row, grouped
 from bycatch.methods.literature import CURTIS_2020
 from bycatch.methods.registry import METHODS

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from bycatch.display.blocks import code_words, number
+from bycatch.display.formats import code_words, number
 from bycatch.display.results import SERIES, Results, Row, grouped
 from bycatch.findings import GRAVEST
 from bycatch.outputs.findings_file import located

@@ -3,7 +3,8 @@
 from collections import Counter
 
 from bycatch.display import charts
-from bycatch.display.blocks import Block, Figure, Paragraph, number, table, withheld_note, words
+from bycatch.display.blocks import Block, Figure, Paragraph, table
+from bycatch.display.formats import number, withheld_note, words
 from bycatch.display.results import Results, Row, grouped, is_withheld
 from bycatch.phrases import natural_order, series_name
 from bycatch.sql import identifier

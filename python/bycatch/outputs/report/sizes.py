@@ -3,17 +3,8 @@
 from collections import Counter
 
 from bycatch.display import charts
-from bycatch.display.blocks import (
-    Block,
-    Figure,
-    Section,
-    number,
-    p_value,
-    percent,
-    table,
-    withheld_note,
-    words,
-)
+from bycatch.display.blocks import Block, Figure, Section, table
+from bycatch.display.formats import number, p_value, percent, withheld_note, words
 from bycatch.display.results import Results, Row, grouped, is_withheld
 
 MOST_GROUPS = 6

@@ -1,16 +1,7 @@
 """The tables of an analysis's periods, subtotals and deaths."""
 
-from bycatch.display.blocks import (
-    SPREAD,
-    Block,
-    Column,
-    Paragraph,
-    number,
-    percent,
-    series_title,
-    table,
-    words,
-)
+from bycatch.display.blocks import SPREAD, Block, Column, Paragraph, table
+from bycatch.display.formats import number, percent, series_title, words
 from bycatch.display.results import Results, Row, doubts_note, grouped, is_withheld
 
 MOST_SUBTOTALS = 300
