@@ -170,56 +170,32 @@ observed as (
     where atoms.input = 'hauls' and cells.status = 'used'
 ),
 
-{% set sums = 'list(distinct atom_id) as atom_ids, sum(hauls) as hauls, sum(effort) as effort' %}
-claims as (
-    select
-        'whole' as kind,
-        input,
-        {{ sums }}
-    from atoms
-    group by all
-    union all by name
-    select
-        'closure whole' as kind,
-        analysis,
-        series_ids,
-        {{ sums }}
-    from parts
-    group by all
-    union all by name
-    select
-        'effort' as kind,
-        input,
-        year,
-        map_north,
-        map_east,
-        {{ sums }}
-    from atoms
-    group by input, map_north, map_east, rollup (year)
-    union all by name
-    select
-        'bycatch' as kind,
-        analysis,
-        series_ids,
-        year,
-        map_north,
-        map_east,
-        {{ sums }}
-    from parts
+mappable as (
+    select * from parts
     anti join {{ source('study', 'replaced_years') }} using (analysis, year)
     where is_cell_mappable
-    group by analysis, series_ids, map_north, map_east, rollup (year)
-    union all by name
-    select
-        'bycatch hauls' as kind,
-        analysis,
-        year,
-        map_north,
-        map_east,
-        {{ sums }}
-    from observed
-    group by all
-    union all by name
+),
+
+{% set sums = 'list(distinct atom_id) as atom_ids, sum(hauls) as hauls, sum(effort) as effort' %}
+claims as (
+    {% for kind, rows, keys in [
+        ('whole', 'atoms', 'input'),
+        ('closure whole', 'parts', 'analysis, series_ids'),
+        ('effort', 'atoms', 'input, map_north, map_east, year'),
+        ('effort', 'atoms', 'input, map_north, map_east'),
+        ('bycatch', 'mappable', 'analysis, series_ids, map_north, map_east, year'),
+        ('bycatch', 'mappable', 'analysis, series_ids, map_north, map_east'),
+        ('bycatch hauls', 'observed', 'analysis, map_north, map_east, year'),
+        ('closure hauls', 'observed', 'analysis, map_north, map_east, season'),
+    ] %}
+        select
+            '{{ kind }}' as kind,
+            {{ keys }},
+            {{ sums }}
+        from {{ rows }}
+        group by all
+        union all by name
+    {% endfor %}
     select
         unnest(['closure rate', 'closure effort']) as kind,
         analysis,
@@ -233,16 +209,6 @@ claims as (
     from parts
     group by analysis, series_ids, season, map_north, map_east
     having bool_or(is_cell_mappable)
-    union all by name
-    select
-        'closure hauls' as kind,
-        analysis,
-        season,
-        map_north,
-        map_east,
-        {{ sums }}
-    from observed
-    group by all
 ),
 
 stacked as (

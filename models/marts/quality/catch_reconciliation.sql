@@ -10,58 +10,38 @@ species_totals as (
     group by all
 ),
 
-series_totals as (
+-- Each part of this union gives some of a series' amounts.
+amounts as (
     select
         series.analysis,
         series.series_id,
-        sum(species_totals.amount) as amount,
-        sum(species_totals.without_haul) as without_haul
+        species_totals.amount as catch_read,
+        species_totals.without_haul
     from series
     inner join species_totals on list_contains(series.members, species_totals.species)
     where series.is_summed or series.disposition = species_totals.disposition
-    group by all
-),
-
-set_aside as (
+    union all by name
     select
         series.analysis,
         series.series_id,
-        analysis_cells.status = 'filtered'
-        or coalesce(list_contains(series.unrecorded_years, analysis_cells.year), false) as is_filtered,
-        series_cells.catch_on_unknown_hauls
-        + if(is_filtered or analysis_cells.status = 'incomplete', series_cells.catch, 0) as amount
-    from {{ ref('int_series_cells') }} as series_cells
-    inner join {{ ref('int_analysis_cells') }} as analysis_cells on series_cells.cell_id = analysis_cells.cell_id
-    inner join series on analysis_cells.analysis = series.analysis and series_cells.series_id = series.series_id
-),
-
-excluded as (
+        cells.status = 'filtered' or coalesce(list_contains(series.unrecorded_years, cells.year), false) as is_filtered,
+        sums.catch_on_unknown_hauls + if(is_filtered or cells.status = 'incomplete', sums.catch, 0) as set_aside
+    from {{ ref('int_series_cells') }} as sums
+    inner join {{ ref('int_analysis_cells') }} as cells on sums.cell_id = cells.cell_id
+    inner join series on cells.analysis = series.analysis and sums.series_id = series.series_id
+    union all by name
     select
         analysis,
         series_id,
-        sum(if(is_filtered, amount, 0)) as filtered,
-        sum(if(is_filtered, 0, amount)) as incomplete
-    from set_aside
-    group by all
-),
-
-used as (
-    select
-        analysis,
-        series_id,
-        sum(catch) as amount
+        catch as used
     from {{ ref('int_cells') }}
-    group by all
-),
-
-shared as (
+    union all by name
     select
         analysis,
         series_id,
-        sum(shared) as used,
-        sum(shared_on_unknown_hauls) as incomplete
+        shared,
+        shared_on_unknown_hauls
     from {{ ref('int_shared_cells') }}
-    group by all
 ),
 
 -- An unidentified name is no series, but its catch is accounted for all the same.
@@ -100,20 +80,18 @@ unidentified as (
 )
 
 select
-    series.analysis,
+    analysis,
     series.species,
     series.disposition,
-    coalesce(series_totals.amount, 0) as catch_read,
-    coalesce({{ without_shared('used.amount', 'shared.used') }}, 0) as catch_used,
-    coalesce(excluded.filtered, 0) as catch_filtered,
-    coalesce({{ without_shared('excluded.incomplete', 'shared.incomplete') }}, 0)
-    + coalesce(series_totals.without_haul, 0) as catch_incomplete,
-    coalesce(shared.used, 0) as catch_from_unidentified
+    coalesce(sum(amounts.catch_read), 0) as catch_read,
+    coalesce({{ without_shared('sum(used)', 'sum(shared)') }}, 0) as catch_used,
+    coalesce(sum(amounts.set_aside) filter (where amounts.is_filtered), 0) as catch_filtered,
+    coalesce({{ without_shared('sum(set_aside) filter (where not is_filtered)', 'sum(shared_on_unknown_hauls)') }}, 0)
+    + coalesce(sum(amounts.without_haul), 0) as catch_incomplete,
+    coalesce(sum(amounts.shared), 0) as catch_from_unidentified
 from series
-left join series_totals using (analysis, series_id)
-left join used using (analysis, series_id)
-left join excluded using (analysis, series_id)
-left join shared using (analysis, series_id)
+left join amounts using (analysis, series_id)
+group by all
 union all
 select
     analysis,

@@ -1,24 +1,19 @@
-with files as (select * from {{ ref('input_files') }} where result = 'file'),
+with analyses as (select * from {{ source('study', 'analyses') }} where kind != 'derived'),
 
-analyses as (select * from {{ source('study', 'analyses') }} where kind != 'derived'),
+effort_columns as (select * from {{ ref('stg_headers') }} where input = 'fleet' and field = 'effort'),
 
 -- In a table of years by strata, each cell of effort counts as a row.
-widths as (
-    select
-        input,
-        count(*) as width
-    from {{ ref('stg_headers') }}
-    where input = 'fleet' and field = 'effort' and {{ study_has('fleet_is_wide') }}
-    group by input
-),
-
 rows_read as (
     select
-        files.input,
-        sum(files.row_count * coalesce(widths.width, 1))::bigint as rows_read
-    from files
-    left join widths on files.input = widths.input
-    group by files.input
+        input,
+        sum(row_count)::bigint * if(
+            input = 'fleet' and {{ study_has('fleet_is_wide') }},
+            (select count(*) from effort_columns),
+            1
+        ) as rows_read
+    from {{ ref('input_files') }}
+    where result = 'file'
+    group by input
 ),
 
 -- The later rows of a haul or trip share the fate of its first.
@@ -44,27 +39,17 @@ cells as (
     from {{ ref('int_analysis_cells') }} as cells
     left join later_rows on cells.cell_id = later_rows.cell_id
     where {{ is_first_copy() }}
-),
-
-outcomes as (
-    select
-        analysis,
-        input,
-        sum(if(status = 'used', row_count, 0)) as used,
-        sum(if(status = 'filtered', row_count, 0)) as filtered,
-        sum(if(status = 'incomplete', row_count, 0)) as incomplete
-    from cells
-    group by all
 )
 
 select
     analyses.analysis,
     rows_read.input,
     rows_read.rows_read,
-    coalesce(outcomes.used, 0)::bigint as rows_used,
-    coalesce(outcomes.filtered, 0)::bigint as rows_filtered,
-    coalesce(outcomes.incomplete, 0)::bigint as rows_incomplete
+    coalesce(sum(cells.row_count) filter (where cells.status = 'used'), 0)::bigint as rows_used,
+    coalesce(sum(cells.row_count) filter (where cells.status = 'filtered'), 0)::bigint as rows_filtered,
+    coalesce(sum(cells.row_count) filter (where cells.status = 'incomplete'), 0)::bigint as rows_incomplete
 from analyses
 inner join rows_read on rows_read.input = 'hauls' or (rows_read.input = 'fleet' and analyses.uses_fleet)
-left join outcomes on analyses.analysis = outcomes.analysis and rows_read.input = outcomes.input
+left join cells on analyses.analysis = cells.analysis and rows_read.input = cells.input
+group by analyses.analysis, rows_read.input, rows_read.rows_read
 order by analyses.analysis, rows_read.input

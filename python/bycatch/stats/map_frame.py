@@ -55,23 +55,8 @@ def choose_map_frame(
 ) -> MapFrame:
     """The finest round cells that are neither too many nor too empty, and that do not cut an input's squares.
 
-    Parameters
-    ----------
-    places : A row for each distinct `input` (hauls, fleet or grid), `north` and `east`, with its `row_count`.
-        Longitudes run from −180 up to 180.
-    is_degrees : False for km on a projection.
-    cell_size : The size that the user asked for, if any.
-    squares : The height and width of the squares, for each input that is known to be in squares.
-
-    Returns
-    -------
-    The frame, whose `centres` puts positions in cells.
-
-    Examples
-    --------
-    >>> logbook = pd.DataFrame({"input": "fleet", "north": [2.5, 7.5, 12.5], "east": 2.5, "row_count": 100})
-    >>> choose_map_frame(logbook)
-    MapFrame(is_degrees=True, cell_size=5.0, north_origin=0.0, east_origin=0.0)
+    `places` has each distinct `input` (hauls, fleet or grid), `north` and `east`, with its `row_count`.
+    `cell_size` is the user's own choice, and `squares` has the height and width of an input's named squares.
     """
     lattices = list(_lattices(places, squares or {}))
     sizes = _sizes(lattices, ROUND_DEGREES if is_degrees else ROUND_KM)
