@@ -1,13 +1,3 @@
-sources:
-  - name: shown
-    description: >
-      The marts as they may be shown, which the `shown_marts` model lands. Without `confidential`, only the three
-      below are there, as views of the marts.
-    tables:
-      - name: annual_bycatch
-      - name: annual_deaths
-      - name: abundance_index
-
 models:
   - name: disclosure_atoms
     config: {meta: {grain: [atom_id]}}
@@ -24,7 +14,7 @@ models:
     config: {meta: {grain: [kind, figure]}}
     description: One row for each figure made from measured animals, as in `haul_claims`.
   - name: disclosure_verdicts
-    config: {meta: {grain: [kind, analysis, series_ids, figure]}}
+    config: {meta: {only_with: confidentiality, grain: [kind, analysis, series_ids, figure]}}
     description: One row for each claim, and whether it `is_granted`.
   - name: cleared_figures
     config: {meta: {grain: [kind, figure]}}
@@ -32,7 +22,7 @@ models:
       One row for each figure that may be shown, or a level that may be named. `figure` lists the values that identify it
       within its `kind`.
   - name: shown_marts
-    config: {meta: {grain: [mart]}}
+    config: {meta: {only_with: confidentiality, grain: [mart]}}
     description: >
       Lands the schema `shown`. One row for each mart that the rule knows, with the number of rows withheld or the reason
       why all of it is.

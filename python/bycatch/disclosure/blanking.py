@@ -8,8 +8,6 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 from bycatch.sql import identifier, literal
 
 HIDDEN_LEVEL = "(withheld)"
-# The assessment series read these from `shown`, with or without a rule.
-ALWAYS_LANDED = ("annual_bycatch", "annual_deaths", "abundance_index")
 
 _SERIES = ["analysis", "species", "disposition"]
 # The columns of a mart that identify each kind of figure, in the order of `cleared_figures.figure`.
@@ -55,32 +53,27 @@ class Excerpt(NamedTuple):
 
 def show_marts(
     session: DuckDBPyConnection,
-    marts: Mapping[str, DuckDBPyRelation],
-    rules: Mapping[str, Shown | Excerpt | str],
+    marts: Mapping[str, tuple[DuckDBPyRelation, Shown | Excerpt]],
+    withheld: Mapping[str, str],
     cleared: DuckDBPyRelation,
 ) -> DuckDBPyRelation:
-    """Returns a row for each mart that was landed, or that has a reason to be withheld whole."""
+    """Returns a row for each of `marts`, and one with the reason for each that is `withheld` whole."""
     [(min_vessels, factors)] = session.sql(
         "select min_vessels, array(select factor from study.factors order by position) from study.settings"
     ).fetchall()
     session.execute("drop schema if exists shown cascade; create schema shown")
     listed = ["select '' as mart, 0 as withheld_rows, '' as reason where false"]
     if not min_vessels:
-        for name in ALWAYS_LANDED:
-            query = marts[name].project("*, null::varchar as withheld").sql_query()
-            session.execute(f"create view shown.{name} as {query}")
         return session.sql(listed[0])
-    for name, rule in rules.items():
-        if isinstance(rule, str):
-            listed.append(f"select {literal(name)}, null, {literal(rule)}")
-        elif name in marts:
-            table, mart = f"shown.{identifier(name)}", f"({marts[name].sql_query()})"
-            query = rule.query if isinstance(rule, Excerpt) else _blanked(marts[name].columns, rule, factors)
-            sources = f"mart as {mart}, cleared as ({cleared.sql_query()})"
-            session.execute(f"create table {table} as with {sources} from ({query})")
-            shown = f"(select count(*) from {table} where withheld is distinct from 'all')"
-            lost = "0" if isinstance(rule, Excerpt) else f"(select count(*) from {mart}) - {shown}"
-            listed.append(f"select {literal(name)}, {lost}, null")
+    listed += [f"select {literal(name)}, null, {literal(reason)}" for name, reason in withheld.items()]
+    for name, (rows, rule) in marts.items():
+        table, mart = f"shown.{identifier(name)}", f"({rows.sql_query()})"
+        query = rule.query if isinstance(rule, Excerpt) else _blanked(rows.columns, rule, factors)
+        sources = f"mart as {mart}, cleared as ({cleared.sql_query()})"
+        session.execute(f"create table {table} as with {sources} from ({query})")
+        shown = f"(select count(*) from {table} where withheld is distinct from 'all')"
+        lost = "0" if isinstance(rule, Excerpt) else f"(select count(*) from {mart}) - {shown}"
+        listed.append(f"select {literal(name)}, {lost}, null")
     return session.sql(" union all ".join(listed))
 
 
