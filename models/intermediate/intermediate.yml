@@ -18,9 +18,6 @@ models:
   - name: int_cells
     config: {meta: {grain: [analysis, series_id, year, stratum_id]}}
     description: One row for each analysis, series, year and stratum that has hauls.
-  - name: int_clustering
-    config: {meta: {grain: [analysis, series_id]}}
-    description: One row for each series of an analysis, where the study has trips. How alike a trip's hauls are.
   - name: int_trip_sums
     config: {meta: {grain: [analysis, series_id, year, stratum_id]}}
     description: One row for each series, year and stratum with catch, where the study has trips. Sums of squares and products over its hauls and its trips.

@@ -22,5 +22,6 @@ def model(dbt: Any, session: Any) -> Any:
     others = animals.aggregate(
         f"{group}, avg(weight) as mean_weight, nullif(count(distinct vessel_id), 0) as vessels", group
     )
-    means = means_by_trips(trips.df(), KEYS).rename(columns={"mean": "mean_length"}).merge(others.df())
+    means = means_by_trips(trips.df(), KEYS).rename(columns={"mean": "mean_length"})
+    means = means.merge(others.df(), on=KEYS)
     return stack(session, COLUMNS, {"mean": means}).select(*COLUMNS).order(group)

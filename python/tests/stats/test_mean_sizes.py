@@ -41,7 +41,7 @@ def test_a_member_without_an_error_or_a_mean_leaves_its_group_none():
 
 
 def weight_of(animals, se, ci_lower, ci_upper, mean_weight_se) -> pd.Series:
-    numbers = dict(animals=animals, se=se, ci_lower=ci_lower, ci_upper=ci_upper)
+    numbers = {"animals": animals, "se": se, "ci_lower": ci_lower, "ci_upper": ci_upper}
     return in_weight(
         pd.DataFrame([numbers], dtype=float).assign(mean_weight=2, mean_weight_se=mean_weight_se)
     ).iloc[0]
