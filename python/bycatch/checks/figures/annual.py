@@ -29,11 +29,8 @@ def fitted_years(
 ) -> pd.DataFrame:
     """A row for each series and year of the fleet. Effort that has no rate gives no estimate, not a zero."""
     efforts = _efforts(inputs["fleet_strata"], YEAR).join(inputs["fleet_years"].set_index(YEAR), how="outer")
-    returned = (
-        inputs["annual"]
-        .set_index(FIGURE)
-        .join(_efforts(strata, FIGURE).add_prefix("estimated_"), how="outer")
-    )
+    estimated = _efforts(strata, FIGURE).add_prefix("estimated_")
+    returned = inputs["annual"].set_index(FIGURE).join(estimated, how="outer")
     years = (
         inputs["series"]
         .merge(efforts.reset_index())
@@ -68,11 +65,8 @@ def with_scaled(years: pd.DataFrame, scaled: pd.DataFrame) -> pd.DataFrame:
         if np.iterable(each.kept_species):
             rows = rows[rows.species.isin(each.kept_species)]
         kept = rows[["species", "disposition", "year", "effort_share_estimated", "source"]]
-        parts.append(
-            kept.assign(
-                analysis=each.analysis, analysis_id=each.analysis_id, **rows[ESTIMATES] * each.scaled_by
-            )
-        )
+        estimates = rows[ESTIMATES] * each.scaled_by
+        parts.append(kept.assign(analysis=each.analysis, analysis_id=each.analysis_id, **estimates))
     return pd.concat(parts, ignore_index=True)
 
 

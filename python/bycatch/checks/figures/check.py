@@ -16,16 +16,7 @@ from bycatch.findings import Finding
 from bycatch.fitting import Fitted, Tables
 from bycatch.study.schema import Study
 
-_MEASURES = [
-    *NAMES,
-    "series_id",
-    "year",
-    "estimate",
-    "own_estimate",
-    "p_value",
-    "share_largest_haul",
-    *SHARES,
-]
+_MEASURES = ["estimate", "own_estimate", "p_value", "share_largest_haul", *SHARES]
 # The SQL type of each column of the results.
 COLUMNS = {
     **dict.fromkeys([*_MEASURES, *annual.ANNUAL_COLUMNS, *INDEX_COLUMNS], "double"),
@@ -43,19 +34,13 @@ def check_figures(
 ) -> Fitted:
     """Sets each year's total or index against its own hauls, and gives its row as it is published.
 
-    Parameters
-    ----------
-    tables : Those of `inputs.TABLES`, each with `analysis` too. Three more are read only where they are
-        needed: `trip_sums` for `design_effects`, `grid` with the `area` of each cell, and `haul_places` with
-        the `file`, `row` and `haul_id` of each `haul_number` that is a cell's `most_catch_haul`.
-    results : The methods' `annual`, `stratum` and `index` frames, with the columns of `inputs.RESULTS`.
-    findings : Those of the input and of the methods. A warning may put figures in doubt.
+    `tables` and the methods' `results` are those of `inputs.TABLES` and `inputs.RESULTS`. Three more tables
+    are read only where they are needed: `trip_sums` for `design_effects`, `grid` with each cell's `area`, and
+    `haul_places` with the `file`, `row` and `haul_id` of each `haul_number` that is a `most_catch_haul`.
+    A warning among the input's and the methods' `findings` may put figures in doubt.
 
-    Returns
-    -------
-    The results `annual`, `index` and `figure`, which have the rows of `annual_bycatch`, `abundance_index` and
-    `figure_checks`, with `doubts` as a list or None. A figure is withheld if it has an `incoherence`. The
-    findings are only the new ones.
+    It returns the new findings, and the rows of `annual_bycatch`, `abundance_index` and `figure_checks` as
+    `annual`, `index` and `figure`. `doubts` is a list or None. A figure with an `incoherence` is withheld.
     """
     inputs = read_inputs(study, tables, results)
     sums = dict.fromkeys(("hauls", "positive_hauls", "catch", "effort"), "sum") | {"most_catch": "max"}
@@ -72,7 +57,7 @@ def check_figures(
     too_low = list(annual.below_counted_catch(inputs, years))
     doubts = doubts_of(figures, failed, inputs["series"], [*findings, *too_low])
     published = {
-        "figure": figures[[*_MEASURES, "incoherence"]],
+        "figure": figures[[*NAMES, "series_id", "year", *_MEASURES, "incoherence"]],
         "annual": annual.annual_rows(inputs, years, doubts),
         "index": index_rows(inputs, doubts),
     }

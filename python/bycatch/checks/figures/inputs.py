@@ -89,14 +89,13 @@ def read_inputs(study: Study, tables: Tables, results: Mapping[str, pd.DataFrame
 def _analyses(study: Study) -> pd.DataFrame:
     rows = []
     for name, keys in study.analyses.items():
-        is_index, needs = keys.kind == "index", keys.needs
-        cell_factors = getattr(keys, "cell_factors", [])
+        needs, cell_factors = keys.needs, getattr(keys, "cell_factors", [])
         factors = getattr(keys, "fleet_factors", cell_factors)
         rows.append(
             {
                 "analysis": name,
                 "method": keys.method,
-                "is_index": is_index,
+                "is_index": keys.kind == "index",
                 # A design-based method takes each rate from a pool of hauls, and a model from all of them.
                 "is_model": not needs.pools,
                 "is_annual": needs.years == "annual",
