@@ -49,6 +49,7 @@ def model(path):
 MODELS = f"""
     create table int_fleet_parts (analysis varchar, level varchar, has_mortality boolean, effort double);
     create table annual_deaths as from annual_bycatch where false;
+    create view est_annual as from annual_bycatch;
     create table est_mortalities as {model("estimates/totals/est_mortalities.sql")};
     create table est_fates as {model("estimates/totals/est_fates.sql")};
     create schema assessment;
