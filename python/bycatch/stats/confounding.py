@@ -23,11 +23,11 @@ ENOUGH_CATCHES = 20
 # Covariates and positions are cut into at most this many bands or blocks, of about this many values each.
 MOST_BANDS, FEWEST_BANDS, VALUES_A_BAND = 100, 8, 6
 # With fewer degrees of freedom within the sets of years, nothing shows how much levels differ.
-FEWEST_DEGREES = 3
+FEWEST_DF = 3
 BY_CHANCE = 0.001
 # A set with this share of the years is sound by itself, and only the others are in doubt.
 MAIN_SHARE = 2 / 3
-# A level is foreign to a set of years that has under this share of its hauls.
+# A level is foreign to a set of years, or hardly observed in it, if that has under this share of its hauls.
 FOREIGN_SHARE = 0.1
 # With fewer levels than this a year, a change in their kind is easily overlooked.
 FEW_LEVELS = 10
@@ -139,9 +139,9 @@ def _weight(first: Floats, second: Floats) -> Floats:
 
 
 def _typical_link(catches: Floats, kind: Kind) -> float:
-    """That of two like years. Where many levels come and go, it is the link that a year usually has."""
+    """The weight that links two like years. Where many levels come and go, it is a year's usual link."""
     alike = float(np.median(catches.sum(axis=1))) / 2
-    if kind != "factor" or np.median((catches > 0).sum(axis=1)) <= FEWEST_DEGREES:
+    if kind != "factor" or np.median((catches > 0).sum(axis=1)) <= FEWEST_DF:
         return alike
     best = [
         np.delete(_weight(own, catches).sum(axis=1), year).max(initial=0) for year, own in enumerate(catches)
@@ -179,11 +179,11 @@ def _apart(linked: list[Integers], units: Floats) -> list[Integers]:
     """The sets that are apart by design, and the rest as one.
 
     Trips, or a few vessels drawn from many, differ between years by chance, which intervals allow for. A set
-    is apart by design if it shares far fewer levels with the rest than units dealt at random to years would.
+    is apart by design if it shares far fewer levels with the rest than it would by chance.
     """
     by_set = np.array([units[own].sum(axis=0) for own in linked])
     by_level, total, sizes = by_set.sum(axis=0), by_set.sum(), by_set.sum(axis=1)
-    if (by_level > 0).sum() - len(linked) < FEWEST_DEGREES:
+    if (by_level > 0).sum() - len(linked) < FEWEST_DF:
         return linked
     shared = (by_set * (by_level - by_set)).sum(axis=1)
     expected = by_level @ (by_level - 1) * sizes * (total - sizes) / (total * (total - 1))

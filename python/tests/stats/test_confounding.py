@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from bycatch.methods.model.findings.confounding import covariate_bands, position_blocks
 from bycatch.stats.confounding import divide
 from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors
-from bycatch.stats.space.sites import sites_of
+from bycatch.stats.space.sites import find_sites
 
 SEEDS = 100
 
@@ -28,7 +28,7 @@ def by_values(random, year, trip, *values):
         hauls = ModelHauls(Predictors({YEAR: year}, {"depth": values[0]}), ones, caught, ones, trip)
         variable = covariate_bands("depth", hauls)
     else:
-        sites, site = sites_of(*values, is_degrees=False)
+        sites, site = find_sites(*values, is_degrees=False)
         hauls = ModelHauls(Predictors({YEAR: year, SITE: site}, {}), ones, caught, ones, trip)
         variable = position_blocks(sites, hauls)
     return variable.divide(hauls, year.max() + 1)

@@ -14,7 +14,7 @@ from bycatch.stats.latent.prior import BlockPrecisions
 from bycatch.stats.model import resolution
 from bycatch.stats.model.closure import closure_curve
 from bycatch.stats.model.clustering import draw_parts
-from bycatch.stats.model.coarse_positions import piles_of, rounding_of
+from bycatch.stats.model.coarse_positions import find_heaping, find_rounding
 from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors, Targets
 from bycatch.stats.model.design import FieldsUnfit, ModelDesign
 from bycatch.stats.model.fit import fit_model
@@ -23,10 +23,10 @@ from bycatch.stats.model.parameters import parameters
 from bycatch.stats.model.places import centre_of_gravity, far_distance, is_far, share_far
 from bycatch.stats.model.prediction import all_drawn_sums, predict
 from bycatch.stats.model.resolution import choose_with_fields
-from bycatch.stats.model.selection import Search, blocks_of, held_out
+from bycatch.stats.model.selection import Search, held_out, spatial_blocks
 from bycatch.stats.space.matern import MaternFields
 from bycatch.stats.space.mesh import Mesh
-from bycatch.stats.space.sites import sites_of
+from bycatch.stats.space.sites import find_sites
 
 STEADY = ModelFormula("none", fields=((),))
 YEARLY = ModelFormula("none", fields=((), (YEAR,)), persists=True)
@@ -54,7 +54,7 @@ class Survey:
 
     def __init__(self, points, place, catch, year=None):
         year = np.zeros(len(place), int) if year is None else year
-        self.sites, self.site = sites_of(points[:, 1], points[:, 0], is_degrees=False)
+        self.sites, self.site = find_sites(points[:, 1], points[:, 0], is_degrees=False)
         self.sizes, ones = {YEAR: year.max() + 1}, np.ones(len(place))
         self.hauls = ModelHauls(
             Predictors({YEAR: year, SITE: self.site[place]}, {}), ones, 1.0 * catch, ones, None
@@ -94,7 +94,7 @@ def covariance_at_sites(mesh, reach):
 )
 def test_the_covariance_is_materns_at_true_distances(south, west, height, width, reach):
     north, east = (lattice(24, 1) * [height, width] + [south, west]).T
-    sites, site = sites_of(north, (east + 180) % 360 - 180, is_degrees=True)
+    sites, site = find_sites(north, (east + 180) % 360 - 180, is_degrees=True)
     found = covariance_at_sites(Mesh(sites, site, reach / 12, reach), reach)[np.ix_(site, site)]
     errors = found - matern(great_circle(north, east), reach)
     assert np.abs(errors).mean() < 0.02
@@ -103,7 +103,7 @@ def test_the_covariance_is_materns_at_true_distances(south, west, height, width,
 
 def test_a_belt_round_the_globe_has_no_seam():
     north, east = np.mgrid[-20:21:5, -180:180:5].reshape(2, -1) * 1.0
-    sites, site = sites_of(north, east, is_degrees=True)
+    sites, site = find_sites(north, east, is_degrees=True)
     found = covariance_at_sites(Mesh(sites, site, 400, 3000), 3000)[np.ix_(site, site)]
     equator = np.flatnonzero(north == 0)
     assert found[equator, np.roll(equator, 2)] == pytest.approx(matern(1112, 3000), abs=0.06)
@@ -113,7 +113,7 @@ def test_a_belt_round_the_globe_has_no_seam():
 @given(st.integers(0, 2**32 - 1), st.floats(0.5, 40), st.floats(0, 1))
 def test_every_site_is_the_weighted_mean_of_its_corners(seed, cutoff, height):
     points = np.random.default_rng(seed).uniform(0, 100, (60, 2)) * [1, round(height, 1)]
-    sites, site = sites_of(points[:, 1], points[:, 0], is_degrees=False)
+    sites, site = find_sites(points[:, 1], points[:, 0], is_degrees=False)
     mesh = Mesh(sites, site[:30], cutoff, 20)
     np.testing.assert_allclose(
         (mesh.weights[..., None] * mesh.nodes[mesh.corners]).sum(axis=1), sites.points, atol=1e-6
@@ -123,7 +123,7 @@ def test_every_site_is_the_weighted_mean_of_its_corners(seed, cutoff, height):
 
 def test_many_positions_are_rounded_to_near_sites():
     north, east = np.random.default_rng(0).uniform(0, 100, (2, 3000))
-    sites, site = sites_of(north, east, is_degrees=False, most=400)
+    sites, site = find_sites(north, east, is_degrees=False, most=400)
     assert 300 < len(sites.points) <= 400
     # 400 nodes on 100 km by 100 km are under 6 km apart.
     assert np.hypot(*(np.array(sites.surface.position(sites.points[site])) - [north, east])).max() < 4.2
@@ -154,7 +154,7 @@ def test_the_gradient_by_range_and_persistence_agrees_with_finite_differences(fa
 
 
 def test_persistent_fields_have_the_covariance_of_an_ar1_series():
-    sites, site = sites_of(*lattice(4).T, is_degrees=False)
+    sites, site = find_sites(*lattice(4).T, is_degrees=False)
     mesh = Mesh(sites, site, 30, 50)
     one = BlockPrecisions([MaternFields(mesh, 100)]).at(np.log([50])).matrix.toarray()
     series = BlockPrecisions([MaternFields(mesh, 100, 4, persists=True)]).at(
@@ -212,11 +212,11 @@ def test_the_share_far_from_the_hauls_and_the_centre_of_gravity_are_those_by_han
     survey, model, place, *_ = small
     prediction, points = predict(model, survey.targets), lattice(30)
     beyond = cdist(points, points[place]).min(axis=1) > far_distance(model, survey.sites)
-    assert share_far(prediction, survey.groups, survey.sites) == pytest.approx(
+    assert share_far(prediction, survey.sites) == pytest.approx(
         [prediction.catch[beyond].sum() / prediction.catch.sum()]
     )
     draws = draw_parts(model, np.random.default_rng(0))[0]
-    gravity = centre_of_gravity(prediction, survey.groups, draws, survey.sites)
+    gravity = centre_of_gravity(prediction, draws, survey.sites)
     assert [*gravity.east, *gravity.north] == pytest.approx(np.average(points, 0, prediction.catch))
     drawn = all_drawn_sums(prediction, draws, sparse.eye_array(900, format="csr"))
     assert [*gravity.east_se, *gravity.north_se] == pytest.approx(
@@ -229,7 +229,7 @@ def test_range_and_sd_are_recovered():
     points = random.uniform(0, 100, (700, 2))
     for field in field_at(points, 25, random, 6).T:
         survey = Survey(points, np.arange(700), random.poisson(np.exp(1 + 0.8 * field)))
-        own = estimates(survey.choose(STEADY).choice.model)
+        own = estimates(survey.choose(STEADY).model)
         assert abs(own["range"].estimate - 25) < 3 * own["range"].se
         assert own["resolution"].estimate < own["range"].estimate / 4
         found.append([own["range"].estimate, own["sd space"].estimate])
@@ -258,7 +258,7 @@ def test_every_family_finds_a_hot_spot(family):
     place = random.integers(225, size=1200)
     catch = random.poisson(truth[place] * random.gamma(4, 1 / 4, 1200))
     survey = Survey(points, place, catch)
-    found = predict(survey.choose(STEADY, families=[family]).choice.model, survey.targets).catch
+    found = predict(survey.choose(STEADY, families=[family]).model, survey.targets).catch
     assert found.sum() == pytest.approx(truth.sum() * catch.sum() / truth[place].sum(), rel=0.06)
     assert np.corrcoef(found, truth)[0, 1] > 0.95
 
@@ -271,7 +271,7 @@ def years_of_counts(rates, seed, hauls=1200):
 
 def test_cross_validation_says_when_space_helps():
     helped, flat = (
-        years_of_counts(rates, 5).choose(STEADY, doubts_fields=True).choice
+        years_of_counts(rates, 5).choose(STEADY, tries_without_fields=True)
         for rates in (np.exp(np.sin(lattice(15)[:, 0] / 15)), np.ones(225))
     )
     assert [trial.formula.text for trial in helped.trials] == ["1", "space"]
@@ -284,12 +284,12 @@ def test_folds_keep_neighbours_and_trips_together():
     random = np.random.default_rng(6)
     points = random.uniform(0, 100, (3000, 2))
     survey = Survey(points, np.arange(3000), random.poisson(1, 3000))
-    fold = np.argmax(list(held_out(survey.hauls, blocks_of(survey.hauls, survey.sites))), axis=0)
+    fold = np.argmax(list(held_out(survey.hauls, spatial_blocks(survey.hauls, survey.sites))), axis=0)
     nearest = (cdist(points, points) + 1e3 * np.eye(3000)).argmin(axis=1)
     # One in five would by chance.
     assert (fold == fold[nearest]).mean() > 0.85
     by_trip = replace(survey.hauls, trip=np.arange(3000) // 3)
-    fold = np.argmax(list(held_out(by_trip, blocks_of(by_trip, survey.sites))), axis=0)
+    fold = np.argmax(list(held_out(by_trip, spatial_blocks(by_trip, survey.sites))), axis=0)
     assert not np.ptp(fold.reshape(-1, 3), axis=1).any()
 
 
@@ -320,18 +320,18 @@ def test_hot_spots_that_move_each_year_promise_nothing():
 
 
 def test_fields_past_the_limit_are_refused_before_any_fit(monkeypatch):
-    monkeypatch.setattr(resolution, "fit_of", lambda *_, **__: pytest.fail("A fit was started."))
+    monkeypatch.setattr(resolution, "fit_candidate", lambda *_, **__: pytest.fail("A fit was started."))
     points = lattice(50)
     survey = Survey(points, np.arange(2500), np.ones(2500), np.arange(2500) % 20)
-    [trial] = survey.choose(YEARLY, asked=1).choice.trials
+    [trial] = survey.choose(YEARLY, asked=1).trials
     assert isinstance(trial.failure, FieldsUnfit)
     assert "52,500 values (21 × 2,500 nodes), and the limit is 40,000" in str(trial.failure)
 
 
 def test_hauls_at_a_few_places_have_no_field_and_auto_does_without():
     survey = Survey(lattice(3), np.arange(90) % 9, np.arange(90) % 4)
-    assert "10 places or more" in str(survey.choose(STEADY).choice.trials[0].failure)
-    assert survey.choose(STEADY, doubts_fields=True).choice.chosen.formula.text == "1"
+    assert "10 places or more" in str(survey.choose(STEADY).trials[0].failure)
+    assert survey.choose(STEADY, tries_without_fields=True).chosen.formula.text == "1"
 
 
 def scattered(form):
@@ -349,12 +349,10 @@ def scattered(form):
 @pytest.mark.parametrize("asked", [None, 1e-12, 15_000, 20_000, 1e300])
 @pytest.mark.parametrize("form", ["a sea", "a line", "a pier and a stray", "the globe"])
 def test_any_resolution_and_any_positions_give_a_fit_or_a_reason(form, asked, is_degrees):
-    sites, site = sites_of(*scattered(form), is_degrees=is_degrees)
+    sites, site = find_sites(*scattered(form), is_degrees=is_degrees)
     rows, ones = Predictors({YEAR: 0 * site, SITE: site}, {}), np.ones(60)
     hauls = ModelHauls(rows, ones, 1.0 * (np.arange(60) % 3), ones, None)
-    choice = choose_with_fields(
-        Search(hauls, {YEAR: 1}, rows, STEADY, ["poisson"], [], "aic"), sites, asked
-    ).choice
+    choice = choose_with_fields(Search(hauls, {YEAR: 1}, rows, STEADY, ["poisson"], [], "aic"), sites, asked)
     if choice.model:
         assert choice.model.predicted_catch.sum() == pytest.approx(60, rel=0.2)
     else:
@@ -382,8 +380,8 @@ def test_a_logbook_on_a_coarse_lattice_is_told_from_an_exact_one():
     catch = random.poisson(1 + 8 * (np.abs(points[4:, 1] - 50) < 10))
     survey = Survey(points, np.arange(4, 404), catch)
     model = fit_model("poisson", survey.design(STEADY, 6, 50), survey.hauls)
-    assert rounding_of(model, survey.groups, survey.sites) is None
-    distance, change = rounding_of(model, survey.groups.take(slice(4)), survey.sites)
+    assert find_rounding(model, survey.groups, survey.sites) is None
+    distance, change = find_rounding(model, survey.groups.take(slice(4)), survey.sites)
     assert distance == pytest.approx(50 / np.sqrt(2 * np.pi), rel=0.1)
     assert change == pytest.approx(1 / 2.6 - 1, abs=0.1)
 
@@ -405,12 +403,12 @@ def test_each_year_is_judged_for_coarse_positions_and_for_piles():
         np.r_[np.ones(2404), 1200 * 3 / 7],
     )
     targets = Targets(groups, np.arange(len(year)), {}, effort)
-    rounded = [rounding_of(model, groups, survey.sites, each) for each in (None, 0, 1, 2)]
+    rounded = [find_rounding(model, groups, survey.sites, each) for each in (None, 0, 1, 2)]
     assert [each is not None for each in rounded] == [False, False, True, False]
     assert rounded[2].change == pytest.approx(1 / 2.6 - 1, abs=0.1)
     predicted = predict(model, targets).catch
-    assert piles_of(model, targets, predicted, survey.sites, 0) is None
-    share, change = piles_of(model, targets, predicted, survey.sites, 2)
+    assert find_heaping(model, targets, predicted, survey.sites, 0) is None
+    share, change = find_heaping(model, targets, predicted, survey.sites, 2)
     assert share == pytest.approx(0.3)
     assert change == pytest.approx(0.3 / 2.6 + 0.7 - 1, abs=0.04)
 
@@ -421,4 +419,4 @@ def test_a_station_that_observers_visit_too_is_no_pile():
     survey = Survey(random.uniform(0, 100, (600, 2)), place, random.poisson(2, 300))
     model = fit_model("poisson", survey.design(STEADY, 15, 50), survey.hauls)
     targets = replace(survey.targets, effort=np.r_[300, np.ones(599)])
-    assert piles_of(model, targets, predict(model, targets).catch, survey.sites, 0) is None
+    assert find_heaping(model, targets, predict(model, targets).catch, survey.sites, 0) is None

@@ -13,19 +13,18 @@ from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors, Targets
 from bycatch.stats.model.design import ModelDesign
 from bycatch.stats.model.fit import fit_model
 from bycatch.stats.model.formula import ModelFormula
-from bycatch.stats.model.noise import one_catch
 from bycatch.stats.model.prediction import all_drawn_sums, predict
-from bycatch.stats.model.totals import FleetCells, bycatch
+from bycatch.stats.model.totals import FleetCells, predict_totals
 from bycatch.stats.space.mesh import Mesh
-from bycatch.stats.space.sites import sites_of
+from bycatch.stats.space.sites import find_sites
 
 
 def unobserved(model, targets):
     """The summary of each group's catch, where none of its effort was observed."""
     each, zeros = np.arange(len(targets.groups)), np.zeros(len(targets.groups))
     cells = FleetCells(targets.groups.codes[YEAR], zeros, zeros, zeros, zeros, each, zeros)
-    totals = bycatch(predict(model, targets), cells, sparse.eye_array(len(each), format="csr"), 1)
-    return pd.DataFrame(summarise(totals.sums, one_catch(model.hauls))).assign(stratum_se=totals.se)
+    totals = predict_totals(predict(model, targets), cells, sparse.eye_array(len(each), format="csr"), 1)
+    return pd.DataFrame(summarise(totals.sums, model.hauls.mean_positive_catch)).assign(stratum_se=totals.se)
 
 
 def test_trips_that_differ_hugely_leave_the_estimate_and_the_truth_inside_the_interval():
@@ -77,7 +76,7 @@ def test_the_estimate_and_draws_of_a_species_that_keeps_to_one_patch_agree_with_
     points, ones = random.uniform(0, 100, (800, 2)), np.ones(800)
     rate = 30 * np.exp(-((points - 30) ** 2).sum(axis=1) / 50)
     catch = random.gamma(random.poisson(np.sqrt(rate) * (rate > 0.5)), np.sqrt(rate))
-    sites, site = sites_of(points[:, 1], points[:, 0], is_degrees=False)
+    sites, site = find_sites(points[:, 1], points[:, 0], is_degrees=False)
     rows = Predictors({YEAR: 0 * site, SITE: site}, {})
     hauls = ModelHauls(rows, ones, catch, ones, None)
     design = ModelDesign(ModelFormula("none", fields=((),)), hauls, {YEAR: 1}, rows, Mesh(sites, site, 8, 30))

@@ -12,14 +12,14 @@ from scipy import integrate, special, stats
 from bycatch.stats.draws import summarise
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.model.clustering import design_effect
-from bycatch.stats.model.diagnostics import examine
+from bycatch.stats.model.diagnostics import residual_tests
 from bycatch.stats.model.effects import effects
-from bycatch.stats.model.fit import is_of_counts
+from bycatch.stats.model.fit import is_count_family
 from bycatch.stats.model.formula import ModelFormula
 from bycatch.stats.model.parameters import parameters
 from bycatch.stats.model.prediction import predict, summing
 from bycatch.stats.model.selection import Search, choose, held_out
-from bycatch.stats.model.totals import FleetCells, bycatch
+from bycatch.stats.model.totals import FleetCells, predict_totals
 
 GLMMTMB = pd.read_csv(ROOT / "python" / "tests" / "model_reference" / "glmmtmb.csv")
 
@@ -33,7 +33,7 @@ def named(model, part, fishery):
 def test_crossed_random_effects_agree_with_glmmtmb(family):
     sets = pd.read_csv(ROOT / "examples" / "longline_model" / "sets.csv")
     sets = sets.assign(effort=sets.hooks / 1000, depth=np.log(sets.depth))
-    sets["catch"] = sets.turtles if is_of_counts(family) else sets.shark_kg
+    sets["catch"] = sets.turtles if is_count_family(family) else sets.shark_kg
     numbers = ["temperature", "depth"]
     fishery = Fishery(sets, None, ["area", "bait", "trip", "vessel"], numbers)
     formula = ModelFormula("factor", numbers, random=(("trip",), ("vessel",)))
@@ -191,7 +191,7 @@ def test_the_checks_pass_the_true_family_and_fail_a_wrong_one(family, holds):
         "delta_gamma": (random.random(len(hauls)) < 0.4) * random.gamma(2, hauls.effort),
     }
     hauls["catch"] = catches.get(family, random.negative_binomial(0.5, 0.5 / (0.5 + hauls.effort)))
-    _, checks = examine(Fishery(hauls).fit(family, ModelFormula("factor")), random)
+    _, checks = residual_tests(Fishery(hauls).fit(family, ModelFormula("factor")), random)
     failed = {check.test for check in checks if check.p_value < 0.01}
     assert failed == (set() if holds else {"dispersion", "zeros", "distribution", "design_effect"})
 
@@ -210,7 +210,9 @@ def total_of(hauls, effort, effort_cv=0.0):
     prediction = predict(fishery.fit("poisson", ModelFormula("none")), fishery.targets)
     return {
         name: value[0]
-        for name, value in summarise(bycatch(prediction, cells, summing(zero, np.ones(1), 1), 1).sums).items()
+        for name, value in summarise(
+            predict_totals(prediction, cells, summing(zero, np.ones(1), 1), 1).sums
+        ).items()
     }
 
 

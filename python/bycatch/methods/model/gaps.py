@@ -1,4 +1,4 @@
-"""What becomes of logbook rows and hauls that lack something that a model needs."""
+"""Imputes what logbook rows lack, and shares out the hauls that a model cannot use."""
 
 from collections.abc import Sequence
 
@@ -34,21 +34,21 @@ def completed(
     rows = logbook.assign(
         **{name: combinations[name].to_numpy()[logbook.combination] for name in ("year", "stratum_id")}
     )
-    wanting, donors = rows[has_gap], rows[~has_gap]
+    recipients, donors = rows[has_gap], rows[~has_gap]
     if donors.empty:
         donors = hauls[["year", *numbers]].assign(fleet_effort=hauls.hauls * hauls.effort)
-    most, done = max(MOST_PARTS // len(wanting), FEWEST_DONORS), [logbook[~has_gap]]
+    most, done = max(MOST_PARTS // len(recipients), FEWEST_DONORS), [logbook[~has_gap]]
     for pool in POOLS:
-        if wanting.empty or not set(pool) <= set(donors):
+        if recipients.empty or not set(pool) <= set(donors):
             continue
         keys = ["all", *pool]
-        own = donors.assign(all=0).merge(wanting.assign(all=0)[keys].drop_duplicates())
+        own = donors.assign(all=0).merge(recipients.assign(all=0)[keys].drop_duplicates())
         like = _thinned(own, keys, numbers, most)
-        parts = wanting.assign(all=0).reset_index().merge(like, on=keys, suffixes=("", "_like"))
+        parts = recipients.assign(all=0).reset_index().merge(like, on=keys, suffixes=("", "_like"))
         for name in numbers:
             parts[name] = parts[name].fillna(parts[f"{name}_like"])
         done.append(parts.assign(fleet_effort=parts.fleet_effort * parts.share)[logbook.columns])
-        wanting = wanting.drop(parts["index"].unique())
+        recipients = recipients.drop(parts["index"].unique())
     return pd.concat(done, ignore_index=True)
 
 

@@ -1,6 +1,6 @@
 """Turns an analysis's tables into arrays. Every order here follows from what the rows hold."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from bycatch.methods.model import places, squares
 from bycatch.methods.model.keys import ModelKeys
 from bycatch.methods.model.logbook import LogbookGroups, logbook_rows
 from bycatch.phrases import natural_order
-from bycatch.stats.arrays import Floats, Integers, sum_by
+from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
 from bycatch.stats.model.data import MAP_CELL, SITE, YEAR, ModelHauls, Predictors
 from bycatch.study.schema import Study
 from bycatch.totals.draws import RequestedTotals
@@ -68,11 +68,16 @@ class AnalysisData:
             targets = self._over_squares(logbook.rows, "fleet_effort", "fleet")
         else:
             targets = self._over_squares(grid, "area", "grid", len(self.years))
-        haul_places, target_places = self._locate(targets, len(cells))
-        self.rows, predictors = (
-            self._predictors(self.haul_rows, haul_places),
-            self._predictors(targets, target_places),
-        )
+        self.places, (haul_places, target_places) = None, (dict[str, Integers](), dict[str, Integers]())
+        if any("north" in each and len(each) for each in (self.haul_rows, targets)):
+            is_degrees = any(position.is_degrees for position in study.positions.values())
+            self.places = places.Locations(
+                self.haul_rows, targets, keys.space_resolution, len(cells), is_degrees
+            )
+            self.sizes |= {SITE: len(self.places.sites.points), MAP_CELL: len(self.places.map_cells)}
+            haul_places, target_places = self.places.codes
+        self.rows = self._predictors(self.haul_rows, haul_places)
+        predictors = self._predictors(targets, target_places)
         self.grid = GridCells(predictors, targets.area.to_numpy(float)) if len(grid) else None
         self.is_large = len(self.haul_rows) > MANY_HAULS or len(targets) > MANY_TARGETS
         self.logbook = logbook and LogbookGroups(
@@ -129,24 +134,6 @@ class AnalysisData:
             )
         return self.square_parts.rows if self.square_parts else rows
 
-    def _locate(self, targets: pd.DataFrame, fleet_cells: int) -> list[dict[str, Integers]]:
-        """The sites and map cells of the hauls and of the rows to predict, where they have positions."""
-        tables = [self.haul_rows, targets]
-        placed = [place for place, table in enumerate(tables) if "north" in table and len(table)]
-        self.places, codes = None, [dict[str, Integers](), dict[str, Integers]()]
-        if placed:
-            is_degrees = any(position.is_degrees for position in self.study.positions.values())
-            self.places = places.Locations(
-                [tables[each] for each in placed],
-                self.keys.space_resolution,
-                fleet_cells,
-                is_degrees=is_degrees,
-            )
-            self.sizes |= {SITE: len(self.places.sites.points), MAP_CELL: len(self.places.map_cells)}
-            for place, own in zip(placed, self.places.codes, strict=True):
-                codes[place] = own
-        return codes
-
     def _patch_areas(self, rows: pd.DataFrame, predictors: Predictors) -> tuple[Integers, Integers] | None:
         """Each logbook row's and haul's square or map cell. Effort with no position has its own."""
         if parts := self.square_parts:
@@ -170,13 +157,19 @@ class AnalysisData:
         }
         return Predictors(self._codes(rows) | own_places, values)
 
+    def level_names(self, rows: Predictors, factors: Sequence[str], which: Mask) -> list[str]:
+        """Each combination of the factors in the chosen rows, such as "area north, season 2"."""
+        codes = np.unique([rows.codes[factor][which] for factor in factors], axis=1)
+        return [
+            ", ".join(f"{name} {self.labels[name][code]}" for name, code in zip(factors, own, strict=True))
+            for own in codes.T
+        ]
+
     @property
     def ids_missing(self) -> list[str]:
         return [name for name in self.keys.random_ids if name not in self.rows.codes]
 
-    def with_catch(
-        self, catch: pd.DataFrame, unrecorded_years: Collection[int]
-    ) -> tuple[ModelHauls, Integers]:
+    def with_catch(self, catch: pd.DataFrame, unrecorded_years: Sequence[int]) -> tuple[ModelHauls, Integers]:
         """One series' hauls with their zeros, less those whose catch is unknown, and their `haul_rows`."""
         rows, catch = self.haul_rows, catch[catch.amount != 0]
         alike = catch.groupby(["row", "amount"], dropna=False).size().reset_index(name="hauls")
@@ -195,10 +188,8 @@ def read_analysis(
     study: Study, name: str, keys: ModelKeys, tables: Tables, has_logbook: bool
 ) -> Iterator[tuple[AnalysisData, SeriesData]]:
     """Each series of the analysis. There are none if it is for totals and the fleet has no effort."""
-    analysis, left_out = (
-        AnalysisData(study, name, keys, tables, has_logbook),
-        pd.DataFrame(columns=LEFT_OUT),
-    )
+    analysis = AnalysisData(study, name, keys, tables, has_logbook)
+    left_out = pd.DataFrame(columns=LEFT_OUT)
     if has_logbook and analysis.keys.kind == "bycatch":
         if not (analysis.logbook and len(analysis.logbook.cells)):
             return

@@ -100,7 +100,7 @@ class _ModelKeys(HaulAnalysis):
 
     @property
     def models_to_try(self) -> int:
-        """Roughly, for one series."""
+        """About how many models one series' search fits."""
         return (2 if self.family == ["auto"] else len(self.family)) * 2 ** len(self.candidates)
 
     @property
@@ -152,17 +152,11 @@ class _ModelKeys(HaulAnalysis):
 
     def _space_problems(self) -> Iterator[Problem]:
         if self.space is False and self.space_by:
-            yield (
-                ("space_by",),
-                None,
-                "its fields are added to a steady one. Use `space: true`, or remove this key.",
-            )
+            words = "its fields are added to a steady one. Use `space: true`, or remove this key."
+            yield ("space_by",), None, words
         if self.space_persists and "year" not in self.space_by:
-            yield (
-                ("space_persists",),
-                None,
-                "only yearly fields can persist. Add `space_by: [year]`, or remove this key.",
-            )
+            words = "only yearly fields can persist. Add `space_by: [year]`, or remove this key."
+            yield ("space_persists",), None, words
         for key in ("space_resolution", "closure_by"):
             if getattr(self, key, None) and not self.has_space:
                 yield (key,), None, "the model has no field. Add `space: true`, or remove this key."
@@ -211,11 +205,8 @@ class ModelAnalysis(_ModelKeys, BycatchAnalysis):
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
         if self.closure_by and not self.closure_factors:
-            yield (
-                ("closure_by",),
-                self.closure_by,
-                self._unknown("closure_by", self.closure_by, "factors", self._variables.factors),
-            )
+            words = self._unknown("closure_by", self.closure_by, "factors", self._variables.factors)
+            yield ("closure_by",), self.closure_by, words
 
     @property
     def fixed_terms(self) -> list[list[str]]:
@@ -224,11 +215,7 @@ class ModelAnalysis(_ModelKeys, BycatchAnalysis):
     @property
     def fleet_factors(self) -> list[str]:
         subtotals = [name for name in self.subtotals if name in self._variables.factors]
-        return list(
-            dict.fromkeys(
-                [*self.strata, *self.fixed_factors, *self.field_factors, *self.closure_factors, *subtotals]
-            )
-        )
+        return _names([self.strata, self.fixed_factors, self.field_factors, self.closure_factors, subtotals])
 
 
 class ModelIndexAnalysis(_ModelKeys, AbundanceAnalysis):
@@ -240,7 +227,7 @@ class ModelIndexAnalysis(_ModelKeys, AbundanceAnalysis):
 
     @property
     def cell_factors(self) -> list[str]:
-        return list(dict.fromkeys([*self.fixed_factors, *self.field_factors]))
+        return _names([self.fixed_factors, self.field_factors])
 
 
 ModelKeys = ModelAnalysis | ModelIndexAnalysis

@@ -1,4 +1,4 @@
-"""Lays out where a model's catch lies: its map, what to close, and how far the mesh and the hauls reach."""
+"""The rows of the marts about space: the map, the closures, and the yearly checks of a field."""
 
 from dataclasses import replace
 
@@ -9,45 +9,38 @@ from bycatch.methods.model.inputs import AnalysisData
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.latent.posterior import LatentDraws
 from bycatch.stats.model.closure import closure_curve, closure_rates
-from bycatch.stats.model.data import MAP_CELL, YEAR, Predictors, Targets
+from bycatch.stats.model.data import MAP_CELL, YEAR, Predictors
 from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.index import by_year
 from bycatch.stats.model.places import cell_cvs, share_far
 from bycatch.stats.model.prediction import GroupPrediction, predict
 
 
-def _units(
-    analysis: AnalysisData, groups: Predictors, hauls: Predictors, factors: list[str]
-) -> tuple[Integers, Integers, Predictors]:
-    """Each group's and haul's combination of the factors (-1 if no group has it), and the combinations."""
-    keys, first, unit = np.unique(groups.key(factors, analysis.sizes), return_index=True, return_inverse=True)
-    return unit, pd.Index(keys).get_indexer(hauls.key(factors, analysis.sizes)), groups.take(first)
-
-
-def _described(
-    analysis: AnalysisData, model: FittedModel, units: Predictors, haul_unit: Integers
-) -> pd.DataFrame:
+def _by_map_cell(
+    analysis: AnalysisData, prediction: GroupPrediction, factors: list[str]
+) -> tuple[Integers, Integers, Predictors, pd.DataFrame]:
+    """Each group's and haul's combination of the factors, or -1, and the combinations' codes and places."""
     assert analysis.places
-    hauls = sum_by(haul_unit + 1, model.hauls.count, len(units) + 1)[1:]
+    groups, hauls = prediction.groups, prediction.model.hauls
+    keys, first, unit = np.unique(groups.key(factors, analysis.sizes), return_index=True, return_inverse=True)
+    haul_unit, units = pd.Index(keys).get_indexer(hauls.rows.key(factors, analysis.sizes)), groups.take(first)
+    cells = analysis.places.map_cells.iloc[units.codes[MAP_CELL]].reset_index(drop=True)
     return (
-        analysis.places.map_cells.iloc[units.codes[MAP_CELL]]
-        .reset_index(drop=True)
-        .assign(observed_hauls=hauls)
+        unit,
+        haul_unit,
+        units,
+        cells.assign(observed_hauls=hauls.sum_by(haul_unit + 1, 1, len(keys) + 1)[1:]),
     )
 
 
-def map_of(
-    analysis: AnalysisData,
-    prediction: GroupPrediction,
-    groups: Predictors,
-    draws: list[LatentDraws],
-    estimate: Floats,
+def map_cells(
+    analysis: AnalysisData, prediction: GroupPrediction, draws: list[LatentDraws], estimate: Floats
 ) -> pd.DataFrame:
-    """`estimate` is each group's share of its year's."""
-    cell, haul_cell, cells = _units(analysis, groups, prediction.model.hauls.rows, [YEAR, MAP_CELL])
+    """One row for each year and map cell. `estimate` is each group's part of the year's estimate."""
+    cell, _, codes, cells = _by_map_cell(analysis, prediction, [YEAR, MAP_CELL])
     effort, catch = (sum_by(cell, each * prediction.is_estimable) for each in (prediction.effort, estimate))
-    return _described(analysis, prediction.model, cells, haul_cell).assign(
-        year=analysis.years[cells.codes[YEAR]],
+    return cells.assign(
+        year=analysis.years[codes.year],
         rate=catch / effort,
         map_cv=cell_cvs(prediction, draws, cell),
         map_effort=effort if analysis.keys.kind == "bycatch" else np.nan,
@@ -55,13 +48,11 @@ def map_of(
     )[effort > 0]
 
 
-def closures(
-    analysis: AnalysisData, prediction: GroupPrediction, groups: Predictors
-) -> dict[str, pd.DataFrame]:
-    season, year = analysis.keys.closure_factors, groups.codes[YEAR]
-    unit, haul_unit, units = _units(analysis, groups, prediction.model.hauls.rows, [MAP_CELL, *season])
+def closures(analysis: AnalysisData, prediction: GroupPrediction) -> dict[str, pd.DataFrame]:
+    season, year = analysis.keys.closure_factors, prediction.groups.year
+    unit, haul_unit, units, cells = _by_map_cell(analysis, prediction, [MAP_CELL, *season])
     effort, catch = (each * prediction.is_estimable for each in (prediction.effort, prediction.catch))
-    cells = _described(analysis, prediction.model, units, haul_unit).assign(
+    cells = cells.assign(
         level=np.array(analysis.labels[season[0]])[units.codes[season[0]]] if season else None,
         rate=sum_by(unit, catch) / sum_by(unit, effort),
         effort_share=sum_by(unit, effort) / effort.sum(),
@@ -75,17 +66,17 @@ def closures(
     return frames
 
 
-def reach(
-    analysis: AnalysisData, prediction: GroupPrediction, targets: Targets, coarser: FittedModel | None
+def spatial_checks(
+    analysis: AnalysisData, prediction: GroupPrediction, coarser: FittedModel | None
 ) -> pd.DataFrame:
     """For each year, the share that is far from the hauls, and the change from the coarser mesh."""
-    groups, model = targets.groups, prediction.model
-    years = pd.DataFrame({"year": analysis.years[np.unique(groups.codes[YEAR])]})
+    groups, model = prediction.groups, prediction.model
+    years = pd.DataFrame({"year": analysis.years[np.unique(groups.year)]})
     if not (analysis.places and model.design.fields):
         return years
     sums = by_year(groups).multiply(prediction.is_estimable)
-    before = sums @ predict(coarser, targets).catch if coarser else np.nan
+    before = sums @ predict(coarser, prediction.targets).catch if coarser else np.nan
     return years.assign(
-        share_far=share_far(prediction, groups, analysis.places.sites),
+        share_far=share_far(prediction, analysis.places.sites),
         share_moved_by_resolution=sums @ prediction.catch / before - 1,
     )

@@ -1,13 +1,14 @@
 """`model` and `model_index`, as the registry knows them."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from bycatch.display.results import Results
 from bycatch.methods.interface import SUM_OF_STRATA, Method, Shown
 from bycatch.methods.literature import Citation
 from bycatch.methods.model.keys import ModelAnalysis, ModelIndexAnalysis, ModelKeys
 from bycatch.methods.model.report import CRITERIA, FAMILIES, sections
-from bycatch.phrases import listing, plural, series_name
+from bycatch.phrases import listing, series_name
 
 CITATIONS = [
     Citation(
@@ -70,11 +71,7 @@ def _describe(method: Method, name: str, analysis: ModelKeys, results: Results) 
     tried = [rows for key, rows in results.series("model_fits").items() if key[0] == name]
     chosen = [(row, len(rows)) for rows in tried for row in rows if row["selected"]]
     for row, count in chosen[:MOST_SERIES_NAMED]:
-        why = (
-            f", which was chosen by its {CRITERIA[analysis.choose_by]} from {plural(count, 'model')}"
-            if count > 1
-            else ""
-        )
+        why = f", which was chosen by its {CRITERIA[analysis.choose_by]} from {count:,} models" * (count > 1)
         series = series_name(row["species"], row["disposition"])
         yield f"For {series} the model was {FAMILIES[row['family']]} with the terms {row['terms']}{why}."
     if len(chosen) > MOST_SERIES_NAMED:
@@ -110,30 +107,24 @@ def _describe(method: Method, name: str, analysis: ModelKeys, results: Results) 
     )
 
 
+_method = partial(
+    Method,
+    label="a generalised additive mixed model",
+    citations=CITATIONS,
+    also_cites=SPACE_CITATIONS,
+    describe=_describe,
+    sections=sections,
+    marts=MARTS,
+)
 METHODS = [
-    Method(
+    _method(
         name="model",
         keys=ModelAnalysis,
-        label="a generalised additive mixed model",
-        citations=CITATIONS,
-        also_cites=SPACE_CITATIONS,
-        describe=_describe,
-        sections=sections,
         interval_name="prediction interval",
         formula=SUM_OF_STRATA,
-        marts=MARTS,
         covers_observed_catch=True,
     ),
-    Method(
-        name="model_index",
-        keys=ModelIndexAnalysis,
-        label="a generalised additive mixed model",
-        citations=CITATIONS,
-        also_cites=SPACE_CITATIONS,
-        describe=_describe,
-        sections=sections,
-        marts=MARTS,
-        interval_name="confidence interval",
-        observed_rate=None,
+    _method(
+        name="model_index", keys=ModelIndexAnalysis, interval_name="confidence interval", observed_rate=None
     ),
 ]

@@ -1,23 +1,24 @@
-"""Takes one series from its hauls to its results. One that fails has findings and no number."""
+"""Takes one series from its hauls to its results. If no model fits, it gets findings and no estimate."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from bycatch.findings import Finding
 from bycatch.fitting import Fitted, Run
 from bycatch.methods.model import defaults, description, index, totals
-from bycatch.methods.model.findings import SeriesFinding
 from bycatch.methods.model.findings.alternatives import alternative_findings
 from bycatch.methods.model.findings.confounding import confounding_findings
 from bycatch.methods.model.findings.diagnostics import diagnostic_findings
 from bycatch.methods.model.findings.fitting import data_findings, model_findings, not_fitted, search_findings
 from bycatch.methods.model.inputs import AnalysisData, SeriesData
+from bycatch.phrases import series_name
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.model.data import ModelHauls, Predictors, Targets
-from bycatch.stats.model.fit import FittedModel
+from bycatch.stats.model.prediction import predict
 from bycatch.stats.model.resolution import choose_with_fields
 from bycatch.stats.model.selection import Choice, Search, choose
-
-SEED = 1
 
 
 def fit_series(job: tuple[AnalysisData, SeriesData], run: Run = map) -> Fitted:
@@ -31,14 +32,19 @@ def fit_series(job: tuple[AnalysisData, SeriesData], run: Run = map) -> Fitted:
     named |= {"species": series.species, "disposition": series.disposition}
     return Fitted(
         {name: frame.assign(**named, place=range(len(frame))) for name, frame in results.items()},
-        [each.about(analysis, series) for each in (*data_findings(analysis, hauls), *findings)],
+        [_about(each, analysis.name, series) for each in (*data_findings(analysis, hauls), *findings)],
     )
+
+
+def _about(finding: Finding, analysis: str, series: SeriesData) -> Finding:
+    message = f"For {series_name(series.species, series.disposition)} in {analysis}, {finding.message}"
+    finding = replace(finding, message=message, years=tuple(map(int, finding.years)))
+    return replace(finding, analysis=analysis, species=series.species, disposition=series.disposition)
 
 
 def _choose(
     analysis: AnalysisData, hauls: ModelHauls, families: list[str], targets: Targets | None, run: Run
-) -> tuple[Choice, FittedModel | None]:
-    """The search's outcome and, if it has fields, its model on a coarser mesh."""
+) -> Choice:
     keys, formula = analysis.keys, defaults.formula(analysis, hauls)
     # With nothing to predict, the fleet is taken to have the hauls' factors, but other trips and vessels.
     levels = {name: codes for name, codes in hauls.rows.codes.items() if name not in keys.random_ids}
@@ -50,42 +56,38 @@ def _choose(
         families,
         list(map(tuple, keys.candidates)),
         keys.choose_by,
-        doubts_fields=keys.space == "auto",
+        tries_without_fields=keys.space == "auto",
         safer_family=next((name for name in keys.safer_families if name in families), None),
     )
     if formula.fields and analysis.places:
         return choose_with_fields(search, analysis.places.sites, keys.space_resolution, run)
-    return choose(search, run), None
+    return choose(search, run)
 
 
 def _fit(
     analysis: AnalysisData, series: SeriesData, run: Run
-) -> tuple[dict[str, pd.DataFrame], list[SeriesFinding]]:
+) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
     hauls, is_index = series.hauls, analysis.keys.kind == "index"
     families = defaults.families(analysis, hauls)
     if analysis.ids_missing or not (families and hauls.catch.any()):
         return {}, []
     fleet = analysis.logbook.targets if analysis.logbook else None
     targets = index.standard_rows(analysis, hauls) if is_index else fleet
-    choice, coarser = _choose(analysis, hauls, families, targets, run)
+    choice = _choose(analysis, hauls, families, targets, run)
     results, findings = dict[str, pd.DataFrame](), list(search_findings(analysis, choice))
     if model := choice.model:
         try:
             with np.errstate(all="ignore"):
-                predicted, notes = dict[str, pd.DataFrame](), list[SeriesFinding]()
-                if targets and is_index:
-                    predicted, notes = index.results(analysis, targets, model, coarser, SEED)
-                elif targets:
-                    predicted, notes = totals.results(analysis, series, model, coarser, SEED)
-                results, tests = description.results(analysis, model, predicted, SEED)
+                predicted, notes = dict[str, pd.DataFrame](), list[Finding]()
                 if targets:
-                    notes += alternative_findings(analysis, model, choice.alternatives, targets, results)
+                    lay_out = index.results if is_index else totals.results
+                    predicted, notes = lay_out(analysis, series, predict(model, targets), choice.coarser)
+                results, tests = description.results(analysis, model, predicted)
+                if targets and choice.alternatives:
+                    notes += alternative_findings(analysis, [model, *choice.alternatives], targets, results)
             findings += confounding_findings(analysis, model, results.get("index"))
-            findings += [
-                *model_findings(analysis, model),
-                *diagnostic_findings(analysis, model, tests),
-                *notes,
-            ]
+            findings += model_findings(analysis, model)
+            findings += [*diagnostic_findings(analysis, model, tests), *notes]
         except NoFit as failure:
             findings.append(not_fitted(analysis, failure))
         except np.linalg.LinAlgError:

@@ -45,7 +45,7 @@ def spread(
     haul_position: Position | None,
     years: int = 1,
 ) -> SquareParts | None:
-    """None if the rows are points, or the hauls' positions are no finer than theirs.
+    """The rows split over parts of their squares, or None if they are points or the hauls are no finer.
 
     A field that is fitted to the centres of squares has a square's mean at its centre already. Effort
     follows the hauls, as `effort_shares` says, and a grid's `area` is even. Each row will be predicted in

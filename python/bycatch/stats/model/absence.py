@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from bycatch.stats.arrays import Floats, sum_by
-from bycatch.stats.model.data import YEAR, ModelHauls
+from bycatch.stats.model.data import ModelHauls
 
 # The nodes, on the logit scale, of the sums that stand for integrals over a chance.
 LOGITS = np.linspace(-16, 16, 129)
@@ -39,7 +39,7 @@ def chance_absent(trips: Floats, with_catch: Floats) -> Floats:
 
 def absence_by_year(hauls: ModelHauls, years: int) -> Floats:
     """`chance_absent` for each year's code. Without trips, each haul is one."""
-    year, count, catch = hauls.rows.codes[YEAR], hauls.count, hauls.catch
+    year, count, catch = hauls.rows.year, hauls.count, hauls.catch
     if hauls.trip is not None:
         (year, _), trip = np.unique([year, hauls.trip], axis=1, return_inverse=True)
         count, catch = np.ones(len(year)), sum_by(trip, catch)

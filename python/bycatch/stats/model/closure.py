@@ -1,11 +1,10 @@
-"""How much bycatch a closure would have avoided, in years that had no say in what was closed."""
+"""How much bycatch a closure would have avoided, by cross-validation over years."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from bycatch.stats.arrays import Floats, Integers, sum_by
-from bycatch.stats.model.data import YEAR
 from bycatch.stats.model.prediction import GroupPrediction
 from bycatch.stats.model.selection import refit
 
@@ -16,7 +15,7 @@ SHARES = np.array([0, 1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 7
 
 
 class ClosureCurve(NamedTuple):
-    """Shares, one for each of `SHARES` that differs from the one before."""
+    """Shares of the effort and bycatch, for each of `SHARES` that closes more than the one before."""
 
     effort_closed: Floats
     bycatch_avoided: Floats
@@ -25,7 +24,7 @@ class ClosureCurve(NamedTuple):
 
 
 def closure_rates(catch: Floats, effort: Floats, year: Integers, unit: Integers, units: int) -> Floats:
-    """Each unit's rate over its years' fleet-wide rates, so that being fished in good years does not count.
+    """Each unit's catch over that expected at its years' mean rates, which removes the years' effects.
 
     >>> closure_rates(np.array([1.0, 3, 30]), np.ones(3), np.array([0, 0, 1]), np.array([0, 1, 2]), 3)
     array([0.5, 1.5, 1. ])
@@ -47,7 +46,7 @@ def _closed(rates: Floats, effort: Floats) -> Floats:
 def closure_curve(
     prediction: GroupPrediction, year: Integers, unit: Integers, haul_unit: Integers
 ) -> ClosureCurve | None:
-    """None if fewer than two of the fleet's years have hauls.
+    """The bycatch avoided by closing each share of effort, or None if fewer than two years have hauls.
 
     A refit without a fold's hauls ranks the units on the other years' effort. The fold's own catch is then
     the refit's prediction, times the observed over the predicted catch of its hauls, apart for the closed
@@ -62,28 +61,27 @@ def closure_curve(
         That of each row of the hauls, or -1 where the fleet has none.
     """
     model, units = prediction.model, int(unit.max()) + 1
-    hauls, haul_year = model.hauls, model.hauls.rows.codes[YEAR]
+    hauls, haul_year = model.hauls, model.hauls.rows.year
     catch, effort = prediction.catch * prediction.is_estimable, prediction.effort * prediction.is_estimable
     years = np.intersect1d(year[effort > 0], haul_year)
     if len(years) < 2:
         return None
     scale = prediction.scale * prediction.is_estimable
-    # The effort, predicted catch, and the hauls' observed and predicted catch: closed at each share, and in
-    # all.
+    # The columns are the fleet's effort and predicted catch, and the hauls' observed and predicted catch.
     closed, whole = np.zeros((len(SHARES), 4)), np.zeros(4)
     for fold in np.array_split(years, min(FOLDS, len(years))):
-        is_judge, is_judged = np.isin(haul_year, fold), np.isin(year, fold)
-        points = refit(model, hauls.count * ~is_judge)
+        is_test_haul, is_test_group = np.isin(haul_year, fold), np.isin(year, fold)
+        points = refit(model, hauls.count * ~is_test_haul)
         mean = scale * prediction.mean_at(points)
-        chooses = effort * ~is_judged
-        rates = closure_rates(mean * ~is_judged, chooses, year, unit, units)
-        judges = is_judge & (haul_unit >= 0)
+        training_effort = effort * ~is_test_group
+        rates = closure_rates(mean * ~is_test_group, training_effort, year, unit, units)
+        tested = is_test_haul & (haul_unit >= 0)
         seen = hauls.count * np.array([hauls.catch, model.catch_at(points, [])])
         by_unit = np.column_stack(
-            [sum_by(unit, each * is_judged, units) for each in (effort, mean)]
-            + [sum_by(haul_unit[judges], each[judges], units) for each in seen]
+            [sum_by(unit, each * is_test_group, units) for each in (effort, mean)]
+            + [sum_by(haul_unit[tested], each[tested], units) for each in seen]
         )
-        closed += _closed(rates, sum_by(unit, chooses, units)) @ by_unit
+        closed += _closed(rates, sum_by(unit, training_effort, units)) @ by_unit
         whole += by_unit.sum(axis=0)
     inside, outside = (
         np.where(e > 0, p * o / fitted, 0) for e, p, o, fitted in (closed.T, (whole - closed).T)

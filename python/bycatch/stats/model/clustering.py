@@ -11,16 +11,16 @@ from bycatch.stats.latent.optimise import positive_inverse
 from bycatch.stats.latent.posterior import LatentDraws, draw, draw_about
 from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors, Targets
 from bycatch.stats.model.fit import FittedModel, ModelPart
-from bycatch.stats.model.means import visible
+from bycatch.stats.model.means import known_effects
 from bycatch.stats.model.prediction import all_drawn_sums, predict, summing
 
 DRAWS = 2_000
 # Each draw of the fields must be predicted at every site, so each serves twice.
 FIELD_DRAWS = DRAWS // 2
-# Below this, a variance's own distribution has no mean.
-FEWEST_DEGREES = 3
+# With fewer degrees of freedom, the scaled inverse χ² distribution of a variance has no mean.
+FEWEST_DF = 3
 TRACE_DRAWS = 200
-# The usual ten events for a parameter.
+# A parameter needs about ten events, as a regression's coefficient does.
 FEWEST_TRIPS = 10
 
 
@@ -40,22 +40,23 @@ def design_effect(model: FittedModel, part: ModelPart, *, is_for_index: bool = F
     fitted = point.problem.coefficients + point.posterior.effective_df.sum()
     if hauls.trip is None and model.design.fields:
         ratio = _with_leverage(point, is_for_index=is_for_index)
-        return DesignEffect(ratio, max(weights.sum() - fitted, FEWEST_DEGREES))
+        return DesignEffect(ratio, max(weights.sum() - fitted, FEWEST_DF))
     if hauls.trip is None:
         squares, units = weights @ score**2, weights.sum()
     else:
         trip = hauls.trip[part.rows]
         squares, units = (sum_by(trip, weights * score) ** 2).sum(), len(np.unique(trip))
-        fitted = min(fitted, _levels_between_trips(model, part))
-    degrees = max(units - fitted, FEWEST_DEGREES)
-    return DesignEffect(float(squares / point.information.sum() * max(units / degrees, 1)), degrees)
+        fitted = min(fitted, _leverage_of_trips(model, part))
+    degrees_of_freedom = max(units - fitted, FEWEST_DF)
+    ratio = float(squares / point.information.sum() * max(units / degrees_of_freedom, 1))
+    return DesignEffect(ratio, degrees_of_freedom)
 
 
 def _with_leverage(point: LaplacePoint, *, is_for_index: bool) -> float:
-    """A field takes much of a large catch's residual and little of a zero's, so each has its leverage.
+    """The Pearson dispersion, with each haul's expected squared residual reduced by its own leverage.
 
-    An index compares the years' coefficients. For it each haul counts by its influence on the coefficients,
-    which gives the mean ratio of their sandwich variance to the model's.
+    A field takes up much of a large catch's residual and little of a zero's. For an index, hauls are weighted
+    by their influence on the coefficients, which gives the mean ratio of sandwich to model variance.
     """
     problem = point.problem
     root = np.linalg.cholesky(positive_inverse(point.beta_information))
@@ -70,7 +71,7 @@ def _with_leverage(point: LaplacePoint, *, is_for_index: bool) -> float:
     )
 
 
-def _levels_between_trips(model: FittedModel, part: ModelPart) -> float:
+def _leverage_of_trips(model: FittedModel, part: ModelPart) -> float:
     """The sum of the trips' leverages: how many of their degrees of freedom the fit takes.
 
     A field or smooth spends most of its own on differences within trips, and these do not count. The latent
@@ -86,8 +87,8 @@ def _levels_between_trips(model: FittedModel, part: ModelPart) -> float:
     )
     by_beta = by_trip @ point.problem.fixed + by_value @ (point.scales[:, None] * point.mode_by_beta)
     errors = point.curvature.correlate(np.random.default_rng(0).standard_normal((latent.size, TRACE_DRAWS)))
-    of_latent = ((by_value @ (point.scales[:, None] * errors)) ** 2).sum() / TRACE_DRAWS
-    return float((positive_inverse(point.beta_information) * (by_beta.T @ by_beta)).sum() + of_latent)
+    latent_leverage = ((by_value @ (point.scales[:, None] * errors)) ** 2).sum() / TRACE_DRAWS
+    return float((positive_inverse(point.beta_information) * (by_beta.T @ by_beta)).sum() + latent_leverage)
 
 
 def draw_parts(
@@ -96,13 +97,14 @@ def draw_parts(
     """LatentEach part's draws, and the design effect of each draw, which is never below the model's own 1."""
     draws, inflations, count = [], [], FIELD_DRAWS if model.design.fields else DRAWS
     for place, part in enumerate(model.parts):
-        ratio, degrees = design_effect(model, part, is_for_index=is_for_index)
-        inflations.append(np.maximum(ratio * degrees / rng.chisquare(round(degrees), count), 1))
-        asked = inflations[-1], visible(model.design), rng
+        ratio, degrees_of_freedom = design_effect(model, part, is_for_index=is_for_index)
+        chi_square = rng.chisquare(round(degrees_of_freedom), count)
+        inflations.append(np.maximum(ratio * degrees_of_freedom / chi_square, 1))
+        arguments = inflations[-1], known_effects(model.design), rng
         draws.append(
-            draw_about(part.fit, model.field_means[place].centre, *asked)
+            draw_about(part.fit, model.field_means[place].centre, *arguments)
             if model.design.fields
-            else draw(part.fit, *asked)
+            else draw(part.fit, *arguments)
         )
     if model.design.formula.is_calibrated:
         _calibrate(model, draws)
@@ -112,7 +114,7 @@ def draw_parts(
 def _calibrate(model: FittedModel, draws: list[LatentDraws]) -> None:
     """Moves the intercept so that, at each set of variances, the median draw gives the hauls' own catch.
 
-    The fit's ratio holds only for the fit. At another SD of trips, the mean over them is far from the fit's.
+    The fitted calibration holds only at the fitted SDs: at another SD of trips, the mean over them differs.
     """
     design, hauls = model.design, model.hauls
     named = [each.term for each, hidden in zip(design.random, design.averaged, strict=False) if not hidden]
@@ -132,7 +134,7 @@ def _calibrate(model: FittedModel, draws: list[LatentDraws]) -> None:
         draws[-1].beta[0] -= shift
 
 
-def shows_trips(hauls: ModelHauls) -> bool:
+def can_estimate_trip_sd(hauls: ModelHauls) -> bool:
     """Whether enough trips had catch on two hauls or more for an SD between trips to be estimated.
 
     With fewer, nearly every trip is all zeros, and the Laplace approximation puts the SD far too high (Joe
@@ -140,4 +142,4 @@ def shows_trips(hauls: ModelHauls) -> bool:
     """
     if hauls.trip is None:
         return False
-    return int((sum_by(hauls.trip, hauls.count * (hauls.catch > 0)) > 1).sum()) >= FEWEST_TRIPS
+    return int((hauls.sum_by(hauls.trip, hauls.catch > 0) > 1).sum()) >= FEWEST_TRIPS

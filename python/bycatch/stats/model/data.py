@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bycatch.stats.arrays import Floats, Integers, Mask
+from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
 
 YEAR, TRIP = "year", "trip"
 # A row's place has codes as its factors do, under names that no study can give to one.
@@ -19,8 +19,12 @@ class Predictors:
     codes: Mapping[str, Integers]
     values: Mapping[str, Floats]
 
+    @property
+    def year(self) -> Integers:
+        return self.codes[YEAR]
+
     def __len__(self) -> int:
-        return len(self.codes[YEAR])
+        return len(self.year)
 
     def take(self, which: Integers | Mask | slice) -> "Predictors":
         return Predictors(
@@ -29,7 +33,7 @@ class Predictors:
         )
 
     def number(self, name: str) -> Floats:
-        return self.codes[YEAR].astype(float) if name == YEAR else self.values[name]
+        return self.year.astype(float) if name == YEAR else self.values[name]
 
     def key(self, factors: Sequence[str], sizes: Mapping[str, int]) -> Integers:
         """One number for each combination of these factors' levels."""
@@ -58,12 +62,28 @@ class ModelHauls:
     def mean_effort(self) -> float:
         return float(np.average(self.effort, weights=self.count))
 
+    @property
+    def mean_positive_catch(self) -> float:
+        caught = self.catch > 0
+        return float(np.average(self.catch[caught], weights=self.count[caught]))
+
+    def sum_by(self, index: Integers, each: Floats | Mask | float, length: int = 0) -> Floats:
+        """The sum over the hauls at each index, where every haul of a row has that row's `each`."""
+        return sum_by(index, self.count * each, length)
+
+    def squares_by(self, level: Integers, errors: Floats) -> Floats:
+        """Each level's sum of the squared errors of its trips, or else of its hauls."""
+        if self.trip is None:
+            return self.sum_by(level, errors**2)
+        (levels, _), pair = np.unique([level, self.trip], axis=1, return_inverse=True)
+        return sum_by(levels, self.sum_by(pair, errors) ** 2)
+
 
 @dataclass(frozen=True)
 class Targets:
     """Effort to predict the catch of. The rows of a group have the same levels, and differ in covariates."""
 
-    # Without values. A factor that is absent here is one whose effect is averaged over.
+    # The groups have no covariates. The effect of a factor that they lack is averaged over.
     groups: Predictors
     group: Integers
     values: Mapping[str, Floats]

@@ -1,6 +1,6 @@
 """Turns a formula into sparse matrices, for the hauls and for any rows to be predicted."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import prod
 from typing import NamedTuple
 
@@ -17,9 +17,9 @@ from bycatch.stats.space.matern import MaternFields
 from bycatch.stats.space.mesh import Mesh
 
 MOST_COEFFICIENTS = 1_500
-# Of the effects that are so linked to one another that they are factored as a dense matrix.
+# The limit on crossed random effects, which are factored as a dense matrix.
 MOST_CROSSED_EFFECTS = 4_000
-# Each takes 8 bytes, and a fit has about five factors at a time.
+# An entry of a Cholesky factor takes 8 bytes, and a fit holds about five factors at a time.
 MOST_FACTOR_ENTRIES = 70_000_000
 # A column is aliased if the columns before it leave less than this share of its sum of squares.
 ALIASED = 1e-9
@@ -36,7 +36,7 @@ class FieldsUnfit(NoFit):
 
 
 class CovariateScale(NamedTuple):
-    """A covariate among the hauls."""
+    """A covariate's range, mean and SD among the hauls."""
 
     least: float
     greatest: float
@@ -61,7 +61,7 @@ class TermColumns(NamedTuple):
 
 
 class ModelDesign:
-    """Every level has a column. `kept` lists the fixed ones that are not aliased, and those are fitted.
+    """The design matrices. Every level has a column, and `kept` lists the fixed ones that are not aliased.
 
     Parameters
     ----------
@@ -96,12 +96,8 @@ class ModelDesign:
                 f"its fixed terms have {self.fixed_width - 1:,} levels, of {MOST_COEFFICIENTS:,} at most"
             )
         is_averaged = [not set(term.factors) <= groups.codes.keys() for term in random]
-        keys = [
-            np.unique(
-                np.concatenate([each.key(term.factors, sizes) for each in [rows, groups][: 2 - hidden]])
-            )
-            for term, hidden in zip(random, is_averaged, strict=True)
-        ]
+        sources = [[rows] if each else [rows, groups] for each in is_averaged]
+        keys = [_levels_in(own, term.factors, sizes) for term, own in zip(random, sources, strict=True)]
         blocks = [EffectBlock(term.name, len(own)) for term, own in zip(random, keys, strict=True)]
         if formula.has_trend:
             random, keys = [*random, Term((YEAR,))], [*keys, np.arange(sizes[YEAR])]
@@ -116,13 +112,9 @@ class ModelDesign:
             precision = MaternFields(
                 mesh, mesh.sites.extent(rows.codes[SITE]), len(levels), persists=persists
             )
+            size = len(levels) * mesh.size
             blocks.append(
-                EffectBlock(
-                    field_name(factors),
-                    len(levels) * mesh.size,
-                    precision,
-                    has_sd_prior=formula.has_sd_priors,
-                )
+                EffectBlock(field_name(factors), size, precision, has_sd_prior=formula.has_sd_priors)
             )
         smooths = {
             n: spline_basis(self.scales[n].standardised(rows.number(n)), hauls.count)
@@ -140,7 +132,10 @@ class ModelDesign:
         self.is_random = np.arange(len(blocks)) < len(is_averaged)
         full, self.haul_latent = self.fixed_matrix(rows), self.latent_matrix(rows)
         self.haul_full = full
-        self.kept, self.aliases = _independent((full.T @ full).toarray(), self._order())
+        products = (full.T @ full).toarray()
+        self.kept = kept = independent_columns(products, self._order())
+        # Every column in terms of those that are kept.
+        self.aliases = linalg.cho_solve(linalg.cho_factor(products[np.ix_(kept, kept)]), products[kept])
         self.haul_fixed, self.latent = full[:, self.kept], Latent(blocks, self.haul_latent)
         fronts = self.latent.pattern.fronts
         if self.fields and fronts.entries > MOST_FACTOR_ENTRIES:
@@ -158,7 +153,7 @@ class ModelDesign:
         return np.array(np.unravel_index(columns.keys, shape) if shape else np.empty((0, 1)), np.int64)
 
     def _order(self) -> Integers:
-        """Each factor's first level comes last, so that it is the one aliased: the reference, as in R."""
+        """The columns with each factor's first level last, so that it is aliased and is the reference."""
         orders = []
         for columns in self.fixed:
             levels = self.levels(columns)
@@ -168,10 +163,8 @@ class ModelDesign:
 
     def fixed_matrix(self, rows: Predictors) -> sparse.csr_array:
         numbers = {name: scale.standardised(rows.number(name)) for name, scale in self.scales.items()}
-        places, values = (
-            np.empty((len(rows), len(self.fixed)), np.int32),
-            np.ones((len(rows), len(self.fixed))),
-        )
+        places = np.empty((len(rows), len(self.fixed)), np.int32)
+        values = np.ones((len(rows), len(self.fixed)))
         for at, (term, keys, start) in enumerate(self.fixed):
             key = rows.key(term.factors, self.sizes)
             place = np.searchsorted(keys[:-1], key)
@@ -218,8 +211,13 @@ class ModelDesign:
         }
 
     @property
+    def factor_terms(self) -> list[tuple[str, ...]]:
+        """The factors of each fixed term that has no covariate."""
+        return [each.term.factors for each in self.fixed if each.term.factors and not each.term.covariates]
+
+    @property
     def aliased_terms(self) -> list[str]:
-        """Those that have lost a coefficient of their own to the terms before them."""
+        """The terms that have a coefficient aliased with earlier terms."""
         lost = []
         for columns in self.fixed[1:]:
             term, kept = columns.term, int(np.isin(self.kept, range(columns.start, columns.span.stop)).sum())
@@ -229,11 +227,15 @@ class ModelDesign:
         return lost
 
 
+def _levels_in(tables: list[Predictors], factors: Sequence[str], sizes: Mapping[str, int]) -> Integers:
+    return np.unique(np.concatenate([rows.key(factors, sizes) for rows in tables]))
+
+
 def field_levels(
     factors: Sequence[str], hauls: Predictors, groups: Predictors, sizes: Mapping[str, int], *, persists: bool
 ) -> Integers:
-    """The levels that have a field. A series has one for every year, so that its steps are all one year."""
-    keys = np.unique(np.concatenate([rows.key(factors, sizes) for rows in (hauls, groups)]))
+    """The levels that have a field. An AR(1) series has one for every year, so that its steps are equal."""
+    keys = _levels_in([hauls, groups], factors, sizes)
     return np.arange(keys[0], keys[-1] + 1) if persists else keys
 
 
@@ -263,13 +265,12 @@ def _matrix(places: Integers, values: Floats, width: int) -> sparse.csr_array:
     return sparse.csr_array((values.ravel(), places.ravel(), entries * np.arange(rows + 1)), (rows, width))
 
 
-def _independent(products: Floats, order: Integers) -> tuple[Integers, Floats]:
-    """The columns that those before them in `order` do not explain, and every column in terms of these."""
+def independent_columns(products: Floats, order: Iterable[int]) -> Integers:
+    """The columns of X that those before them in `order` do not explain. `products` is XᵀX."""
     lower, kept = np.zeros_like(products), list[int]()
     for column in order:
         left = products[:, column] - lower[:, : len(kept)] @ lower[column, : len(kept)]
         if left[column] > ALIASED * products[column, column]:
             lower[:, len(kept)] = left / np.sqrt(left[column])
             kept.append(column)
-    kept.sort()
-    return np.array(kept), linalg.cho_solve(linalg.cho_factor(products[np.ix_(kept, kept)]), products[kept])
+    return np.sort(kept)

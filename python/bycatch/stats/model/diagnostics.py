@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from bycatch.stats.arrays import Floats, Mask, sum_by
+from bycatch.stats.arrays import Floats, Mask
 from bycatch.stats.model.clustering import design_effect
 from bycatch.stats.model.data import YEAR
 from bycatch.stats.model.fit import FittedModel
@@ -16,7 +16,7 @@ from bycatch.stats.model.formula import Names
 LEAST_CHANCE = 1e-12
 # These families tie the spread of the catches to one parameter in such a way that a level's fitted mean
 # follows how often it has catch, or its median, more than its own mean.
-LOOSE_MEANS = ("negative_binomial_1", "delta_lognormal")
+BIASED_MEANS = ("negative_binomial_1", "delta_lognormal")
 # A level is misfitted if its fitted catch is off by this factor, and by this many SEs.
 MISFIT_RATIO, MISFIT_SES = 1.5, 3
 
@@ -46,30 +46,22 @@ def misfit_levels(model: FittedModel, *, is_strict: bool = False) -> Iterator[tu
     The SE comes from the level's own trips, and is at least the Poisson's in hauls with catch. The model's
     would hide the fault, since its dispersion is the cause.
 
-    A large catch hides in its own SE too. So `is_strict`, for a choice in which a false alarm costs little,
-    takes the Poisson's alone, and looks at the years even if they are not fixed.
+    A large catch inflates its own level's SE too. So `is_strict` uses only the Poisson SE, and tests the
+    years even if they are not fixed. It suits the choice of a family, where false alarms cost little.
     """
-    if model.family not in LOOSE_MEANS:
+    if model.family not in BIASED_MEANS:
         return
     hauls, fitted = model.hauls, fitted_catch(model)
     errors, usual = hauls.catch - fitted, np.median(hauls.catch[hauls.catch > 0])
-    terms = [
-        each.term.factors for each in model.design.fixed if each.term.factors and not each.term.covariates
-    ]
+    terms = model.design.factor_terms
     if is_strict and model.design.formula.year_effect != "none" and (YEAR,) not in terms:
         terms.append((YEAR,))
     for factors in terms:
         level = np.unique(hauls.rows.key(factors, model.design.sizes), return_inverse=True)[1]
-        own, expected = (sum_by(level, hauls.count * each) for each in (hauls.catch, fitted))
-        if hauls.trip is None:
-            squares = sum_by(level, hauls.count * errors**2)
-        else:
-            legs, leg = np.unique(hauls.trip * len(own) + level, return_inverse=True)
-            squares = sum_by(legs % len(own), sum_by(leg, hauls.count * errors) ** 2)
+        own, expected = (hauls.sum_by(level, each) for each in (hauls.catch, fitted))
         is_off = np.maximum(own, expected) > MISFIT_RATIO * np.minimum(own, expected)
-        is_off &= (own - expected) ** 2 > MISFIT_SES**2 * np.maximum(
-            0 if is_strict else squares, usual * expected
-        )
+        variance = np.maximum(0 if is_strict else hauls.squares_by(level, errors), usual * expected)
+        is_off &= (own - expected) ** 2 > MISFIT_SES**2 * variance
         if is_off.any():
             yield factors, is_off[level]
 
@@ -88,7 +80,7 @@ def _chances(model: FittedModel) -> tuple[Floats, Floats, Floats]:
     return family.cdf(0 * y, amount.eta), less * caught, at_most
 
 
-def examine(model: FittedModel, rng: np.random.Generator) -> tuple[Floats, list[FitTest]]:
+def residual_tests(model: FittedModel, rng: np.random.Generator) -> tuple[Floats, list[FitTest]]:
     """The sorted randomised quantile residuals of Dunn and Smyth (1996), one a haul, and the tests.
 
     A residual is Φ⁻¹(u), with u uniform between the chances of less than and of at most the haul's catch.
@@ -102,30 +94,16 @@ def examine(model: FittedModel, rng: np.random.Generator) -> tuple[Floats, list[
     too_many = special.chdtrc(n, squares)
     distance = float(np.abs(uniform - (np.arange(n) + 0.5) / n).max() + 0.5 / n)
     zeros, expected_zeros = float(hauls.count @ (hauls.catch == 0)), float(hauls.count @ none)
-    predicted = model.predicted_catch
-    errors = hauls.catch - predicted
-    by_trip = (
-        hauls.count @ errors**2
-        if hauls.trip is None
-        else (sum_by(hauls.trip, hauls.count * errors) ** 2).sum()
-    )
-    ratio, degrees = max(design_effect(model, part) for part in model.parts)
+    zeros_p = _two_sided(zeros - expected_zeros, float(hauls.count @ (none * (1 - none))))
+    caught, predicted = float(hauls.count @ hauls.catch), float(hauls.count @ model.predicted_catch)
+    [variance] = hauls.squares_by(0 * hauls.rows.year, hauls.catch - model.predicted_catch)
+    ratio, degrees_of_freedom = max(design_effect(model, part) for part in model.parts)
     return residuals, [
         FitTest("dispersion", squares / n, 1, 2 * min(too_many, 1 - too_many)),
-        FitTest(
-            "zeros",
-            zeros,
-            expected_zeros,
-            _two_sided(zeros - expected_zeros, float(hauls.count @ (none * (1 - none)))),
-        ),
+        FitTest("zeros", zeros, expected_zeros, zeros_p),
         FitTest("distribution", distance, 0, special.kolmogorov(np.sqrt(n) * distance)),
-        FitTest("design_effect", ratio, 1, special.chdtrc(degrees, degrees * ratio)),
-        FitTest(
-            "mean",
-            float(hauls.count @ hauls.catch),
-            float(hauls.count @ predicted),
-            _two_sided(float(hauls.count @ errors), float(by_trip)),
-        ),
+        FitTest("design_effect", ratio, 1, special.chdtrc(degrees_of_freedom, degrees_of_freedom * ratio)),
+        FitTest("mean", caught, predicted, _two_sided(caught - predicted, variance)),
     ]
 
 

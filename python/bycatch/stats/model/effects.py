@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy import sparse
 
 from bycatch.stats.arrays import Floats, Mask, sum_by
 from bycatch.stats.model.clustering import design_effect
@@ -20,7 +19,7 @@ MOST_LEVELS = 200
 
 @dataclass(frozen=True)
 class Effect:
-    """On the scale of η, less its mean over the hauls."""
+    """A term's effect on the linear predictor, less its mean over the hauls."""
 
     name: str
     # The settings at which it is given.
@@ -32,7 +31,7 @@ class Effect:
     by_year: Floats
 
 
-def _shown(design: ModelDesign) -> Iterator[tuple[str, Names, Mask, Mask]]:
+def _terms_to_show(design: ModelDesign) -> Iterator[tuple[str, Names, Mask, Mask]]:
     """Each effect's name, variables, and fixed and latent columns.
 
     A term is shown within any interaction that contains it, since alone it would depend on the coding (Fox
@@ -79,17 +78,15 @@ def _settings(model: FittedModel, names: Names) -> Predictors:
 
 
 def effects(model: FittedModel, part: ModelPart) -> Iterator[Effect]:
-    """An effect with too many levels to show has no settings. The SEs allow for the design effect."""
+    """Each term's effect, with SEs that allow for the design effect. One with too many levels has no rows."""
     design, hauls, point = model.design, model.hauls, part.fit.point
-    share, year = hauls.count / hauls.count.sum(), hauls.rows.codes[YEAR]
+    share, year = hauls.count / hauls.count.sum(), hauls.rows.year
     year_share = sum_by(year, share, design.sizes[YEAR])
     inflation = max(design_effect(model, part).ratio, 1)
-    for name, variables, fixed, latent in _shown(design):
+    for name, variables, fixed, latent in _terms_to_show(design):
         at, scales = _settings(model, variables), point.scales * latent
-        by_beta = (
-            _centred(design.fixed_matrix(at)[:, design.kept], share @ design.haul_fixed) * fixed[:, None]
-        )
-        by_value = _centred(design.latent_matrix(at), share @ design.haul_latent) * scales[:, None]
+        by_beta = ((design.fixed_matrix(at)[:, design.kept].toarray() - share @ design.haul_fixed) * fixed).T
+        by_value = ((design.latent_matrix(at).toarray() - share @ design.haul_latent) * scales).T
         gradient = by_beta + point.mode_by_beta.T @ by_value
         variance = (gradient * (part.fit.covariance[: len(gradient), : len(gradient)] @ gradient)).sum(axis=0)
         variance += (by_value * point.curvature.solve(by_value)).sum(axis=0)
@@ -99,7 +96,3 @@ def effects(model: FittedModel, part: ModelPart) -> Iterator[Effect]:
         yield Effect(
             name, at, variables, estimate, np.sqrt(inflation * np.maximum(variance, 0)), by_year - share @ own
         )
-
-
-def _centred(rows: sparse.csr_array, mean: Floats) -> Floats:
-    return (rows.toarray() - mean).T

@@ -15,14 +15,20 @@ from bycatch.stats.latent.families import Bernoulli
 from bycatch.stats.latent.laplace import LaplacePoint
 from bycatch.stats.latent.variational import nearest_normal
 from bycatch.stats.model.design import ModelDesign
-from bycatch.stats.model.means import linear_predictor, mean_over, unknown_variance, unseen_levels, visible
+from bycatch.stats.model.means import (
+    known_effects,
+    linear_predictor,
+    mean_over,
+    unknown_variance,
+    unseen_levels,
+)
 
 # Each variance is then known to 7%, and the errors of different places cancel in a total.
 DRAWS = 400
 ROWS_AT_ONCE = 4_000
 # The mean is Winsorised where the draws end. Where nothing was caught a field's SD may be 5 or more, and a
 # lognormal's mean then comes from rates that no draw reaches and that the zeros rule out.
-BEYOND_REACH = 1e-3
+WINSORISED_TAIL = 1e-3
 
 
 class FieldMean(NamedTuple):
@@ -36,7 +42,7 @@ def field_mean(design: ModelDesign, point: LaplacePoint) -> FieldMean:
     centre = nearest_normal(point, lambda each: each.posterior.variances)
     normals = np.random.default_rng(0).standard_normal((design.latent.size, DRAWS))
     # A level that no haul has is averaged over already.
-    is_drawn = visible(design)
+    is_drawn = known_effects(design)
     for _, levels, _ in unseen_levels(design, point):
         is_drawn &= ~levels
     errors = centre.curvature.correlate(normals) * (centre.scales * is_drawn)[:, None]
@@ -44,9 +50,9 @@ def field_mean(design: ModelDesign, point: LaplacePoint) -> FieldMean:
 
 
 def _variances(design: ModelDesign, latent: sparse.csr_array, errors: Floats) -> Floats:
-    """Of each row's effects. A smooth may take from the variance, as it does where it mimics a field.
+    """The variance of each row's effects. A smooth may lower it, as where it mimics a field.
 
-    It never adds to it. Where nothing was caught a smooth has no lower bound, and a normal that wide would
+    It may not raise it. Where nothing was caught a smooth has no lower bound, and a normal that wide would
     have an absurd mean.
     """
     split, rows, variances = design.latent.split, latent.astype(np.float32), np.empty(latent.shape[0])
@@ -61,17 +67,17 @@ def _variances(design: ModelDesign, latent: sparse.csr_array, errors: Floats) ->
     return variances
 
 
-def _within_reach(sd: Floats) -> Floats:
+def _winsorised_share(sd: Floats) -> Floats:
     """The Winsorised mean of a lognormal, as a share of its whole mean.
 
-    >>> _within_reach(np.array([0.0, 1, 2, 6])).round(3)
+    >>> _winsorised_share(np.array([0.0, 1, 2, 6])).round(3)
     array([1.   , 0.995, 0.928, 0.004])
     """
-    z = special.ndtri(1 - BEYOND_REACH)
-    return special.ndtr(z - sd) + BEYOND_REACH * np.exp(z * sd - sd**2 / 2)
+    z = special.ndtri(1 - WINSORISED_TAIL)
+    return special.ndtr(z - sd) + WINSORISED_TAIL * np.exp(z * sd - sd**2 / 2)
 
 
-def uplift(
+def bias_correction(
     design: ModelDesign, means: Sequence[FieldMean], fixed: sparse.csr_array, latent: sparse.csr_array
 ) -> Floats:
     """For each row, the mean of its rate over the fields, divided by its rate at their mode."""
@@ -80,7 +86,7 @@ def uplift(
         spread = _variances(design, latent, errors)
         variance = unknown_variance(design, point, latent, point.sds)
         if not isinstance(point.family, Bernoulli):
-            times *= _within_reach(np.sqrt(spread))
+            times *= _winsorised_share(np.sqrt(spread))
         times *= mean_over(point.family, linear_predictor(design, centre, fixed, latent), variance + spread)
         times /= mean_over(point.family, linear_predictor(design, point, fixed, latent), variance)
     return times

@@ -21,7 +21,7 @@ from bycatch.stats.latent.optimise import (
 from bycatch.stats.latent.problem import Latent, LatentProblem
 from bycatch.stats.model.data import ModelHauls
 from bycatch.stats.model.design import ModelDesign
-from bycatch.stats.model.field_means import FieldMean, field_mean, uplift
+from bycatch.stats.model.field_means import FieldMean, bias_correction, field_mean
 from bycatch.stats.model.formula import field_name
 from bycatch.stats.model.means import marginal_rate, unseen_levels
 
@@ -40,7 +40,7 @@ INTERCEPT_SD = 10.0
 # A coefficient that is on its way to infinity has an SE of about 100 by the time that a step gains so little.
 PLAIN_TOLERANCE = 1e-4
 FIRST_SD, FIRST_FIELD_SD = 0.3, 1.0
-# An SD that starts at 0 has no gradient to leave it by.
+# The likelihood's gradient in an SD is 0 at 0, so no SD starts there.
 LEAST_START = 0.01
 # A model that is this many times off for its own hauls has failed. With few catches, the Laplace
 # approximation can put the SD of trips so high that the mean over them is billions of times too large.
@@ -49,7 +49,7 @@ MOST_BIAS = 5
 
 @dataclass(frozen=True)
 class ModelPart:
-    """A whole model, or one of the two of a delta model."""
+    """The whole of a model, or one of the two parts of a delta model."""
 
     name: str
     # The rows of the hauls that it is fitted to.
@@ -87,18 +87,14 @@ class FittedModel:
     def catch_at(self, points: list[LaplacePoint], means: list[FieldMean]) -> Floats:
         """Each row's catch for one haul, as a logbook row would be predicted before any calibration."""
         design, rows = self.design, (self.design.haul_full, self.design.haul_latent)
-        return (
-            self.rate_unit
-            * self.hauls.effort
-            * marginal_rate(design, points, *rows)
-            * uplift(design, means, *rows)
-        )
+        catch = self.rate_unit * self.hauls.effort * marginal_rate(design, points, *rows)
+        return catch * bias_correction(design, means, *rows)
 
     @cached_property
     def predicted_catch(self) -> Floats:
         return self.catch_at(self.points, self.field_means)
 
-    def calibration_of(self, predicted: Floats, count: Floats) -> float:
+    def calibration_for(self, predicted: Floats, count: Floats) -> float:
         """The ratio correction of Snowdon (1991), if the formula asks for it.
 
         Real trips' effects are seldom normal. Where many trips miss a species altogether, the mean over a
@@ -110,7 +106,7 @@ class FittedModel:
 
     @cached_property
     def calibration(self) -> float:
-        return self.calibration_of(self.predicted_catch, self.hauls.count)
+        return self.calibration_for(self.predicted_catch, self.hauls.count)
 
     @property
     def log_likelihood(self) -> float:
@@ -130,12 +126,12 @@ class FittedModel:
         return self.parameters * np.log(self.hauls.count.sum()) - 2 * self.log_likelihood
 
 
-def is_of_counts(family: str) -> bool:
+def is_count_family(family: str) -> bool:
     return all(part.is_discrete for part in FAMILIES[family].values())
 
 
 def weak_prior(design: ModelDesign) -> Floats:
-    """Its precision. It is put on every level's own effect, so the choice of a reference does not matter."""
+    """The prior's precision. It is on every level's own effect, so the reference level does not matter."""
     sds = np.append(INTERCEPT_SD, np.full(design.fixed_width - 1, PRIOR_SD))
     return np.linalg.inv((design.aliases * sds**2) @ design.aliases.T)
 
@@ -148,15 +144,13 @@ def fit_model(
     *,
     is_rough: bool = False,
 ) -> FittedModel:
-    """Raises `NoFit` if any part has no maximum, even with the weak prior, or else `LinAlgError`.
+    """Raises `NoFit` if any part has no maximum even with the weak prior. It may raise `LinAlgError` too.
 
     `like` is a fit with the same random effects and fields, on any mesh, to start from. A rough fit can
-    predict, but has no errors until it is `finished`.
+    predict, but has no standard errors until it is `finished`.
     """
     caught = hauls.catch > 0
-    unit = (
-        1.0 if is_of_counts(family) else float(np.average(hauls.catch[caught], weights=hauls.count[caught]))
-    )
+    unit = 1.0 if is_count_family(family) else hauls.mean_positive_catch
     offset, parts = np.log(hauls.effort / hauls.mean_effort), list[ModelPart]()
     for name, distribution in FAMILIES[family].items():
         rows = caught if name == POSITIVE else np.ones(len(caught), bool)
@@ -175,11 +169,8 @@ def fit_model(
             if like and (like.family, like.design.formula) == (family, design.formula):
                 parts.append(_refit(like.parts[len(parts)], problem, is_rough))
             else:
-                parts.append(
-                    ModelPart(
-                        name, rows, *_fit_part(problem, design, like.points[0] if like else None, is_rough)
-                    )
-                )
+                start = like.points[0] if like else None
+                parts.append(ModelPart(name, rows, *_fit_part(problem, design, start, is_rough)))
     model = FittedModel(family, design, hauls, unit, parts)
     if not is_rough:
         _refuse_if_far_off(model)
@@ -192,8 +183,7 @@ def _refuse_if_far_off(model: FittedModel) -> None:
     times = model.calibration * (hauls.count @ model.predicted_catch) / (hauls.count @ hauls.catch)
     if not 1 / MOST_BIAS < times < MOST_BIAS:
         raise NoFit(f"it predicts {times:.3g} times the catch of its own hauls")
-    # A calibration would hide an excess that comes from the fields, but not mend it: it is all in a few
-    # places.
+    # Calibration would hide an excess that comes from the fields, but not mend it, since it is local.
     if model.calibration < 1 / MOST_BIAS and hauls.count @ model.predicted_catch > MOST_BIAS * (
         hauls.count @ model.catch_at(model.points, [])
     ):
@@ -230,7 +220,7 @@ def _refit(part: ModelPart, problem: LatentProblem, is_rough: bool) -> ModelPart
 def _fit_part(
     problem: LatentProblem, design: ModelDesign, like: LaplacePoint | None, is_rough: bool
 ) -> tuple[LatentFit, bool]:
-    """A plain Poisson or logit model comes first. It gives the start, and shows any separation."""
+    """The fit, and whether it is separated. A Poisson or logit GLM shows that, and gives the start."""
     plain = replace(
         problem,
         family=families.Bernoulli if problem.family is families.Bernoulli else families.Poisson,
@@ -257,22 +247,16 @@ def _plain_fit(plain: LatentProblem) -> LaplacePoint:
 
 
 def _is_determined(covariance: Floats) -> bool:
-    """Whether the hauls say more of every coefficient than the weak prior does of two levels' difference."""
-    variances = covariance.diagonal()
-    return bool((variances < 2 * PRIOR_SD**2).all())
+    """Whether every coefficient's variance is below the weak prior's for a difference of two levels."""
+    return bool((covariance.diagonal() < 2 * PRIOR_SD**2).all())
 
 
 def _from_plain(
     problem: LatentProblem, plain: LaplacePoint, like: LaplacePoint | None, is_rough: bool
 ) -> LatentFit:
     own = problem.family.start(problem.y, plain.family.mean(plain.eta), problem.weights)
-    sds, shapes = (
-        np.full(len(problem.latent.blocks), FIRST_SD),
-        [s.mean for s in problem.latent.priors.shapes],
-    )
-    sds[[place for place, block in enumerate(problem.latent.blocks) if block.name == field_name(())]] = (
-        FIRST_FIELD_SD
-    )
+    sds = np.array([FIRST_FIELD_SD if b.name == field_name(()) else FIRST_SD for b in problem.latent.blocks])
+    shapes = [s.mean for s in problem.latent.priors.shapes]
     if like and len(like.sds) == len(sds):
         sds, shapes = np.maximum(np.abs(like.sds), FIRST_SD), like.shapes.tolist()
     return maximise(problem, np.concatenate([plain.beta, sds, own, shapes]), is_rough=is_rough)

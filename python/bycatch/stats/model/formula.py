@@ -23,7 +23,8 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True)
 class ModelFormula:
-    """
+    """The terms of one model.
+
     Examples
     --------
     >>> formula = ModelFormula("factor", {"depth"}, smooths=("depth",), random=(("trip",),))
@@ -69,7 +70,7 @@ class ModelFormula:
 
     @property
     def fixed(self) -> list[Term]:
-        """With the straight part of each smooth, and every term that an interaction contains."""
+        """The fixed terms, with the linear part of each smooth and the terms within each interaction."""
         year = [(YEAR,)] * (self.year_effect not in ("random", "none"))
         written = [*year, *self.terms, *((name,) for name in self.smooths)]
         parts = [
@@ -92,7 +93,7 @@ class ModelFormula:
 
     @property
     def identity(self) -> tuple[frozenset[frozenset[str]], tuple[Names, ...]]:
-        """The same for formulas that differ only in how their fixed terms are written."""
+        """A key that is equal for formulas that differ only in how their fixed terms are written."""
         return frozenset(frozenset(term.factors + term.covariates) for term in self.fixed), self.fields
 
 

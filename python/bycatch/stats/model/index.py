@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from bycatch.stats.arrays import Floats, Integers, sum_by
+from bycatch.stats.arrays import Floats, Integers
 from bycatch.stats.index.scaling import scaled_log_se
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.latent.posterior import LatentDraws
@@ -16,7 +16,7 @@ from bycatch.stats.model.prediction import GroupPrediction, all_drawn_sums, summ
 
 @dataclass(frozen=True)
 class ModelledIndex:
-    """NaN for a year that cannot be estimated."""
+    """One entry for each year with hauls, which is NaN if it cannot be estimated."""
 
     estimate: Floats
     se: Floats
@@ -40,13 +40,13 @@ def in_each_year(rows: Predictors, weight: Floats, factors: Collection[str], yea
 
 def by_year(groups: Predictors) -> sparse.csr_array:
     """The matrix that sums the groups of each year that has any."""
-    years, year = np.unique(groups.codes[YEAR], return_inverse=True)
+    years, year = np.unique(groups.year, return_inverse=True)
     return summing(year, np.ones(len(year)), len(years))
 
 
-def standardise(prediction: GroupPrediction, groups: Predictors, draws: list[LatentDraws]) -> ModelledIndex:
+def standardise(prediction: GroupPrediction, draws: list[LatentDraws]) -> ModelledIndex:
     """The marginal standardisation of the rows. Its log variance is that of the draws."""
-    sums = by_year(groups)
+    sums = by_year(prediction.groups)
     is_estimable = sums @ ~prediction.is_estimable == 0
     drawn = all_drawn_sums(prediction, draws, sums)
     covariance = np.atleast_2d(np.cov(np.log(np.where(is_estimable[:, None], drawn, 1))))
@@ -55,9 +55,7 @@ def standardise(prediction: GroupPrediction, groups: Predictors, draws: list[Lat
     if not np.isfinite(se[is_estimable]).all():
         raise NoFit("the hauls put no bound on its predictions")
     hauls = prediction.model.hauls
-    positives = sum_by(
-        hauls.rows.codes[YEAR], hauls.count * (hauls.catch > 0), prediction.model.design.sizes[YEAR]
-    )
+    positives = hauls.sum_by(hauls.rows.year, hauls.catch > 0, prediction.model.design.sizes[YEAR])
     return ModelledIndex(
-        estimate, se, scaled_log_se(estimate, covariance, positives[np.unique(groups.codes[YEAR])])
+        estimate, se, scaled_log_se(estimate, covariance, positives[np.unique(prediction.groups.year)])
     )

@@ -32,8 +32,8 @@ def mean_over(family: Family, eta: Floats, variance: Floats | float, power: int 
     return total
 
 
-def visible(design: ModelDesign) -> Mask:
-    """The latent values that a prediction uses."""
+def known_effects(design: ModelDesign) -> Mask:
+    """Whether a prediction is conditional on each latent value. It averages over the others."""
     return ~design.averaged[design.latent.block_of]
 
 
@@ -42,7 +42,7 @@ def linear_predictor(
 ) -> Floats:
     beta = np.zeros(design.fixed_width)
     beta[design.kept] = point.beta
-    return fixed @ beta + latent @ (point.scales * point.mode * visible(design))
+    return fixed @ beta + latent @ (point.scales * point.mode * known_effects(design))
 
 
 def unseen_levels(design: ModelDesign, point: LaplacePoint) -> Iterator[tuple[int, Mask, Floats]]:
@@ -74,10 +74,8 @@ def marginal_rate(
     design: ModelDesign, points: Sequence[LaplacePoint], fixed: sparse.csr_array, latent: sparse.csr_array
 ) -> Floats:
     """Each row's rate on the scale of the fit: the product of its parts' means."""
-    means = [
-        mean_over(
-            p.family, linear_predictor(design, p, fixed, latent), unknown_variance(design, p, latent, p.sds)
-        )
-        for p in points
-    ]
-    return np.prod(means, axis=0)
+    rate = np.ones(fixed.shape[0])
+    for point in points:
+        variance = unknown_variance(design, point, latent, point.sds)
+        rate *= mean_over(point.family, linear_predictor(design, point, fixed, latent), variance)
+    return rate

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bycatch.stats.arrays import Floats, sum_by
+from bycatch.stats.arrays import Floats
 from bycatch.stats.latent.families import Lognormal
-from bycatch.stats.model.data import TRIP, YEAR, ModelHauls
+from bycatch.stats.model.data import TRIP, YEAR
 from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.means import NODES, WEIGHTS, mean_over
 from bycatch.stats.model.prediction import GroupPrediction
@@ -13,8 +13,8 @@ from bycatch.stats.model.prediction import GroupPrediction
 MOST_CATCHES = 1e12
 
 
-def _sds_shown(model: FittedModel) -> Floats:
-    """The SDs of the amount's effects. One that is averaged over is no more than its levels' catches show.
+def _capped_sds(model: FittedModel) -> Floats:
+    """The random effects' SDs. One that is averaged over is capped at the spread of its levels' catches.
 
     Where most trips miss a species, the fitted SD may be 5 or more, and a lognormal's variance is then
     billions of times that of real trips. The limit is the sum of the levels' squared residuals, plus two SEs.
@@ -24,16 +24,16 @@ def _sds_shown(model: FittedModel) -> Floats:
     for block in np.flatnonzero(design.averaged):
         keys = hauls.rows.key(design.random[block].term.factors, design.sizes)
         level = np.unique(keys, return_inverse=True)[1]
-        caught, due = (sum_by(level, hauls.count * each) for each in (hauls.catch, expected))
-        squares = (caught - due) ** 2
-        most = (squares.sum() + 2 * np.linalg.norm(squares)) / (due @ due)
+        caught, predicted = (hauls.sum_by(level, each) for each in (hauls.catch, expected))
+        squares = (caught - predicted) ** 2
+        most = (squares.sum() + 2 * np.linalg.norm(squares)) / (predicted @ predicted)
         sds[block] = min(sds[block], np.sqrt(np.log1p(most)))
     return sds
 
 
 def _relative_variance(prediction: GroupPrediction, blocks: np.ndarray) -> Floats:
     """The squared CV that these blocks' effects give each group's expected catch."""
-    ratio = np.exp((_sds_shown(prediction.model)[blocks] ** 2).sum()) * np.ones(len(prediction.catch))
+    ratio = np.exp((_capped_sds(prediction.model)[blocks] ** 2).sum()) * np.ones(len(prediction.catch))
     for point in prediction.model.points[:-1]:
         eta, variance = prediction.eta(point), float((point.sds[blocks] ** 2).sum())
         ratio *= mean_over(point.family, eta, variance, 2) / mean_over(point.family, eta, variance) ** 2
@@ -51,7 +51,7 @@ def _trip_effort(model: FittedModel) -> float:
     hauls, expected = model.hauls, model.predicted_catch
     if hauls.trip is None:
         return 0
-    by_trip = sum_by(hauls.trip, hauls.count * expected)
+    by_trip = hauls.sum_by(hauls.trip, expected)
     return float(by_trip @ by_trip / (hauls.count @ (expected**2 / hauls.effort)))
 
 
@@ -67,21 +67,19 @@ def variance_per_effort(prediction: GroupPrediction, times: float = 1) -> tuple[
     rate, effort = times * prediction.catch / prediction.effort, hauls.count * hauls.effort
     haul_effort = effort @ hauls.effort / effort.sum()
     chance = prediction.part_mean(presence[0]) if presence else 1
-    mean, sd = (
-        rate * haul_effort / chance / model.catch_unit,
-        np.linalg.norm(_sds_shown(model)[model.design.averaged]),
-    )
+    mean = rate * haul_effort / chance / model.catch_unit
+    sd = np.linalg.norm(_capped_sds(model)[model.design.averaged])
     among_hauls = sum(
         weight * (amount.family.variance(own := mean * np.exp(sd * node - sd**2 / 2)) + (1 - chance) * own**2)
         for node, weight in zip(NODES, WEIGHTS, strict=True)
     )
-    plain = amount.family.variance(mean)
+    from_family = amount.family.variance(mean)
     if isinstance(amount.family, Lognormal):
-        plain = np.minimum(plain, mean**2)
-    plain = plain + (1 - chance) * mean**2
+        from_family = np.minimum(from_family, mean**2)
+    from_family = from_family + (1 - chance) * mean**2
     among_trips = rate**2 * _trip_effort(model) * _relative_variance(prediction, _is_by_trip(prediction))
     unit = chance * model.catch_unit**2 / haul_effort
-    return unit * plain, np.maximum(unit * (among_hauls - plain) + among_trips, 0)
+    return unit * from_family, np.maximum(unit * (among_hauls - from_family) + among_trips, 0)
 
 
 def fleet_cv(prediction: GroupPrediction) -> float:
@@ -92,37 +90,13 @@ def fleet_cv(prediction: GroupPrediction) -> float:
     design, rows, variance = prediction.model.design, prediction.model.hauls.rows, 0.0
     for block in np.flatnonzero(design.averaged & ~_is_by_trip(prediction)):
         factors = list(dict.fromkeys([YEAR, *design.random[block].term.factors]))
-        levels = len(np.unique(rows.key(factors, design.sizes))) / len(np.unique(rows.codes[YEAR]))
+        levels = len(np.unique(rows.key(factors, design.sizes))) / len(np.unique(rows.year))
         own = _relative_variance(prediction, np.arange(len(design.blocks)) == block)
         variance += float(np.average(own, weights=prediction.catch)) / levels
     return float(np.sqrt(max(variance, 0)))
 
 
-def one_catch(hauls: ModelHauls) -> float:
-    """The mean catch of a haul that has any."""
-    return float(hauls.count @ hauls.catch / (hauls.count @ (hauls.catch > 0)))
-
-
-def lognormal_errors(cv: Floats, draws: int, rng: np.random.Generator) -> Floats:
-    """A row of multipliers with a mean of 1 for each CV."""
-    log_variance, errors = np.log1p(cv[cv > 0, None] ** 2), np.ones((len(cv), draws))
-    errors[cv > 0] = np.exp(
-        np.sqrt(log_variance) * rng.standard_normal((len(log_variance), draws)) - log_variance / 2
-    )
-    return errors
-
-
-def with_luck(mean: Floats, variance: Floats, rng: np.random.Generator) -> Floats:
-    """Lognormal multipliers with a mean of 1, that give these means these variances.
-
-    A sum of lognormal effects is nearly lognormal (Fenton 1960). Their variance lies in rare large values.
-    A gamma or compound Poisson of the same variance would instead be 0 in nearly every draw.
-    """
-    log_variance = np.log1p(np.divide(variance, mean**2, out=np.zeros(mean.shape), where=mean**2 > 0))
-    return np.exp(np.sqrt(log_variance) * rng.standard_normal(mean.shape) - log_variance / 2)
-
-
-def realised(mean: Floats, variance: Floats, are_counts: bool, rng: np.random.Generator) -> Floats:
+def draw_catch(mean: Floats, variance: Floats, are_counts: bool, rng: np.random.Generator) -> Floats:
     """Catches with these means and variances: negative binomial for counts, and else Poisson-exponential."""
     mean = np.maximum(mean, np.finfo(float).tiny)
     index = np.maximum(variance / mean, mean / MOST_CATCHES)

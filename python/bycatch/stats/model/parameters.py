@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bycatch.phrases import natural_order
-from bycatch.stats.arrays import Floats
 from bycatch.stats.latent.families import Tweedie
 from bycatch.stats.latent.optimise import ZERO_SD
-from bycatch.stats.model.design import ALIASED, ModelDesign
+from bycatch.stats.model.design import independent_columns
 from bycatch.stats.model.fit import PROPORTION, FittedModel, ModelPart
 from bycatch.stats.space.matern import RANGE
 
@@ -19,18 +18,6 @@ class Parameter(NamedTuple):
     parameter: str
     estimate: float
     se: float
-
-
-def _against_first_levels(design: ModelDesign, order: Sequence[int]) -> tuple[list[int], Floats]:
-    """The columns that those before them in `order` do not explain, and what turns β into theirs."""
-    basis, kept = np.zeros((len(design.kept),) * 2), list[int]()
-    for column in order:
-        known = basis[: len(kept)]
-        left = design.aliases[:, column] - known @ design.aliases[:, column] @ known
-        if len(kept) < len(basis) and left @ left > ALIASED:
-            basis[len(kept)] = left / np.linalg.norm(left)
-            kept.append(column)
-    return kept, np.linalg.inv(design.aliases[:, kept])
 
 
 def _coefficients(
@@ -48,9 +35,12 @@ def _coefficients(
         firsts = [min(names, key=natural_order) for names in zip(*levels.values(), strict=True)]
         order += sorted(by_name, key=lambda column: any(map(eq, levels[column], firsts)))
         shown += [(column, term, ", ".join(levels[column])) for column in by_name]
-    kept, turn = _against_first_levels(design, order)
-    variances = (turn @ part.fit.covariance[: len(kept), : len(kept)] * turn).sum(axis=1)
-    found = dict(zip(kept, zip(turn @ part.fit.point.beta, np.sqrt(variances), strict=True), strict=True))
+    kept = independent_columns(design.aliases.T @ design.aliases, order)
+    contrasts = np.linalg.inv(design.aliases[:, kept])
+    variances = (contrasts @ part.fit.covariance[: len(kept), : len(kept)] * contrasts).sum(axis=1)
+    found = dict(
+        zip(kept, zip(contrasts @ part.fit.point.beta, np.sqrt(variances), strict=True), strict=True)
+    )
     for column, term, level in shown:
         if column in found:
             unit = float(np.prod([design.scales[name].sd for name in term.covariates]))
@@ -77,10 +67,8 @@ def parameters(
     if design.mesh:
         yield Parameter("resolution", design.mesh.cutoff, np.nan)
     named, covariance = point.family.named(), part.fit.covariance[own, own]
-    values, slopes = (
-        np.array([value for value, _ in named.values()]),
-        np.diag([slope for _, slope in named.values()]),
-    )
+    values = np.array([value for value, _ in named.values()])
+    slopes = np.diag([slope for _, slope in named.values()])
     if isinstance(point.family, Tweedie):
         # φ has the unit of the catch to the power 2 − p.
         scale = model.catch_unit ** (2 - point.family.power)

@@ -17,8 +17,8 @@ from bycatch.stats.space.sites import Sites
 
 # A map's CV or a centre's SE is then known to about 5%.
 FEW_DRAWS = 250
-# Far is this share of the hauls' extent. Of the places among n scattered hauls, about one in 10,000 is
-# further from them all than CHANCE_GAP / √n of it.
+# A place is far beyond FAR_SHARE of the hauls' extent. Of the places among n scattered hauls, about one in
+# 10,000 is further from them all than CHANCE_GAP / √n of that extent.
 FAR_SHARE, CHANCE_GAP, WIDEST_GAP = 0.1, 1.5, 1 / 3
 
 
@@ -45,11 +45,9 @@ def cell_cvs(prediction: GroupPrediction, draws: list[LatentDraws], cell: Intege
     return np.sqrt(np.expm1(np.concatenate(variances)))
 
 
-def centre_of_gravity(
-    prediction: GroupPrediction, groups: Predictors, draws: list[LatentDraws], sites: Sites
-) -> CentreOfGravity:
+def centre_of_gravity(prediction: GroupPrediction, draws: list[LatentDraws], sites: Sites) -> CentreOfGravity:
     """Each year's mean position, weighted by the predicted catch (Thorson, Pinsky and Ward 2016)."""
-    sums, points = by_year(groups), sites.points[groups.codes[SITE]]
+    sums, points = by_year(prediction.groups), sites.points[prediction.groups.codes[SITE]]
     centres = sums @ (prediction.catch[:, None] * points) / (sums @ prediction.catch)[:, None]
     offsets = points - sums.T @ centres
     moments = [
@@ -92,7 +90,7 @@ def is_far(model: FittedModel, groups: Predictors, sites: Sites) -> Mask:
     return far
 
 
-def share_far(prediction: GroupPrediction, groups: Predictors, sites: Sites) -> Floats:
+def share_far(prediction: GroupPrediction, sites: Sites) -> Floats:
     """Each year's share of the prediction that `is_far`."""
-    sums, catch = by_year(groups), prediction.catch * prediction.is_estimable
-    return sums @ (catch * is_far(prediction.model, groups, sites)) / (sums @ catch)
+    sums, catch = by_year(prediction.groups), prediction.catch * prediction.is_estimable
+    return sums @ (catch * is_far(prediction.model, prediction.groups, sites)) / (sums @ catch)

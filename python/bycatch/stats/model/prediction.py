@@ -9,10 +9,16 @@ from scipy import sparse
 from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
 from bycatch.stats.latent.laplace import LaplacePoint
 from bycatch.stats.latent.posterior import LatentDraws
-from bycatch.stats.model.data import Targets
-from bycatch.stats.model.field_means import uplift
+from bycatch.stats.model.data import Predictors, Targets
+from bycatch.stats.model.field_means import bias_correction
 from bycatch.stats.model.fit import FittedModel
-from bycatch.stats.model.means import linear_predictor, marginal_rate, mean_over, unknown_variance, visible
+from bycatch.stats.model.means import (
+    known_effects,
+    linear_predictor,
+    marginal_rate,
+    mean_over,
+    unknown_variance,
+)
 
 ROWS_AT_ONCE = 100_000
 DRAWN_AT_ONCE = 500
@@ -23,7 +29,7 @@ HIGHEST_ETA = 50
 
 @dataclass(frozen=True)
 class GroupPrediction:
-    """One entry or row for each group.
+    """The predicted catch of groups of rows, with one entry or row for each group.
 
     `fixed` and `latent` are the group's design rows, averaged with their predicted catch as the weight. A
     change in the coefficients moves the group's catch as it moves this one row: exactly for the effects of
@@ -31,6 +37,7 @@ class GroupPrediction:
     """
 
     model: FittedModel
+    targets: Targets
     effort: Floats
     catch: Floats
     fixed: sparse.csr_array
@@ -40,13 +47,17 @@ class GroupPrediction:
     extrapolated: Floats
     extrapolated_by: dict[str, Floats]
     # How many times its value at their mode the mean over the fields is. The catches above include it.
-    uplift: Floats
+    bias_correction: Floats
+
+    @property
+    def groups(self) -> Predictors:
+        return self.targets.groups
 
     def eta(self, point: LaplacePoint) -> Floats:
         return linear_predictor(self.model.design, point, self.fixed, self.latent)
 
     def part_mean(self, point: LaplacePoint, shift: float = 0, parameters: Floats | None = None) -> Floats:
-        """A part's mean at each group's one row; with other `parameters`, at their SDs and dispersion."""
+        """A part's mean at each group's average row. Other `parameters` give only its SDs and dispersion."""
         _, sds, own, _ = point.problem.split(point.parameters if parameters is None else parameters)
         variance = unknown_variance(self.model.design, point, self.latent, sds)
         return mean_over(point.problem.family(np.empty(0), own), self.eta(point) + shift, variance)
@@ -56,8 +67,8 @@ class GroupPrediction:
 
     @property
     def scale(self) -> Floats:
-        """What turns the mean at each group's one row, under any effects, into the group's catch."""
-        return self.catch / self.uplift / self.mean_at(self.model.points)
+        """The factor that turns the mean at each group's average row into the group's catch."""
+        return self.catch / self.bias_correction / self.mean_at(self.model.points)
 
 
 def summing(index: Integers, weights: Floats, length: int) -> sparse.csr_array:
@@ -85,10 +96,19 @@ def predict(model: FittedModel, targets: Targets) -> GroupPrediction:
     average = sparse.diags_array(1 / np.where(catch > 0, catch, 1))
     fixed, latent = (sparse.csr_array(average @ sums) for sums in (fixed_sums, latent_sums))
     effort, is_estimable = sum_by(targets.group, targets.effort, count), design.is_estimable(fixed)
-    times = uplift(design, model.field_means, fixed, latent)
+    times = bias_correction(design, model.field_means, fixed, latent)
     by_covariate = {name: times * own for name, own in by_covariate.items()}
     return GroupPrediction(
-        model, effort, times * catch, fixed, latent, is_estimable, times * extrapolated, by_covariate, times
+        model,
+        targets,
+        effort,
+        times * catch,
+        fixed,
+        latent,
+        is_estimable,
+        times * extrapolated,
+        by_covariate,
+        times,
     )
 
 
@@ -114,9 +134,9 @@ def delta_method_se(prediction: GroupPrediction, sums: sparse.csr_array) -> Floa
 def drawn_sums(
     prediction: GroupPrediction, draws: list[LatentDraws], sums: sparse.csr_array
 ) -> Iterator[tuple[slice, Floats]]:
-    """Some rows of `sums` at a time, with their sums of the groups' expected catch under each draw."""
+    """Yields slices of the rows of `sums`, with their sums of the groups' expected catch in each draw."""
     design, parts = prediction.model.design, prediction.model.parts
-    fixed, latent = prediction.fixed[:, design.kept], prediction.latent[:, visible(design)]
+    fixed, latent = prediction.fixed[:, design.kept], prediction.latent[:, known_effects(design)]
     # Draws of fields are many, and so have single precision.
     precision = draws[0].beta.dtype
     rows_of = sparse.hstack([fixed, latent], format="csr", dtype=precision)
@@ -125,10 +145,8 @@ def drawn_sums(
     sums.eliminate_zeros()
     for start in range(0, sums.shape[0], DRAWN_AT_ONCE):
         rows = sums[start : start + DRAWN_AT_ONCE].tocsc()
-        groups, totals = (
-            np.flatnonzero(np.diff(rows.indptr)),
-            np.zeros((rows.shape[0], draws[0].beta.shape[1])),
-        )
+        groups = np.flatnonzero(np.diff(rows.indptr))
+        totals = np.zeros((rows.shape[0], draws[0].beta.shape[1]))
         for own in np.array_split(groups, len(groups) // DRAWN_AT_ONCE + 1):
             catch: Floats | float = 1.0
             for part, drawn, (_, _, variances) in zip(parts, values, draws, strict=True):

@@ -1,6 +1,6 @@
 """Chooses terms and family by AIC, BIC or cross-validation."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations, product
@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse, special
 
+from bycatch.fitting import Run
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.latent.laplace import LaplacePoint, RoughPoint
 from bycatch.stats.latent.optimise import best_coefficients
-from bycatch.stats.model.data import SITE, YEAR, ModelHauls, Predictors
+from bycatch.stats.model.data import SITE, ModelHauls, Predictors
 from bycatch.stats.model.design import ModelDesign
 from bycatch.stats.model.diagnostics import misfit_levels
 from bycatch.stats.model.fit import FittedModel, fit_model, weak_prior
@@ -28,8 +29,8 @@ BLOCKS = 20 * FOLDS
 MOST_FOR_ALL_SUBSETS = 5
 MOST_MODELS = 1_000
 FOLD_TOLERANCE = 0.01
-# The differences that are clear, and those that leave a model a near rival. A cross-validation score's are in
-# SEs of the paired difference, and those of AIC and BIC are as in Burnham and Anderson (2002).
+# A model wins clearly by over CLEAR, and is a close alternative within NEAR. For cross-validation these are
+# SEs of the paired difference. Those of AIC and BIC are as in Burnham and Anderson (2002).
 CLEAR = {"cross_validation": 3, "aic": 10, "bic": 10}
 NEAR = {"cross_validation": 1, "aic": 2, "bic": 2}
 # The fits of this many of each family's best formulas are kept.
@@ -37,7 +38,7 @@ MOST_KEPT = 4
 
 
 class Deviances(NamedTuple):
-    """Those of the hauls left out. A unit is what was left out whole: a block, a trip or a haul."""
+    """The deviances of held-out hauls. A unit is what was held out whole: a block, a trip or a haul."""
 
     by_fold: Floats
     by_unit: Floats
@@ -70,7 +71,7 @@ class Search:
     criterion: str
     mesh: Mesh | None = None
     # Whether each formula is tried without its fields too.
-    doubts_fields: bool = False
+    tries_without_fields: bool = False
     # A fit on the mesh, which the others start from.
     pilot: FittedModel | None = None
     # The family that is kept unless another is clearly better.
@@ -91,9 +92,11 @@ class Choice:
     is_cut_short: bool
     # Models that scored about as well as the chosen one, or better.
     alternatives: list[FittedModel] = field(default_factory=list)
+    # The chosen model on a coarser mesh, if it has fields and could be fitted there.
+    coarser: FittedModel | None = None
 
 
-def blocks_of(hauls: ModelHauls, sites: Sites) -> Integers:
+def spatial_blocks(hauls: ModelHauls, sites: Sites) -> Integers:
     """Each row's block of neighbours. A trip's hauls all go with the block that has the most of them."""
     own, site = np.unique(hauls.rows.codes[SITE], return_inverse=True)
     block = sites.surface.rounded(sites.points[own], sites.spacing_for(BLOCKS, own))[1][site]
@@ -105,9 +108,9 @@ def blocks_of(hauls: ModelHauls, sites: Sites) -> Integers:
 def held_out(hauls: ModelHauls, blocks: Integers | None = None) -> Iterator[Floats]:
     """How many of each row's hauls are in each fold. Trips, or else the blocks, stay whole.
 
-    Trips are dealt in order of year and catch, so that every fold has its share of each, and no seed matters.
+    Trips are assigned in order of year and catch, so every fold has its share of each and no seed matters.
     """
-    year = hauls.rows.codes[YEAR].astype(float)
+    year = hauls.rows.year.astype(float)
     if blocks is not None:
         hauls, year = replace(hauls, trip=blocks), 0 * year
     if hauls.trip is None:
@@ -118,13 +121,13 @@ def held_out(hauls: ModelHauls, blocks: Integers | None = None) -> Iterator[Floa
             yield (end + fold) // FOLDS - (end - hauls.count + fold) // FOLDS
         return
     _, first, trip = np.unique(hauls.trip, return_index=True, return_inverse=True)
-    turn = np.argsort(np.lexsort((sum_by(trip, hauls.count * hauls.catch).round(9), year[first])))
+    rank = np.argsort(np.lexsort((hauls.sum_by(trip, hauls.catch).round(9), year[first])))
     for fold in range(FOLDS):
-        yield hauls.count * (turn[trip] % FOLDS == fold)
+        yield hauls.count * (rank[trip] % FOLDS == fold)
 
 
 def refit(model: FittedModel, count: Floats) -> list[LaplacePoint]:
-    """The coefficients and effects from so many of each row's hauls, at the whole fit's variances.
+    """Refits the coefficients and effects to `count` of each row's hauls, at the whole fit's variances.
 
     They have the weak prior, since the hauls left out may have a level's only catch.
     """
@@ -154,7 +157,7 @@ def cross_validate(
         kept, test = hauls.count - left_out, left_out > 0
         points = refit(model, kept)
         mean = model.catch_at(points, model.field_means_at(points))
-        mean *= model.calibration_of(mean, kept)
+        mean *= model.calibration_for(mean, kept)
         deviance = 2 * left_out[test] * special.kl_div(hauls.catch[test], mean[test])
         by_row[test] += deviance
         by_fold.append(deviance.sum())
@@ -171,7 +174,7 @@ def _se_of_sum(values: Floats, counts: Floats) -> float:
     return float(np.sqrt(counts @ (values - counts @ values / total) ** 2 * total / max(total - 1, 1)))
 
 
-def lead(first: Candidate, second: Candidate, criterion: str) -> float:
+def score_advantage(first: Candidate, second: Candidate, criterion: str) -> float:
     """How much better the first scored: in units of AIC or BIC, or in SEs of the paired difference.
 
     The SE is the larger of that between units and that between folds. One large catch shows in the first
@@ -185,7 +188,9 @@ def lead(first: Candidate, second: Candidate, criterion: str) -> float:
     return float((other_folds - folds).sum() / (se + 1e-6 * folds.sum() + 1e-12))
 
 
-def fit_of(search: Search, family: str, formula: ModelFormula, *, is_rough: bool = False) -> FittedModel:
+def fit_candidate(
+    search: Search, family: str, formula: ModelFormula, *, is_rough: bool = False
+) -> FittedModel:
     pilot = search.pilot if formula.fields else None
     if pilot and (pilot.family, pilot.design.formula, pilot.design.mesh) == (family, formula, search.mesh):
         return pilot
@@ -199,14 +204,15 @@ def failed_trial(family: str, formula: ModelFormula, error: NoFit | np.linalg.Li
 
 
 def _blocks(search: Search) -> Integers | None:
-    return blocks_of(search.hauls, search.mesh.sites) if search.mesh else None
+    return spatial_blocks(search.hauls, search.mesh.sites) if search.mesh else None
 
 
 def _try(search: Search, family: str, formula: ModelFormula) -> Candidate | FitSummary:
-    """A trial by itself is a failure."""
+    """Fits and scores one model. If it fails, there is only the summary that says why."""
     try:
-        model = fit_of(search, family, formula)
-        deviances, has_alternatives = None, search.candidates or search.families[1:] or search.doubts_fields
+        model = fit_candidate(search, family, formula)
+        deviances = None
+        has_alternatives = search.candidates or search.families[1:] or search.tries_without_fields
         if search.criterion == "cross_validation" and has_alternatives:
             with np.errstate(all="ignore"):
                 deviances = cross_validate(model, _blocks(search))
@@ -219,18 +225,18 @@ def _try(search: Search, family: str, formula: ModelFormula) -> Candidate | FitS
     return Candidate(trial, model, deviances)
 
 
-def _ranked(leaders: list[Candidate], new: Candidate, criterion: str) -> list[Candidate]:
-    """With one more, the best first, and only the best few of each family. A tie goes to the earlier."""
+def _ranked(best_fits: list[Candidate], new: Candidate, criterion: str) -> list[Candidate]:
+    """The best few fits of each family, best first, once the new one is added. A tie goes to the earlier."""
     score = getattr(new.trial, criterion)
-    scores = np.array([getattr(each.trial, criterion) for each in leaders])
+    scores = np.array([getattr(each.trial, criterion) for each in best_fits])
     place = int(np.sum(~(score < scores - 1e-9 * np.abs(scores))))
-    ranked = [*leaders[:place], new, *leaders[place:]]
+    ranked = [*best_fits[:place], new, *best_fits[place:]]
     families = [each.trial.family for each in ranked]
     return [each for at, each in enumerate(ranked) if families[:at].count(families[at]) < MOST_KEPT]
 
 
-def _leads_without_largest(search: Search, first: Candidate, second: Candidate) -> bool:
-    """One large catch is in four of the five fits, so its harm to a family looks like steady evidence."""
+def _wins_without_largest(search: Search, first: Candidate, second: Candidate) -> bool:
+    """Whether the first still wins clearly without the largest catch, which sways four folds of five."""
     if not first.deviances:
         return True
     try:
@@ -241,30 +247,27 @@ def _leads_without_largest(search: Search, first: Candidate, second: Candidate) 
             )
     except (NoFit, np.linalg.LinAlgError):
         return False
-    return lead(first, second, search.criterion) > CLEAR[search.criterion]
+    return score_advantage(first, second, search.criterion) > CLEAR[search.criterion]
 
 
-def _preferred(search: Search, leaders: list[Candidate]) -> Candidate:
-    """The best, unless it is of another family than the safer one and has not earned its place."""
-    best = leaders[0]
-    safer = next((each for each in leaders if each.trial.family == search.safer_family), best)
-    is_clear = lead(best, safer, search.criterion) > CLEAR[search.criterion]
+def _preferred(search: Search, best_fits: list[Candidate]) -> Candidate:
+    """The safer family's best fit, unless another family's is clearly better and fits every level."""
+    best = best_fits[0]
+    safer = next((each for each in best_fits if each.trial.family == search.safer_family), best)
+    is_clear = score_advantage(best, safer, search.criterion) > CLEAR[search.criterion]
     is_sound = is_clear and not any(misfit_levels(best.model, is_strict=True))
-    return best if is_sound and _leads_without_largest(search, best, safer) else safer
+    return best if is_sound and _wins_without_largest(search, best, safer) else safer
 
 
-def choose(search: Search, run: Callable[..., Iterable[Candidate | FitSummary]] = map) -> Choice:
-    """The best of every subset of the candidates or, where they are many, of stepping each way from none.
-
-    `run` is `map`, or one that works on several cores.
-    """
+def choose(search: Search, run: Run = map) -> Choice:
+    """The best of every subset of the candidates or, where they are many, of a stepwise search from none."""
     trials: dict[Hashable, FitSummary] = {}
     everyone = range(len(search.candidates))
     is_stepwise = len(everyone) > MOST_FOR_ALL_SUBSETS
     sizes = range(2 if is_stepwise else len(everyone) + 1)
     subsets = [frozenset(subset) for size in sizes for subset in combinations(everyone, size)]
-    bare_formulas = [replace(search.formula, fields=())] * search.doubts_fields + [search.formula]
-    leaders, subset_of, chosen = list[Candidate](), dict[Hashable, frozenset[int]](), None
+    bare_formulas = [replace(search.formula, fields=())] * search.tries_without_fields + [search.formula]
+    best_fits, subset_of, chosen = list[Candidate](), dict[Hashable, frozenset[int]](), None
     while subsets and len(trials) < MOST_MODELS:
         untried = {}
         for subset, bare in product(subsets, bare_formulas):
@@ -278,8 +281,8 @@ def choose(search: Search, run: Callable[..., Iterable[Candidate | FitSummary]] 
         for key, tried in zip(keys, fits, strict=True):
             trials[key] = tried if isinstance(tried, FitSummary) else tried.trial
             if isinstance(tried, Candidate):
-                leaders = _ranked(leaders, tried, search.criterion)
-        if leaders and (preferred := _preferred(search, leaders)) is not chosen:
+                best_fits = _ranked(best_fits, tried, search.criterion)
+        if best_fits and (preferred := _preferred(search, best_fits)) is not chosen:
             chosen = preferred
             subsets = [
                 subset_of[chosen.trial.formula.identity] ^ {place} for place in everyone if is_stepwise
@@ -288,9 +291,9 @@ def choose(search: Search, run: Callable[..., Iterable[Candidate | FitSummary]] 
         return Choice(list(trials.values()), None, None, is_cut_short=False)
     alternatives = [
         each.model
-        for each in leaders
+        for each in best_fits
         if each is not chosen
-        and lead(chosen, each, search.criterion) < NEAR[search.criterion]
+        and score_advantage(chosen, each, search.criterion) < NEAR[search.criterion]
         and not any(misfit_levels(each.model, is_strict=each.trial.family != chosen.trial.family))
     ]
     return Choice(list(trials.values()), chosen.trial, chosen.model, bool(subsets), alternatives)

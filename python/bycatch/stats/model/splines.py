@@ -1,4 +1,4 @@
-"""The wiggly part of a penalised cubic regression spline, as independent random effects (Wood 2017, §5.8)."""
+"""The penalised part of a cubic regression spline, as independent random effects (Wood 2017, §5.8)."""
 
 import numpy as np
 from scipy.interpolate import CubicSpline

@@ -39,20 +39,20 @@ class MaternFields:
         return [sparse.kron(time, space, format="coo") for time in in_time for space in in_space]
 
     def weigh(self, shapes: Floats) -> PieceWeights:
-        mesh, count, square = self._mesh, self._count, 8 * np.exp(-2 * shapes[0])
-        in_space = np.array([square, 2, 1 / square]) / (4 * np.pi)
+        mesh, count, kappa2 = self._mesh, self._count, 8 * np.exp(-2 * shapes[0])
+        in_space = np.array([kappa2, 2, 1 / kappa2]) / (4 * np.pi)
         by_range = in_space * [-2, 0, 2]
-        inner, slope = mesh.log_determinant(square)
-        one = 2 * inner - np.log(mesh.mass).sum() - mesh.size * np.log(4 * np.pi * square)
-        one_by_range = 2 * mesh.size - 4 * square * slope
+        inner, slope = mesh.log_determinant(kappa2)
+        one = 2 * inner - np.log(mesh.mass).sum() - mesh.size * np.log(4 * np.pi * kappa2)
+        one_by_range = 2 * mesh.size - 4 * kappa2 * slope
         if not self._persists:
             return PieceWeights(in_space, by_range[None], count * one, np.array([count * one_by_range]))
-        turn, steps = shapes[1], mesh.size * (count - 1)
-        in_time = np.array([np.cosh(turn) ** 2, np.sinh(turn) ** 2, -np.sinh(2 * turn) / 2])
-        by_turn = np.array([np.sinh(2 * turn), np.sinh(2 * turn), -np.cosh(2 * turn)])
+        atanh_rho, steps = shapes[1], mesh.size * (count - 1)
+        in_time = np.array([np.cosh(atanh_rho) ** 2, np.sinh(atanh_rho) ** 2, -np.sinh(2 * atanh_rho) / 2])
+        by_rho = np.array([np.sinh(2 * atanh_rho), np.sinh(2 * atanh_rho), -np.cosh(2 * atanh_rho)])
         return PieceWeights(
             np.kron(in_time, in_space),
-            np.array([np.kron(in_time, by_range), np.kron(by_turn, in_space)]),
-            count * one + 2 * steps * np.log(np.cosh(turn)),
-            np.array([count * one_by_range, 2 * steps * np.tanh(turn)]),
+            np.array([np.kron(in_time, by_range), np.kron(by_rho, in_space)]),
+            count * one + 2 * steps * np.log(np.cosh(atanh_rho)),
+            np.array([count * one_by_range, 2 * steps * np.tanh(atanh_rho)]),
         )

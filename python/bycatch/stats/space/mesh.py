@@ -41,19 +41,23 @@ def _thinned(surface: Surface, points: Floats, cutoff: float) -> Floats:
     return points[kept]
 
 
-def inner_nodes(sites: Sites, observed: Integers, cutoff: float, reach: float) -> Floats:
+def inner_nodes(sites: Sites, observed: Integers, cutoff: float, guessed_range: float) -> Floats:
     """Nodes at observed sites, as in sdmTMB, and then at other sites that would be left far from any."""
-    nodes, gap = _thinned(sites.surface, sites.points[np.unique(observed)], cutoff), _gap(cutoff, reach)
+    nodes, gap = (
+        _thinned(sites.surface, sites.points[np.unique(observed)], cutoff),
+        _gap(cutoff, guessed_range),
+    )
     is_far = KDTree(nodes).query(sites.points, distance_upper_bound=gap)[0] >= gap
     return np.vstack([nodes, _thinned(sites.surface, sites.points[is_far], gap)])
 
 
-def _gap(cutoff: float, reach: float) -> float:
-    return float(np.clip(WIDEST_GAP * reach, cutoff, 2 * cutoff))
+def _gap(cutoff: float, guessed_range: float) -> float:
+    return float(np.clip(WIDEST_GAP * guessed_range, cutoff, 2 * cutoff))
 
 
 class Mesh:
-    """
+    """The nodes, triangles and finite elements on which a field is approximated.
+
     Parameters
     ----------
     sites : Sites
@@ -61,15 +65,19 @@ class Mesh:
         The sites that have hauls.
     cutoff : float
         The least distance between nodes, in km.
-    reach : float
+    guessed_range : float
         A guess at the range. The mesh goes this far beyond the sites, since a field's variance is doubled at
-        the rim.
+        the boundary.
     """
 
-    def __init__(self, sites: Sites, observed: Integers, cutoff: float, reach: float) -> None:
+    def __init__(self, sites: Sites, observed: Integers, cutoff: float, guessed_range: float) -> None:
         self.sites, self.cutoff, surface = sites, cutoff, sites.surface
-        nodes, widest, reached = inner_nodes(sites, observed, cutoff, reach), _gap(cutoff, reach), 0.0
-        while not reached or (reached < reach and widest < EARTH_RADIUS / 3):
+        nodes, widest, reached = (
+            inner_nodes(sites, observed, cutoff, guessed_range),
+            _gap(cutoff, guessed_range),
+            0.0,
+        )
+        while not reached or (reached < guessed_range and widest < EARTH_RADIUS / 3):
             widest *= 2
             ring = surface.rounded((nodes[:, None] + widest * DIRECTIONS).reshape(-1, 3), widest)[0]
             nodes = np.vstack([nodes, ring[KDTree(nodes).query(ring)[0] > 0.6 * widest]])
@@ -100,16 +108,12 @@ class Mesh:
 
     def log_determinant(self, shift: float) -> tuple[float, float]:
         """ln|shift × mass + stiffness|, and its derivative by the shift."""
-        last = self._last
-        if last[0] != shift:
+        if (last := self._last)[0] != shift:
             pattern, values = self._pattern[0], self._pattern[1].copy()
             values[pattern.diagonal] += shift * self.mass
             factor = CholeskyFactor(pattern, values)
-            last = self._last = (
-                shift,
-                factor.log_determinant,
-                float(factor.inverse()[pattern.diagonal] @ self.mass),
-            )
+            slope = float(factor.inverse()[pattern.diagonal] @ self.mass)
+            last = self._last = shift, factor.log_determinant, slope
         return last[1:]
 
 

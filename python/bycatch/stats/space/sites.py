@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from bycatch.stats.arrays import Floats, Integers
 from bycatch.stats.space.surface import Globe, Plane, Surface
 
-# More are rounded to a lattice, with at least eight sites to each node of the finest mesh that is chosen.
+# More sites are rounded to a lattice, with at least eight sites to each node of the finest chosen mesh.
 MOST_SITES = 20_000
 FINEST_SHARE = 1e-4
 
@@ -26,7 +26,7 @@ class Sites:
         return float(np.sqrt(8) * np.median(np.linalg.norm(points - np.median(points, axis=0), axis=1)))
 
     def spacing_for(self, count: int, which: Integers | slice = slice(None)) -> float:
-        """That of a lattice on which these sites round to about this many nodes, and no more."""
+        """The spacing of a lattice on which these sites round to about this many nodes, and no more."""
         points = self.points[which]
         return spacing_for(count, self.extent(which), lambda h: len(self.surface.rounded(points, h)[0]))
 
@@ -44,7 +44,7 @@ def spacing_for(count: int, extent: float, nodes_at: Callable[[float], int]) -> 
     return float(coarse)
 
 
-def sites_of(
+def find_sites(
     north: Floats, east: Floats, *, is_degrees: bool, most: int = MOST_SITES, coarsest: float = np.inf
 ) -> tuple[Sites, Integers]:
     """The sites, and that of each position. No position is rounded on a lattice wider than `coarsest`."""

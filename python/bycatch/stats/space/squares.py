@@ -32,7 +32,7 @@ class Squares:
         return self.north[:, None] + self.height[:, None] * up, _wrapped(east)
 
     def holding(self, north: Floats, east: Floats) -> tuple[Integers, Integers]:
-        """Each position's square, or -1, and its part of it. Of two squares, the smaller has it."""
+        """Each position's square, or -1, and its part of it. Of two squares, the smaller is used."""
         square = np.full(len(north), -1)
         for height, width in np.unique([self.height, self.width], axis=1).T[::-1]:
             own = np.flatnonzero((self.height == height) & (self.width == width))
@@ -81,7 +81,8 @@ def effort_shares(even: Floats, seen: Floats) -> Floats:
     trips = seen.sum(axis=1, keepdims=True)
     expected = trips * even
     chi_square = ((seen - expected)[expected > 0] ** 2 / expected[expected > 0]).sum()
-    degrees = ((even > 0).sum(axis=1, keepdims=True) - 1) * (trips > 0)
-    most = (degrees * (trips - 1)).sum()
-    correlation = np.clip((chi_square - degrees.sum()) / most, 0, MOST_CLUSTERING) if most > 0.5 else 0
+    degrees_of_freedom = ((even > 0).sum(axis=1, keepdims=True) - 1) * (trips > 0)
+    most = (degrees_of_freedom * (trips - 1)).sum()
+    excess = chi_square - degrees_of_freedom.sum()
+    correlation = np.clip(excess / most, 0, MOST_CLUSTERING) if most > 0.5 else 0
     return (correlation * seen + (1 - correlation) * even) / (correlation * trips + 1 - correlation)

@@ -85,7 +85,7 @@ def _axes_through(point: Floats) -> Floats:
 
 
 class Globe(Surface):
-    """Neither the date line nor a pole is special, because its axes are turned to suit the positions.
+    """A sphere whose axes are turned to suit the positions, so that no date line or pole is special.
 
     >>> globe = Globe(np.zeros(2), np.array([179.5, -179.5]))
     >>> west, east = globe.points(np.zeros(2), np.array([179.5, -179.5]))

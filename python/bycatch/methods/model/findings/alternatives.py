@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bycatch.methods.model.findings import LEAST_DIFFERENCE, SeriesFinding
+from bycatch.findings import Finding
+from bycatch.methods.model.findings import LEAST_DIFFERENCE
 from bycatch.methods.model.inputs import AnalysisData
 from bycatch.phrases import year_ranges
 from bycatch.stats.arrays import Floats, sum_by
 from bycatch.stats.index.scaling import centring_matrix
 from bycatch.stats.latent.failure import NoFit
-from bycatch.stats.model.data import YEAR, Targets
+from bycatch.stats.model.data import Targets
 from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.prediction import predict
 
@@ -19,41 +20,30 @@ MOST_SES = 2
 
 
 def _yearly(model: FittedModel, targets: Targets, years: int) -> Floats:
-    """NaN for a year that it cannot wholly estimate."""
+    """Each year's prediction, or NaN if the model cannot estimate all of its rows."""
     try:
         prediction = predict(model, targets)
     except (NoFit, np.linalg.LinAlgError):
         return np.full(years, np.nan)
-    return sum_by(
-        targets.groups.codes[YEAR], np.where(prediction.is_estimable, prediction.catch, np.nan), years
-    )
+    return sum_by(targets.groups.year, np.where(prediction.is_estimable, prediction.catch, np.nan), years)
 
 
 def alternative_findings(
-    analysis: AnalysisData,
-    model: FittedModel,
-    alternatives: list[FittedModel],
-    targets: Targets,
-    results: dict[str, pd.DataFrame],
-) -> Iterator[SeriesFinding]:
-    """An index is compared as a trend, and a total by the part of it that is predicted."""
-    if not alternatives:
-        return
+    analysis: AnalysisData, models: list[FittedModel], targets: Targets, results: dict[str, pd.DataFrame]
+) -> Iterator[Finding]:
+    """The chosen model comes first. An index is compared as a trend, and a total by its predicted part."""
     is_index = analysis.keys.kind == "index"
     years = results["index"] if is_index else results["annual"].merge(results["model_year"])
     own, *others = (
-        _yearly(each, targets, len(analysis.years))[years.year - analysis.years[0]]
-        for each in (model, *alternatives)
+        _yearly(each, targets, len(analysis.years))[years.year - analysis.years[0]] for each in models
     )
-    worst, most = None, 0.0
-    is_moved = np.zeros(len(years), bool)
-    for alternative, other in zip(alternatives, others, strict=True):
+    worst, most, is_moved = None, 0.0, np.zeros(len(years), bool)
+    for alternative, other in zip(models[1:], others, strict=True):
         change = np.log(other / own)
         if is_index:
-            centring = centring_matrix(np.isfinite(change) * 1.0, years.positive_hauls.to_numpy())
-            change = np.where(
-                np.isfinite(change), centring @ np.nan_to_num(change, posinf=0, neginf=0), np.nan
-            )
+            is_known = np.isfinite(change)
+            centring = centring_matrix(is_known * 1.0, years.positive_hauls.to_numpy())
+            change = np.where(is_known, centring @ np.where(is_known, change, 0), np.nan)
             log_se = years.scaled_log_se.to_numpy()
         else:
             unseen = 1 - years.observed_catch.fillna(0) / years.estimate
@@ -66,7 +56,7 @@ def alternative_findings(
             worst, most = (alternative, years.year.iloc[at], np.exp(change[at])), size
     if worst:
         (alternative, year, ratio), moved = worst, years.year[is_moved].tolist()
-        yield SeriesFinding(
+        yield Finding(
             "warning",
             "rivals_disagree",
             f"the hauls hardly choose between models whose figures for {year_ranges(moved)} differ by more "
@@ -74,5 +64,5 @@ def alternative_findings(
             f"{ratio:.2g} times the {'scaled index' if is_index else 'total'} in {year}. Put any candidate "
             "that is known to affect the catch in `terms`. Otherwise fit that model as an analysis of its "
             "own, and report both.",
-            years=moved,
+            years=tuple(moved),
         )

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from bycatch.display.confounded import confounded, differs_within, never_repeated
-from bycatch.methods.model.findings import SeriesFinding
+from bycatch.findings import Finding
 from bycatch.methods.model.inputs import AnalysisData
 from bycatch.stats.arrays import Integers, Mask, sum_by
 from bycatch.stats.confounding import Division, Kind, band_count, band_edges, divide, is_never_repeated
@@ -28,15 +28,12 @@ class Confounder(NamedTuple):
     size: int
     # Each row's level, band or block, or None if the rows lack the variable.
     levels_of: Callable[[Predictors], Integers | None]
-    # For each row of the hauls, what was sampled as one.
+    # The sampling unit of each row of the hauls.
     unit: Integers | None = None
 
     def divide(self, hauls: ModelHauls, years: int) -> Division | None:
-        year, level, positives = (
-            hauls.rows.codes[YEAR],
-            self.levels_of(hauls.rows),
-            hauls.count * (hauls.catch > 0),
-        )
+        year, level = hauls.rows.year, self.levels_of(hauls.rows)
+        positives = hauls.count * (hauls.catch > 0)
         assert level is not None
         return divide(year, level, hauls.count, positives, (years, self.size), self.kind, self.unit)
 
@@ -55,7 +52,7 @@ def _factor(analysis: AnalysisData, names: tuple[str, ...], hauls: ModelHauls) -
 
 def _units(hauls: ModelHauls, value: Integers) -> tuple[Integers, int]:
     """The trips, or else the distinct values, and how many bands the hauls can fill."""
-    group = hauls.rows.codes[YEAR] if hauls.trip is None else hauls.trip
+    group = hauls.rows.year if hauls.trip is None else hauls.trip
     count = band_count(len(np.unique(group * (value.max() + 1) + value)))
     return value if hauls.trip is None else hauls.trip, count
 
@@ -78,7 +75,7 @@ def position_blocks(sites: Sites, hauls: ModelHauls) -> Confounder:
 
 
 def _variables(analysis: AnalysisData, hauls: ModelHauls) -> Iterator[Confounder]:
-    """A factor counts by itself, even in `[year, area]`, and in each interaction that it has without year."""
+    """Each factor, each interaction less its year, each covariate, and the position."""
     keys = analysis.keys
     terms = [
         tuple(sorted(name for name in term if name in hauls.rows.codes and name not in (YEAR, TRIP)))
@@ -93,72 +90,65 @@ def _variables(analysis: AnalysisData, hauls: ModelHauls) -> Iterator[Confounder
 
 
 def _totals_in_doubt(variable: Confounder, division: Division, fleet: Targets) -> Mask:
-    """A total is sound if the fleet fished as its observers did, whichever of the two gets the effect."""
+    """The years with much effort in levels that only other years' hauls have. Other totals are sound."""
     rows = fleet.rows(slice(None))
     if (level := variable.levels_of(rows)) is None:
         return division.in_doubt
-    year, count = rows.codes[YEAR], len(division.sets)
+    year, count = rows.year, len(division.sets)
     foreign = sum_by(year, fleet.effort * division.is_foreign(year, level), count)
     return foreign > MUCH_FOREIGN * sum_by(year, fleet.effort, count)
 
 
 def shift_within(model: FittedModel, level: Integers) -> IndexShift:
-    """The offset leaves out the effects of trips, which would take up a part of the shift."""
+    """The index's change if levels were fixed. The offset omits trips' effects, which would absorb some."""
     hauls, fitted = model.hauls, fitted_catch(model, without=TRIP)
-    year, errors = hauls.rows.codes[YEAR], hauls.catch - fitted
+    year, errors = hauls.rows.year, hauls.catch - fitted
     years = model.design.sizes[YEAR]
     if hauls.trip is None:
         count = hauls.count
         return poisson_shift(year, level, count * hauls.catch, count * fitted, count * errors**2, years)
-    (year, level, _), leg = np.unique([year, level, hauls.trip], axis=1, return_inverse=True)
-    catch, expected = (sum_by(leg, hauls.count * each) for each in (hauls.catch, fitted))
+    (year, level, _), unit = np.unique([year, level, hauls.trip], axis=1, return_inverse=True)
+    catch, expected = (hauls.sum_by(unit, each) for each in (hauls.catch, fitted))
     return poisson_shift(year, level, catch, expected, (catch - expected) ** 2, years)
 
 
 def _unfitted_findings(
     analysis: AnalysisData, model: FittedModel, variable: Confounder, index: pd.DataFrame
-) -> Iterator[SeriesFinding]:
+) -> Iterator[Finding]:
     """Tests an index against a variable that has no fixed term in its model."""
     hauls, formula = model.hauls, model.design.formula
     fixed = [set(term.factors + term.covariates) for term in formula.fixed]
     if variable.kind == "place" or set(variable.name.split(":")) in fixed or variable.name in formula.smooths:
         return
-    level, year = variable.levels_of(hauls.rows), hauls.rows.codes[YEAR]
+    level, year = variable.levels_of(hauls.rows), hauls.rows.year
     assert level is not None
     if variable.kind == "factor" and is_never_repeated(year, level, hauls.count):
         is_trip = hauls.trip is not None and len(np.unique([level, hauls.trip], axis=1).T) == len(set(level))
         if not is_trip:
-            yield SeriesFinding(
-                "warning", "confounded", never_repeated(variable.name), years=index.year.tolist()
-            )
+            yield Finding("warning", "confounded", never_repeated(variable.name), years=tuple(index.year))
     elif formula.year_effect == "factor":
         own = index.set_index("year").reindex(analysis.years)
         estimate, se, positives = own[["estimate", "scaled_log_se", "positive_hauls"]].to_numpy(float).T
         if doubt := hausman_test(estimate, np.diag(se**2), positives, shift_within(model, level)):
             words = differs_within(variable.name, analysis.years, doubt)
-            yield SeriesFinding("warning", "confounded", words, years=analysis.years[doubt.years].tolist())
+            yield Finding("warning", "confounded", words, years=tuple(analysis.years[doubt.years]))
 
 
 def confounding_findings(
     analysis: AnalysisData, model: FittedModel, index: pd.DataFrame | None
-) -> Iterator[SeriesFinding]:
+) -> Iterator[Finding]:
     if analysis.keys.year_effect == "none":
         return
-    hauls = model.hauls
-    is_index, found = (
-        analysis.keys.kind == "index",
-        dict[tuple[tuple[int, ...], tuple[int, ...]], list[str]](),
-    )
+    hauls, fleet, is_index = model.hauls, analysis.logbook, analysis.keys.kind == "index"
+    found = dict[tuple[tuple[int, ...], tuple[int, ...]], list[str]]()
     for variable in _variables(analysis, hauls):
         if division := variable.divide(hauls, len(analysis.years)):
-            fleet = None if is_index else analysis.logbook
             in_doubt = _totals_in_doubt(variable, division, fleet.targets) if fleet else division.in_doubt
             if in_doubt.any():
-                found.setdefault((tuple(division.sets), tuple(analysis.years[in_doubt])), []).append(
-                    variable.name
-                )
+                key = tuple(division.sets), tuple(analysis.years[in_doubt])
+                found.setdefault(key, []).append(variable.name)
         elif index is not None:
             yield from _unfitted_findings(analysis, model, variable, index)
     for (sets, years), names in found.items():
         words = confounded(names, analysis.years, sets, years, is_index=is_index)
-        yield SeriesFinding("warning", "confounded", words, years=years)
+        yield Finding("warning", "confounded", words, years=years)

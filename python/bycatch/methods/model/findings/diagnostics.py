@@ -4,39 +4,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bycatch.methods.model.findings import LEAST_DIFFERENCE, SeriesFinding, level_names
+from bycatch.findings import Finding
+from bycatch.methods.model.findings import LEAST_DIFFERENCE
 from bycatch.methods.model.inputs import AnalysisData
 from bycatch.phrases import listing
 from bycatch.stats.arrays import sum_by
-from bycatch.stats.model.data import YEAR
 from bycatch.stats.model.diagnostics import FitTest, misfit_levels
 from bycatch.stats.model.fit import FittedModel
 
 # A test fails if its p is below this, and it is off by over LEAST_DIFFERENCE.
 LEAST_P = 0.01
 LARGE_DESIGN_EFFECT = 1.5
-# The Kolmogorov distance of the residuals that counts: it is that of a normal whose SD is a fifth off.
+# The least Kolmogorov distance that is reported. It is that of a normal whose SD is a fifth off.
 LEAST_DISTANCE = 0.05
 
 
-def _misfit_findings(analysis: AnalysisData, model: FittedModel) -> Iterator[SeriesFinding]:
+def _misfit_findings(analysis: AnalysisData, model: FittedModel) -> Iterator[Finding]:
     hauls, named, is_off = model.hauls, [], np.zeros(len(model.hauls.count), bool)
     for factors, rows in misfit_levels(model):
-        named += level_names(analysis, hauls.rows, factors, rows)
+        named += analysis.level_names(hauls.rows, factors, rows)
         is_off |= rows
     if named:
-        year, count = hauls.rows.codes[YEAR], len(analysis.years)
-        is_much = sum_by(year, hauls.count * is_off, count) > LEAST_DIFFERENCE * sum_by(
-            year, hauls.count, count
-        )
-        yield SeriesFinding(
+        year, count = hauls.rows.year, len(analysis.years)
+        is_much = hauls.sum_by(year, is_off, count) > LEAST_DIFFERENCE * sum_by(year, hauls.count, count)
+        yield Finding(
             "warning",
             "family_misfits",
             f"the fitted catch in {listing(named, 6, '; ')} is far from what those hauls caught. Under "
             f"{model.family}, large catches elsewhere move a level's mean. Use `family: "
             f"{'negative_binomial' if hauls.are_counts else 'tweedie'}`, which follows each level's own "
             "catch.",
-            years=analysis.years[is_much].tolist(),
+            years=tuple(analysis.years[is_much]),
         )
 
 
@@ -49,7 +47,7 @@ def _allowed_distance(model: FittedModel) -> float:
 
 def diagnostic_findings(
     analysis: AnalysisData, model: FittedModel, tests: list[FitTest]
-) -> Iterator[SeriesFinding]:
+) -> Iterator[Finding]:
     yield from _misfit_findings(analysis, model)
     checks = {each.test: each for each in tests}
 
@@ -57,11 +55,9 @@ def diagnostic_findings(
         _, observed, expected, p_value = checks[test]
         return p_value < LEAST_P and abs(observed - expected) > LEAST_DIFFERENCE * scale
 
-    mean, zeros, dispersion, clustering = (
-        checks[name] for name in ("mean", "zeros", "dispersion", "design_effect")
-    )
+    mean, zeros, dispersion = checks["mean"], checks["zeros"], checks["dispersion"]
     if abs(model.calibration - 1) > LEAST_DIFFERENCE:
-        yield SeriesFinding(
+        yield Finding(
             "warning" if fails("mean", mean.observed) else "note",
             "calibrated",
             "the model's predictions for its own hauls did not add up to their catch, so every prediction "
@@ -69,45 +65,43 @@ def diagnostic_findings(
             "those of `method: recommended`.",
         )
     elif fails("mean", mean.observed):
-        yield SeriesFinding(
+        yield Finding(
             "warning",
             "poor_fit",
             f"the model predicts a catch of {mean.expected:,.6g} for hauls that caught "
             f"{mean.observed:,.6g}, so its totals are likely to be as far off. Try another family"
             + (", or a `random` without trip and vessel." if analysis.keys.random_ids else "."),
-            years=analysis.years.tolist(),
+            years=tuple(analysis.years),
         )
     if fails("zeros", model.hauls.count.sum() - zeros.expected):
-        yield SeriesFinding(
+        is_excess = zeros.observed > zeros.expected
+        yield Finding(
             "warning",
-            "excess_zeros" if zeros.observed > zeros.expected else "too_few_zeros",
+            "excess_zeros" if is_excess else "too_few_zeros",
             f"{zeros.observed:,.0f} hauls caught none, and the model expects {zeros.expected:,.0f}. Try "
-            "another family"
-            + (
-                ", or a term that says where the species is absent."
-                if zeros.observed > zeros.expected
-                else "."
-            ),
+            f"another family{', or a term that says where the species is absent' * bool(is_excess)}.",
         )
     if fails("dispersion", 1) and dispersion.observed > 1:
-        yield SeriesFinding(
+        yield Finding(
             "warning",
             "overdispersion",
             f"the quantile residuals have a variance of {dispersion.observed:.3g}, and should have 1. Try "
             "another family.",
         )
     elif (shape := checks["distribution"]).p_value < LEAST_P and shape.observed > _allowed_distance(model):
-        yield SeriesFinding(
+        yield Finding(
             "warning",
             "wrong_distribution",
             f"the catches do not follow the {model.family} distribution: {100 * shape.observed:.2g}% of the "
             "quantile residuals are out of place. The intervals rest on it. Try another family, or add a "
             "term that tells apart hauls of different kinds.",
         )
-    if clustering.observed > LARGE_DESIGN_EFFECT and clustering.p_value < LEAST_P:
+    if (
+        clustering := checks["design_effect"]
+    ).observed > LARGE_DESIGN_EFFECT and clustering.p_value < LEAST_P:
         units = "hauls" if model.hauls.trip is None else "trips"
         if analysis.keys.kind == "index" and model.design.fields and model.hauls.trip is None:
-            yield SeriesFinding(
+            yield Finding(
                 "warning",
                 "heavy_tails",
                 f"hauls vary {clustering.observed:.3g} times as much as the model allows. The intervals are "
@@ -116,7 +110,7 @@ def diagnostic_findings(
                 "the catch. Try another family, or add variance to this index in the assessment.",
             )
             return
-        yield SeriesFinding(
+        yield Finding(
             "note",
             "intervals_widened",
             f"{units} vary {clustering.observed:.3g} times as much as the model allows, and the intervals "

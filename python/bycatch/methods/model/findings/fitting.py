@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bycatch.methods.model.findings import SeriesFinding, level_names
+from bycatch.findings import Finding
 from bycatch.methods.model.inputs import AnalysisData
 from bycatch.methods.model.keys import COUNT_FAMILIES
 from bycatch.phrases import listing, plural, year_ranges
 from bycatch.stats.arrays import sum_by
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.latent.optimise import ZERO_SD
-from bycatch.stats.model.data import YEAR, ModelHauls
+from bycatch.stats.model.data import ModelHauls
 from bycatch.stats.model.design import FieldsUnfit, TooLarge
 from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.selection import MOST_MODELS, Choice
@@ -20,9 +20,9 @@ from bycatch.stats.model.selection import MOST_MODELS, Choice
 CATCHES_A_COEFFICIENT = 10
 
 
-def data_findings(analysis: AnalysisData, hauls: ModelHauls) -> Iterator[SeriesFinding]:
+def data_findings(analysis: AnalysisData, hauls: ModelHauls) -> Iterator[Finding]:
     if not hauls.catch.any():
-        yield SeriesFinding(
+        yield Finding(
             "warning",
             "no_catch",
             f"none was caught in {plural(int(hauls.count.sum()), 'haul')}, so no model can be fitted and "
@@ -30,7 +30,7 @@ def data_findings(analysis: AnalysisData, hauls: ModelHauls) -> Iterator[SeriesF
             "never seen.",
         )
     for name in analysis.ids_missing:
-        yield SeriesFinding(
+        yield Finding(
             "warning",
             "missing_value",
             f"some hauls have no {name}, so its random effect cannot be fitted and there is no estimate. "
@@ -38,7 +38,7 @@ def data_findings(analysis: AnalysisData, hauls: ModelHauls) -> Iterator[SeriesF
         )
     if not hauls.are_counts and (counts := [name for name in analysis.keys.family if name in COUNT_FAMILIES]):
         fraction = hauls.catch[hauls.catch != np.round(hauls.catch)][0]
-        yield SeriesFinding(
+        yield Finding(
             "warning",
             "fractions_in_counts",
             f"a haul's catch is {fraction:.6g}, which is no count, so {listing(counts)} could not be fitted. "
@@ -46,28 +46,26 @@ def data_findings(analysis: AnalysisData, hauls: ModelHauls) -> Iterator[SeriesF
         )
 
 
-def not_fitted(analysis: AnalysisData, failure: NoFit) -> SeriesFinding:
+def not_fitted(analysis: AnalysisData, failure: NoFit) -> Finding:
     if isinstance(failure, FieldsUnfit):
-        return SeriesFinding("warning", "fields_not_fitted", f"there is no estimate, because {failure}.")
+        return Finding("warning", "fields_not_fitted", f"there is no estimate, because {failure}.")
     if isinstance(failure, TooLarge):
         words = f"there is no estimate, because {failure}. Merge like levels, or fit fewer interactions."
-        return SeriesFinding("warning", "model_too_large", words)
-    return SeriesFinding(
-        "warning",
-        "not_converged",
+        return Finding("warning", "model_too_large", words)
+    words = (
         f"the model did not converge, and there is no estimate: {failure}. Try another family, fewer "
         "interactions or random effects, or a species group."
-        + " For a rare species, `method: recommended` is safer."
-        * (analysis.keys.kind == "bycatch"),
     )
+    safer = " For a rare species, `method: recommended` is safer." * (analysis.keys.kind == "bycatch")
+    return Finding("warning", "not_converged", words + safer)
 
 
-def search_findings(analysis: AnalysisData, choice: Choice) -> Iterator[SeriesFinding]:
+def search_findings(analysis: AnalysisData, choice: Choice) -> Iterator[Finding]:
     failures = [trial.failure for trial in choice.trials if trial.failure]
     if not choice.model:
         yield not_fitted(analysis, failures[0])
     elif failures:
-        yield SeriesFinding(
+        yield Finding(
             "note",
             "some_models_not_converged",
             f"{len(failures)} of the {len(choice.trials)} models tried did not converge, and the choice was "
@@ -77,61 +75,49 @@ def search_findings(analysis: AnalysisData, choice: Choice) -> Iterator[SeriesFi
         words = (
             f"the search stopped at its limit of {MOST_MODELS:,} models. List fewer candidates or families."
         )
-        yield SeriesFinding("warning", "search_cut_short", words)
+        yield Finding("warning", "search_cut_short", words)
 
 
-def _without_catch(analysis: AnalysisData, model: FittedModel) -> list[str]:
-    hauls, named = model.hauls, []
-    for term in (each.term for each in model.design.fixed if each.term.factors and not each.term.covariates):
-        key = hauls.rows.key(term.factors, analysis.sizes)
-        named += level_names(analysis, hauls.rows, term.factors, ~np.isin(key, key[hauls.catch > 0]))
-    return named
+def _levels_without_catch(analysis: AnalysisData, model: FittedModel) -> Iterator[str]:
+    hauls = model.hauls
+    for factors in model.design.factor_terms:
+        key = hauls.rows.key(factors, analysis.sizes)
+        yield from analysis.level_names(hauls.rows, factors, ~np.isin(key, key[hauls.catch > 0]))
 
 
-def model_findings(analysis: AnalysisData, model: FittedModel) -> Iterator[SeriesFinding]:
+def model_findings(analysis: AnalysisData, model: FittedModel) -> Iterator[Finding]:
     design, hauls = model.design, model.hauls
     if any(part.is_separated for part in model.parts):
-        empty = _without_catch(analysis, model)
-        why = (
-            f"nothing was caught in {listing(empty, 6, '; ')}"
-            if empty
-            else "its terms divide the hauls with catch from the rest, or nearly repeat one another"
-        )
-        remedy = (
-            "Keep the term: without it, such a level would get the rate of the others."
-            if empty
-            else "Of two terms that repeat each other, keep one. Otherwise merge like levels."
-        )
-        yield SeriesFinding(
+        why = "its terms divide the hauls with catch from the rest, or nearly repeat one another"
+        remedy = "Of two terms that repeat each other, keep one. Otherwise merge like levels."
+        if empty := list(_levels_without_catch(analysis, model)):
+            why = f"nothing was caught in {listing(empty, 6, '; ')}"
+            remedy = "Keep the term: without it, such a level would get the rate of the others."
+        yield Finding(
             "warning",
             "separation",
             f"the likelihood has no clear maximum, because {why}. A weak prior keeps the coefficients "
             f"finite, and the estimates there rest on it. {remedy}",
         )
     if aliased := design.aliased_terms:
-        yield SeriesFinding(
+        yield Finding(
             "warning",
             "aliased_terms",
             f"the hauls cannot tell {listing(aliased)} apart from the terms before, which take the effect. "
             "If it repeats another term, keep one of the two. If it changes only between years, its effect "
             "stays in theirs whether or not it is fitted.",
         )
-    at_zero = {
-        b.name
-        for part in model.parts
-        for b, sd in zip(design.blocks, part.fit.point.sds, strict=True)
-        if abs(sd) < ZERO_SD
-    }
-    if at_zero:
-        yield SeriesFinding(
+    is_zero = np.any([np.abs(point.sds) < ZERO_SD for point in model.points], axis=0)
+    if at_zero := {design.blocks[each].name for each in np.flatnonzero(is_zero)}:
+        yield Finding(
             "note",
             "zero_variance",
             f"the SD of {listing(sorted(at_zero))} is estimated as 0, so it adds nothing to the estimate. "
             "The intervals still allow for it being larger. Keep it if it belongs to the sampling design.",
         )
-    year, count = hauls.rows.codes[YEAR], len(analysis.years)
+    year, count = hauls.rows.year, len(analysis.years)
     if (is_empty := (sum_by(year, hauls.count, count) > 0) & (sum_by(year, hauls.catch, count) == 0)).any():
-        is_alone = design.formula.year_effect == "factor"
+        is_fixed = design.formula.year_effect == "factor"
         empty_years = analysis.years[is_empty].tolist()
         remedy = (
             "It shows only that the rate was low, so leave it out of an assessment, or analyse a species "
@@ -139,15 +125,15 @@ def model_findings(analysis: AnalysisData, model: FittedModel) -> Iterator[Serie
             if analysis.keys.kind == "index"
             else "Quote its upper bound, or use `year_effect: partly_pooled` if the fishery did not change."
         )
-        yield SeriesFinding(
-            "warning" if is_alone else "note",
+        yield Finding(
+            "warning" if is_fixed else "note",
             "year_without_catch",
             f"none was caught in {year_ranges(empty_years)}. Such a year's estimate "
-            + (f"rests on a weak prior. {remedy}" if is_alone else "leans on the other years."),
-            years=empty_years * is_alone,
+            + (f"rests on a weak prior. {remedy}" if is_fixed else "leans on the other years."),
+            years=tuple(empty_years * is_fixed),
         )
     if (positives := int(hauls.count @ (hauls.catch > 0))) < CATCHES_A_COEFFICIENT * len(design.kept):
-        yield SeriesFinding(
+        yield Finding(
             "warning" if positives < CATCHES_A_COEFFICIENT or positives < 2 * len(design.kept) else "note",
             "few_positive_hauls",
             f"{plural(len(design.kept), 'coefficient')} rest on {plural(positives, 'haul')} with catch. Aim "

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bycatch.methods.model.findings import SeriesFinding
+from bycatch.findings import Finding
 from bycatch.methods.model.findings.prediction import MUCH_EXTRAPOLATED
 from bycatch.methods.model.inputs import AnalysisData
 from bycatch.phrases import year_ranges
 from bycatch.stats.arrays import sum_by
-from bycatch.stats.model.coarse_positions import Heaping, Rounding, piles_of, rounding_of
-from bycatch.stats.model.data import YEAR
+from bycatch.stats.model.coarse_positions import Heaping, Rounding, find_heaping, find_rounding
 from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.places import far_distance
 from bycatch.stats.model.prediction import GroupPrediction
@@ -22,15 +21,13 @@ LEAST_MOVE, LEAST_MOVE_IN_SES = 0.05, 0.5
 
 
 def _years_moved(years: pd.DataFrame, moved: pd.Series) -> list[int]:
-    """Those whose estimate a change by this share matters to."""
+    """The years in which a change by this share of the estimate matters."""
     least = np.maximum(LEAST_MOVE, LEAST_MOVE_IN_SES * years.se / years.estimate)
     return list(years.year[np.abs(moved) > least])
 
 
-def field_findings(
-    model: FittedModel, coarser: FittedModel | None, years: pd.DataFrame
-) -> Iterator[SeriesFinding]:
-    """`years` has each year's `estimate` and `se`, and the columns of `maps.reach`."""
+def field_findings(model: FittedModel, coarser: FittedModel | None, years: pd.DataFrame) -> Iterator[Finding]:
+    """`years` has each year's `estimate` and `se`, and the columns of `maps.spatial_checks`."""
     if not (mesh := model.design.mesh):
         return
     years, reach = years[years.estimate > 0], field_range(model)
@@ -38,7 +35,7 @@ def field_findings(
         worst = years.loc[years.share_far.idxmax()]
         doubted = list(years.year[years.share_far > MUCH_EXTRAPOLATED])
         own = " or ".join(name for factors in model.design.formula.fields for name in factors)
-        yield SeriesFinding(
+        yield Finding(
             "warning" if doubted else "note",
             "far_from_hauls",
             f"up to {100 * worst.share_far:.3g}% of a year's estimate, in {worst.year:.0f}, is from places "
@@ -47,7 +44,7 @@ def field_findings(
             "that they differ no more than observed places do. Only hauls there can mend this. Leaving the "
             "places out with `where` gives a sound figure for the rest, but not for the whole. `model_years` "
             "has each year's share.",
-            years=doubted,
+            years=tuple(doubted),
         )
     half = np.format_float_positional(mesh.cutoff / 2, 2, fractional=False, trim="-")
     finer = (
@@ -57,7 +54,7 @@ def field_findings(
     moved = years.share_moved_by_resolution.abs()
     if not (coarser and coarser.design.mesh and moved.notna().any()):
         words = f"the model could be fitted on only one mesh, so the mesh's effect is unknown. {finer}"
-        yield SeriesFinding("warning", "resolution_matters", words, years=list(years.year))
+        yield Finding("warning", "resolution_matters", words, years=tuple(years.year))
         return
     words = (
         f"the estimates moved by up to {100 * moved.max():.3g}%, in {years.year[moved.idxmax()]}, when the "
@@ -66,26 +63,23 @@ def field_findings(
     )
     if doubted := _years_moved(years, moved):
         words += f" The intervals do not include this. {finer}"
-        yield SeriesFinding("warning", "resolution_matters", words, years=doubted)
+        yield Finding("warning", "resolution_matters", words, years=tuple(doubted))
     else:
-        yield SeriesFinding(
-            "note", "resolution_checked", f"{words} That is small beside their standard errors."
-        )
+        yield Finding("note", "resolution_checked", f"{words} That is small beside their standard errors.")
 
 
 def square_findings(
     analysis: AnalysisData, prediction: GroupPrediction, years: pd.DataFrame
-) -> Iterator[SeriesFinding]:
-    """What was assumed of a logbook whose positions are coarser than the hauls'."""
-    assert analysis.logbook
-    targets, mesh = analysis.logbook.targets, prediction.model.design.mesh
+) -> Iterator[Finding]:
+    """Says what was assumed of a logbook whose positions are coarser than the hauls'."""
+    targets, mesh = prediction.targets, prediction.model.design.mesh
     if not mesh:
         return
     if not (spread := analysis.square_parts):
         yield from _coarse_position_findings(analysis, prediction, years[years.estimate > 0])
         return
     even = sum_by(targets.group, targets.effort * spread.rows.even_share.to_numpy()) / prediction.effort
-    catch, year = prediction.catch * prediction.is_estimable, targets.groups.codes[YEAR]
+    catch, year = prediction.catch * prediction.is_estimable, targets.groups.year
     change = sum_by(year, catch * even) / sum_by(year, catch) - 1
     moved = pd.Series(change[years.year - analysis.years[0]], years.index)
     words = (
@@ -103,27 +97,27 @@ def square_findings(
             f"{year_ranges(doubted)} change by up to {100 * worst:+.3g}%, which the intervals do not "
             "include. Check that observers went where the fleet did, or give the logbook finer positions."
         )
-        yield SeriesFinding("warning", "uneven_squares", words, years=doubted)
+        yield Finding("warning", "uneven_squares", words, years=tuple(doubted))
     else:
-        yield SeriesFinding("note", "averaged_over_squares", words)
+        yield Finding("note", "averaged_over_squares", words)
 
 
 def _coarse_position_findings(
     analysis: AnalysisData, prediction: GroupPrediction, years: pd.DataFrame
-) -> Iterator[SeriesFinding]:
+) -> Iterator[Finding]:
     model, mesh = prediction.model, prediction.model.design.mesh
-    assert analysis.logbook and mesh
-    targets, catch = analysis.logbook.targets, prediction.catch * prediction.is_estimable
-    everywhere = rounding_of(model, targets.groups, mesh.sites)
+    assert mesh
+    targets, catch = prediction.targets, prediction.catch * prediction.is_estimable
+    everywhere = find_rounding(model, targets.groups, mesh.sites)
     rounded: dict[int, Rounding] = {}
     piled: dict[int, Heaping] = {}
     for year in years.year:
         code = int(year - analysis.years[0])
-        if not catch[targets.groups.codes[YEAR] == code].any():
+        if not catch[targets.groups.year == code].any():
             continue
-        if rounding := everywhere or rounding_of(model, targets.groups, mesh.sites, code):
+        if rounding := everywhere or find_rounding(model, targets.groups, mesh.sites, code):
             rounded[year] = rounding
-        elif piles := piles_of(model, targets, catch, mesh.sites, code):
+        elif piles := find_heaping(model, targets, catch, mesh.sites, code):
             piled[year] = piles
     split = "split each such row's effort among points across its area"
     if rounded:
@@ -155,6 +149,6 @@ def _coarse_position_findings(
         yield _coarse(words, years, {year: each.change for year, each in piled.items()})
 
 
-def _coarse(words: str, years: pd.DataFrame, changes: dict[int, float]) -> SeriesFinding:
+def _coarse(words: str, years: pd.DataFrame, changes: dict[int, float]) -> Finding:
     doubted = _years_moved(years, years.year.map(changes))
-    return SeriesFinding("warning" if doubted else "note", "coarse_positions", words, years=doubted)
+    return Finding("warning" if doubted else "note", "coarse_positions", words, years=tuple(doubted))
