@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from model_support import Fishery
-from scipy import sparse
+from scipy import sparse, special, stats
 
 from bycatch.stats.model.clustering import _with_leverage, design_effect, draw_parts
 from bycatch.stats.model.diagnostics import residual_tests
@@ -76,7 +76,7 @@ def test_the_noise_of_a_delta_model_has_that_of_presence():
     """A quarter of the hauls have catch, with a mean of 4: p μ² (φ + 1 − p)."""
     prediction = predicted([0, 0, 0, 2, 0, 0, 0, 6] * 10, "delta_gamma")
     phi = fitted(prediction, "dispersion").estimate
-    assert sum(variance_per_effort(prediction)) == pytest.approx(4 * (phi + 0.75), rel=1e-3)
+    assert np.ravel(variance_per_effort(prediction)) == pytest.approx([4 * (phi + 0.75), 0], abs=1e-2)
 
 
 def with_random(name, catches):
@@ -92,6 +92,35 @@ def test_a_trips_effect_is_shared_by_its_hauls():
     assert from_family == pytest.approx(20)
     assert from_effects == pytest.approx(1600 * np.expm1(fitted(prediction, "sd trip").estimate ** 2))
     assert fleet_cv(prediction) == 0
+
+
+def test_a_trips_effect_adds_to_the_negative_binomials_own_variance():
+    """The mean of μ²/k over trips is (exp σ² − 1)/k times r² more than its value at their mean."""
+    formula = ModelFormula("none", random=(("trip",),), is_calibrated=True)
+    catch = np.outer([10, 30] * 10, [1, 3, 1, 3]).ravel()
+    prediction = predicted(catch, "negative_binomial", formula, trip=np.arange(20).repeat(4))
+    sd, size = (fitted(prediction, name).estimate for name in ("sd trip", "dispersion"))
+    assert variance_per_effort(prediction)[1] == pytest.approx(40**2 * np.expm1(sd**2) * (4 + 1 / size))
+
+
+def test_a_trips_effect_adds_to_a_delta_models_own_variance():
+    """Half of each trip's hauls have catch, so p is 0.5, μ is 40 and r is 20."""
+    formula = ModelFormula("none", random=(("trip",),), is_calibrated=True)
+    catch = np.outer([24, 56] * 10, [0, 0, 0.8, 1.2]).ravel()
+    prediction = predicted(catch, "delta_gamma", formula, trip=np.arange(20).repeat(4))
+    sd, phi = (fitted(prediction, name).estimate for name in ("sd trip", "dispersion"))
+    expected = np.expm1(sd**2) * (0.5 * 40**2 * (phi + 0.5) + 20**2 * 4)
+    assert variance_per_effort(prediction)[1] == pytest.approx(expected, rel=1e-3)
+
+
+def test_vessels_of_a_delta_model_differ_in_presence_too():
+    """Vessels have like catches in a fifth or four fifths of their hauls, so the mean chance is a half."""
+    formula = ModelFormula("none", random=(("vessel",),))
+    catch = np.tile([1, 3] * 2 + [0] * 16 + [1, 3] * 8 + [0] * 4, 5)
+    prediction = predicted(catch, "delta_gamma", formula, vessel=np.arange(10).repeat(20))
+    sd = prediction.model.points[0].sds[0]
+    mean_square = stats.norm.expect(lambda z: special.expit(sd * z) ** 2)
+    assert fleet_cv(prediction) ** 2 == pytest.approx((mean_square / 0.5**2 - 1) / 10, rel=1e-2)
 
 
 def test_trips_vary_no_more_than_their_catches_show():
@@ -132,10 +161,18 @@ def test_leverage_gives_each_level_its_own_degree_of_freedom():
     assert _with_leverage(model.points[0], is_for_index=True) == pytest.approx(sandwich, rel=1e-3)
 
 
-def test_the_test_of_the_mean_takes_its_variance_from_whole_trips():
+def test_errors_are_summed_within_a_trip_and_level_before_they_are_squared():
     hauls = predicted(**TRIPS).model.hauls
     assert hauls.squares_by(np.zeros(10, int), hauls.catch - 5) == [160]
     assert hauls.squares_by(np.arange(10) % 2, hauls.catch - 5).tolist() == [42, 42]
+
+
+def test_the_test_of_the_mean_is_a_z_test_of_the_trips_residuals():
+    catch, formula = np.array([1, 1, 1, 9] * 3), ModelFormula("none", random=(("trip",),))
+    model = predicted(10 * catch, formula=formula, trip=range(12)).model
+    _, observed, expected, p_value = residual_tests(model, np.random.default_rng(0))[1][-1]
+    z = abs(observed - expected) / np.linalg.norm(10 * catch - expected / 12)
+    assert observed == 360 and stats.norm.isf(p_value / 2) == pytest.approx(z)
 
 
 def test_the_number_of_zeros_has_a_binomial_variance():
@@ -162,6 +199,13 @@ def test_an_effects_se_is_widened_by_the_design_effect():
     model = predicted(OVERDISPERSED, formula=CONSTANT.plus([["area"]]), logbook={"area": 0}, area=area).model
     [effect] = effects(model, model.parts[0])
     assert effect.se == pytest.approx(np.sqrt(4 * 40 / 38 * 2 / 2000) / 2, rel=1e-3)
+
+
+def test_a_well_observed_random_levels_effect_has_the_error_of_its_log_count():
+    """Each of two levels is half of their difference from the mean."""
+    model = predicted([400, 10_000], formula=ModelFormula("none", random=(("ground",),)), ground=[0, 1]).model
+    [effect] = effects(model, model.parts[0])
+    assert effect.se == pytest.approx(np.sqrt(1 / 400 + 1 / 10_000) / 2, rel=0.01)
 
 
 def test_an_index_and_a_map_cell_have_the_cv_of_their_count():
@@ -202,6 +246,14 @@ def test_errors_of_effort_are_each_cells_own_and_that_of_the_multiplier_is_share
     assert totals(prediction, [0, 0.04], 0, 20).se == pytest.approx([0, 4e6], rel=DRAWN, abs=2e4)
 
 
+def test_the_noise_follows_the_drawn_rate(monkeypatch):
+    """One haul is unobserved. With a CV of 0.5 in its rate r, the mean of r²/k is 1.25 times as much."""
+    monkeypatch.setattr("bycatch.stats.model.totals.fleet_cv", lambda _: 0.5)
+    catch = stats.nbinom.ppf((np.arange(2000) + 0.5) / 2000, 0.25, 0.25 / 1000)
+    found = totals(predicted(catch, "negative_binomial"), observed_effort=99)
+    assert found.sums.se == pytest.approx(1000 * np.sqrt(0.25 + 1.25 / 0.25), rel=0.05)
+
+
 def test_a_totals_draws_have_the_spread_of_its_trips_and_vessels():
     """One trip's worth of effort is unobserved, and then so much that only the vessels' mean matters."""
     trips, vessels = with_random("trip", [18, 22, 10, 30]), with_random("vessel", [10, 30])
@@ -209,6 +261,7 @@ def test_a_totals_draws_have_the_spread_of_its_trips_and_vessels():
     inflation = draw_parts(trips.model, np.random.default_rng(1))[1].mean()
     variance = 80 + 80**2 * np.expm1(fitted(trips, "sd trip").estimate ** 2)
     assert found.sums.draws.std() == pytest.approx(np.sqrt(inflation * variance), rel=0.15)
+    assert found.sums.se == pytest.approx(np.sqrt(inflation * variance), rel=0.15)
     # The observed vessels' mean has the same error as the fleet's.
     assert totals(vessels).sums.se / 2000 == pytest.approx(np.sqrt(2) * fleet_cv(vessels), rel=0.15)
 
