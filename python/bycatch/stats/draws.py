@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bycatch.stats.arrays import ROUNDING, Floats
 
@@ -50,6 +51,20 @@ def upper_if_rare(upper: Floats, estimate: Floats, seen: Floats, one_catch: floa
     unseen = estimate - seen
     is_rare = (upper <= estimate) & (unseen > ROUNDING * estimate) & (unseen < one_catch)
     return np.where(is_rare, seen + one_catch, upper)
+
+
+def record_ceiling(
+    hauls: ArrayLike, record: ArrayLike, at_least: ArrayLike, observed_hauls: ArrayLike, fewest_hauls: int
+) -> Floats:
+    """The catch if each of so many `hauls` took the `record`, or infinity if too few were observed to say.
+
+    Where all hauls catch much the same, an honest bound can pass that, so the ceiling is `at_least` so much.
+
+    >>> record_ceiling([1000, 1000], 7, [1000, 9000], observed_hauls=200, fewest_hauls=30)
+    array([7000., 9000.])
+    """
+    is_known = np.greater_equal(observed_hauls, fewest_hauls) & np.greater(record, 0)
+    return np.where(is_known, np.maximum(np.multiply(hauls, record), at_least), np.inf)
 
 
 def summarise(drawn: Drawn, one_catch: float = 1.0) -> dict[str, Floats]:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from bycatch.stats.arrays import ROUNDING, Floats, Integers, Mask, sum_by
 
@@ -129,17 +128,3 @@ def incoherence(estimate: Floats, se: Floats, lower: Floats, upper: Floats) -> n
         "its SE is above its upper bound": se > upper + slack,
     }
     return np.select(list(faults.values()), list(faults), "")
-
-
-def record_ceiling(
-    hauls: ArrayLike, record: ArrayLike, at_least: ArrayLike, observed_hauls: ArrayLike, fewest_hauls: int
-) -> Floats:
-    """The catch if each of so many `hauls` took the `record`, or infinity if too few were observed to say.
-
-    Where all hauls catch much the same, an honest bound can pass that, so the ceiling is `at_least` so much.
-
-    >>> record_ceiling([1000, 1000], 7, [1000, 9000], observed_hauls=200, fewest_hauls=30)
-    array([7000., 9000.])
-    """
-    is_known = np.greater_equal(observed_hauls, fewest_hauls) & np.greater(record, 0)
-    return np.where(is_known, np.maximum(np.multiply(hauls, record), at_least), np.inf)

@@ -11,7 +11,7 @@ from scipy.stats import gamma, multivariate_normal, nbinom, norm
 from bycatch.stats.recommended import shocks
 from bycatch.stats.recommended.dispersion import Dispersion
 from bycatch.stats.recommended.effects import QuadraticLikelihood, SharedEffects, Variances
-from bycatch.stats.recommended.growth import NegativeBinomial
+from bycatch.stats.recommended.growth import CountLikelihood
 from bycatch.stats.recommended.importance import JointLognormal, fit_posterior
 from bycatch.stats.recommended.predict import _gamma
 from bycatch.stats.recommended.rates import LogRates, fit_rates
@@ -80,7 +80,7 @@ def test_the_likelihood_of_the_counts_is_scipys():
     """Catches of 5 kg or a multiple, at a rate of 5 kg an hour in the first cell and 10 in the last."""
     counts, effort = np.array([0, 3, 1, 0, 6]), np.array([1, 2, 3, 1, 3])
     trips = trips_of((1, 3), [2, 0, 2, 0, 0], effort, 5 * counts)
-    likelihood = NegativeBinomial(trips, np.log([[1, 1, 2]]), np.zeros((1, 3)))
+    likelihood = CountLikelihood(trips, np.log([[1, 1, 2]]), np.zeros((1, 3)))
     ratios, mean = np.array([1.5, 8]), effort * [2, 1, 2, 1, 1]
     found = likelihood.log_likelihood(lambda log_rate, _: 5 * ratios[:, None, None] * np.ones_like(log_rate))
     expected = [nbinom.logpmf(counts, mean / (ratio - 1), 1 / ratio).sum() for ratio in ratios]

@@ -6,13 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from bycatch.stats.draws import record_ceiling
 from bycatch.stats.sanity import (
     OwnHauls,
     chance_of_catch,
     dispersion,
     incoherence,
     is_dominant,
-    record_ceiling,
 )
 
 

@@ -8,6 +8,7 @@ from bycatch.checks.figures.inputs import FIGURE, SERIES, YEAR, CheckInputs
 from bycatch.checks.figures.own_hauls import own_hauls
 from bycatch.checks.figures.unobserved import unobserved_shares
 from bycatch.stats import sanity
+from bycatch.stats.draws import record_ceiling
 from bycatch.stats.intervals import lognormal_spread
 
 # How many times a figure must differ from its hauls' own. Covariates and positions are meant to move it.
@@ -88,7 +89,7 @@ def with_measures(figures: pd.DataFrame) -> pd.DataFrame:
     figures["share_never_observed"] = figures.share_never_observed.fillna(0)
 
     times_observed = (figures.exposure / figures.series_effort).where(figures.exposure > 0)
-    figures["ceiling"] = sanity.record_ceiling(
+    figures["ceiling"] = record_ceiling(
         hauls=times_observed * figures.series_hauls,
         record=figures.record_catch,
         at_least=sanity.OUT_OF_SCALE * times_observed * figures.series_catch,

@@ -60,14 +60,8 @@ def draws(series: CountSeries, fit: Fit) -> pd.DataFrame:
     years = np.unique(series.fleet.years)
     totals = fit.draws.totals[:, :, years]
     chain, draw, year = np.indices(totals.shape).reshape(3, -1)
-    return pd.DataFrame(
-        {
-            "year": np.array(series.years)[years[year]],
-            "chain": chain + 1,
-            "draw": draw + 1,
-            "total": totals.ravel(),
-        }
-    )
+    calendar = np.array(series.years)[years[year]]
+    return pd.DataFrame({"year": calendar, "chain": chain + 1, "draw": draw + 1, "total": totals.ravel()})
 
 
 def checks(series: CountSeries, fit: Fit) -> pd.DataFrame:

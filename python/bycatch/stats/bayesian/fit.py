@@ -1,7 +1,7 @@
 """Run chains until the annual totals have converged, or the limit is reached."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -123,56 +123,40 @@ def fit(
     """
     [coordinates] = starmap(find_coordinates, [(model,)])
     for acceptance in ACCEPTANCE_TARGETS:
-        run = _Chains(model, fleet, coordinates, sampling, acceptance, starmap, progress)
-        result = run.extend_to(sampling.draws)
-        while run.taken < sampling.max_draws and not _has_converged(result, fleet):
-            if result.divergences and acceptance != ACCEPTANCE_TARGETS[-1]:
+        for result in _ever_longer(model, fleet, coordinates, sampling, acceptance, starmap, progress):
+            is_to_restart = result.divergences and acceptance != ACCEPTANCE_TARGETS[-1]
+            # A study without a fleet has no totals, so its parameters are judged.
+            judged = result.draws.totals if len(fleet.cells) else result.parameters
+            if is_to_restart or convergence(judged).converged.all():
                 break
-            result = run.extend_to(min(run.taken + max(run.taken // 2, BLOCK_DRAWS), sampling.max_draws))
         if not result.divergences:
             break
     return result
 
 
-def _has_converged(result: Fit, fleet: FleetEffort) -> bool:
-    """A study without a fleet has no totals, so its parameters are judged."""
-    return bool(convergence(result.draws.totals if len(fleet.cells) else result.parameters).converged.all())
-
-
-class _Chains:
-    """Warmed-up chains, and the blocks that each has drawn."""
-
-    def __init__(
-        self,
-        model: BayesianModel,
-        fleet: FleetEffort,
-        coordinates: Coordinates,
-        sampling: Sampling,
-        acceptance: float,
-        starmap: Starmap,
-        progress: Progress,
-    ) -> None:
-        self._model, self._shared = model, (model, fleet, coordinates)
-        self._sampling, self._starmap, self._progress = sampling, starmap, progress
-        seeds = [[sampling.seed, chain] for chain in range(sampling.chains)]
-        starts = [(model, coordinates, acceptance, [*seed, sampling.series], seed) for seed in seeds]
-        self._chains = list(starmap(warm_up, starts))
-        self._blocks: list[list[Block]] = [[] for _ in seeds]
-        self.taken = 0
-
-    def extend_to(self, planned: int) -> Fit:
-        while self.taken < planned:
-            self._progress(self.taken, planned)
-            draws = min(BLOCK_DRAWS, planned - self.taken)
-            # Ever more thinning keeps a long run's memory near that of a short one.
-            thinning = 1 + self.taken // self._sampling.draws
-            calls = [(*self._shared, chain, draws, thinning, self._sampling.check) for chain in self._chains]
-            for number, (chain, block) in enumerate(self._starmap(advance, calls)):
-                self._chains[number] = chain
-                self._blocks[number].append(block)
-            self.taken += draws
-        fields = (
-            np.array([np.concatenate([getattr(block, field) for block in blocks]) for blocks in self._blocks])
-            for field in Block._fields
-        )
-        return Fit(self._model, Block(*fields))
+def _ever_longer(
+    model: BayesianModel,
+    fleet: FleetEffort,
+    coordinates: Coordinates,
+    sampling: Sampling,
+    acceptance: float,
+    starmap: Starmap,
+    progress: Progress,
+) -> Iterator[Fit]:
+    """The fit at the least number of draws, and then at half as many again each time, up to the most."""
+    seeds = [[sampling.seed, chain] for chain in range(sampling.chains)]
+    chains = starmap(
+        warm_up, [(model, coordinates, acceptance, [*seed, sampling.series], seed) for seed in seeds]
+    )
+    blocks, taken, planned = [], 0, sampling.draws
+    while taken < planned:
+        progress(taken, planned)
+        # Ever more thinning keeps a long run's memory near that of a short one.
+        draws, thinning = min(BLOCK_DRAWS, planned - taken), 1 + taken // sampling.draws
+        calls = [(model, fleet, coordinates, chain, draws, thinning, sampling.check) for chain in chains]
+        chains, drawn = zip(*starmap(advance, calls), strict=True)
+        blocks.append([np.array(field) for field in zip(*drawn, strict=True)])
+        taken += draws
+        if taken == planned:
+            yield Fit(model, Block(*(np.concatenate(field, axis=1) for field in zip(*blocks, strict=True))))
+            planned = min(taken + max(taken // 2, BLOCK_DRAWS), sampling.max_draws)

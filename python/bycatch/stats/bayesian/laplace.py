@@ -18,10 +18,8 @@ from bycatch.stats.bayesian.posterior import (
     log_likelihood,
     log_posterior,
 )
-from bycatch.stats.halving import step_fraction
 
-NEWTON_STEPS = 100
-SMALLEST_STEP = 0.5**40
+NEWTON_STEPS, MOST_HALVINGS = 100, 40
 # Beyond any precision or dispersion that counts could support, and well short of overflow.
 SEARCH_RADIUS = 12.0
 DIFFERENCE_STEP = 0.1
@@ -93,24 +91,16 @@ def _conditional_mode(model: BayesianModel, point: Parameters) -> _Mode:
         rate_step = variances * (by.log_rates + precision * (design @ step))
         if step @ by.coefficients + rate_step @ by.log_rates < 1e-9:
             break
-        trial = _halved_step(model, point, value, step, rate_step)
-        if trial is None:
+        for part in 0.5 ** np.arange(MOST_HALVINGS):
+            coefficients, log_rates = point.coefficients + part * step, point.log_rates + part * rate_step
+            trial = point._replace(coefficients=coefficients, log_rates=log_rates)
+            if (there := log_posterior(model, trial))[0] > value:
+                point, (value, by) = trial, there
+                break
+        else:
             break
-        point, (value, by) = trial, log_posterior(model, trial)
     log_volume = (np.log(variances).sum() - np.linalg.slogdet(matrix)[1]) / 2
     return _Mode(point, curvatures, matrix, value + log_volume)
-
-
-def _halved_step(
-    model: BayesianModel, point: Parameters, value: float, step: Floats, rate_step: Floats
-) -> Parameters | None:
-    def at(part: float) -> Parameters:
-        return point._replace(
-            coefficients=point.coefficients + part * step, log_rates=point.log_rates + part * rate_step
-        )
-
-    fraction = step_fraction(lambda part: log_posterior(model, at(part))[0] > value, SMALLEST_STEP)
-    return at(fraction) if fraction > SMALLEST_STEP else None
 
 
 def _shared_scale(model: BayesianModel, mode: _Mode) -> Floats:

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bycatch.stats.arrays import Floats, sum_by
-from bycatch.stats.recommended.growth import NegativeBinomial
+from bycatch.stats.recommended.growth import CountLikelihood
 from bycatch.stats.recommended.importance import JointLognormal, fit_posterior
 from bycatch.stats.recommended.inputs import TripStrata
 from bycatch.stats.recommended.rates import NODE_WEIGHTS, NODES, LogRates
@@ -77,7 +77,7 @@ class Dispersion:
         """`DISPERSION_PRIOR`, with the odds of `growth` as the sizes of the catches show them."""
         if not len(self.trips.positives):
             return DISPERSION_PRIOR
-        current, counts = self._centred(rates), NegativeBinomial(self.trips, rates.mean[0], rates.variance[0])
+        current, counts = self._centred(rates), CountLikelihood(self.trips, rates.mean[0], rates.variance[0])
         found = fit_posterior(
             DISPERSION_PRIOR,
             lambda parameters: counts.log_likelihood(replace(current, parameters=parameters).scale),

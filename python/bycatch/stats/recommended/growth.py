@@ -16,7 +16,7 @@ from bycatch.stats.recommended.inputs import TripStrata
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(3)
 
 
-class NegativeBinomial:
+class CountLikelihood:
     """Each row's catch as a count of smallest catches, at quadrature nodes of its cell's log rate."""
 
     def __init__(self, trips: TripStrata, mean: Floats, variance: Floats) -> None:

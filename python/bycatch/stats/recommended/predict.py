@@ -6,16 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from bycatch.stats.arrays import ROUNDING, Floats
-from bycatch.stats.draws import sd_of_mixture, standard_error, upper_if_rare
+from bycatch.stats.draws import BOUNDS, record_ceiling, sd_of_mixture, standard_error, upper_if_rare
 from bycatch.stats.recommended.fit import SeriesFit
 from bycatch.stats.recommended.inputs import EffortGrid, TripStrata
 from bycatch.stats.recommended.results import YearEstimate
 from bycatch.stats.unobserved import draw_effort_left, effort_left
 
 DRAWS = 2048
-TAIL = 0.025
-# The record of fewer hauls says too little: the chance that the next haul beats it is over `TAIL`.
+# The record of fewer hauls says too little: the chance that the next haul beats it is over 2.5%.
 HAULS_FOR_A_RECORD = 39
+# Where the usual haul takes half of the record or more, catches vary too little for it to be a limit.
+LEAST_CEILING = 2
+# The lower bound allows for this many clumps fewer, and the upper bound for this many more than were seen.
+FEWER_CLUMPS, MORE_CLUMPS = 1, 0.5
 
 
 @dataclass(frozen=True)
@@ -34,34 +37,24 @@ class YearPrediction:
 
 
 def predict(fleet: EffortGrid, fit: SeriesFit, rng: np.random.Generator) -> Iterator[YearPrediction]:
-    trips = fit.dispersion.trips
+    trips, observed = fit.dispersion.trips, fit.dispersion.trips.cell_effort
     # With no catch at all, any positive estimate would be the prior's alone.
     expected = (
-        effort_left(fleet.effort, trips.cell_effort)
-        * trips.pooled_rate
-        * np.exp(fit.log_rate)
-        * trips.catch.any()
+        effort_left(fleet.effort, observed) * trips.pooled_rate * np.exp(fit.log_rate) * trips.catch.any()
     )
     # A stratum's unobserved trips are as long as its observed ones, pooled with one typical trip.
     typical = trips.typical_effort
-    trip_effort = (trips.cell_effort_squares.sum(axis=0) + typical**2) / (
-        trips.cell_effort.sum(axis=0) + typical
-    )
+    trip_effort = (trips.cell_effort_squares.sum(axis=0) + typical**2) / (observed.sum(axis=0) + typical)
     effort_cv = fleet.effort_se / np.where(fleet.effort > 0, fleet.effort, np.inf)
     for year, draws in enumerate(fit.conditional.draw_by_year(DRAWS // len(fit.conditional.mean), rng)):
         effort = draw_effort_left(
-            fleet.effort[year],
-            trips.cell_effort[year],
-            effort_cv[year],
-            DRAWS,
-            rng,
-            fleet.multiplier_cv[year],
+            fleet.effort[year], observed[year], effort_cv[year], DRAWS, rng, fleet.multiplier_cv[year]
         )
         effort = effort.reshape(draws.shape).transpose(1, 2, 0)
         log_rate = draws.transpose(1, 2, 0)
         mean = effort * trips.pooled_rate * np.exp(log_rate)
         variance = mean * fit.dispersion.scale(log_rate, np.minimum(trip_effort, effort))
-        means, variances = _by_stratum(mean), _by_stratum(variance)
+        means, variances = mean.reshape(DRAWS, -1).T, variance.reshape(DRAWS, -1).T
         left = effort.max(axis=(0, 1))
         unobserved = summarise(trips, expected[year], means, variances, left, rng)
         catch, fished = trips.cell_catch[year], fleet.effort[year]
@@ -71,12 +64,8 @@ def predict(fleet: EffortGrid, fit: SeriesFit, rng: np.random.Generator) -> Iter
             means,
             variances,
             left,
-            trips.cell_effort[year],
+            observed[year],
         )
-
-
-def _by_stratum(draws: Floats) -> Floats:
-    return draws.reshape(-1, draws.shape[-1]).T
 
 
 def summarise(
@@ -93,9 +82,10 @@ def summarise(
         np.concatenate([each, each.sum(axis=0, keepdims=True)]) for each in (expected, mean, variance, effort)
     )
     lower, upper = _bounds(trips, mean, variance, rng)
-    upper = np.minimum(
-        upper_if_rare(upper, estimate, np.zeros(1), trips.mean_catch), _ceiling(trips, effort, estimate)
-    )
+    # A lognormal rate has no limit, but the hauls left can hardly all take the record catch.
+    hauls = np.ceil(effort / trips.effort.sum() * trips.hauls * (1 - ROUNDING))
+    ceiling = record_ceiling(hauls, trips.record, LEAST_CEILING * estimate, trips.hauls, HAULS_FOR_A_RECORD)
+    upper = np.minimum(upper_if_rare(upper, estimate, np.zeros(1), trips.mean_catch), ceiling)
     se = standard_error(sd_of_mixture(mean, variance), lower, upper)
     figures = estimate, se, lower, upper
     return YearEstimate(*(each[-1] for each in figures), *(each[:-1] for each in figures))
@@ -136,22 +126,10 @@ def _bounds(
     """For each row, quantiles of a mixture of gammas, one with each draw's mean and variance."""
     catch, scale = draw_catch(mean, variance, rng)
     # A gamma never gives 0, as a number of clumps can. One clump less reaches 0 where a Poisson number does.
-    lower = np.maximum(_quantile(catch - scale, TAIL), 0)
+    lower = np.maximum(_quantile(catch - FEWER_CLUMPS * scale, BOUNDS[0]), 0)
     # Effort that nobody saw can always hide one catch.
-    upper = np.maximum(_quantile(catch, 1 - TAIL) * _unseen_clump(trips), trips.smallest_catch)
+    upper = np.maximum(_quantile(catch, BOUNDS[1]) * _unseen_clump(trips), trips.smallest_catch)
     return lower, upper * mean.any(axis=1)
-
-
-def _ceiling(trips: TripStrata, effort: Floats, estimate: Floats) -> Floats:
-    """The catch if every haul of this effort took the record. A lognormal rate knows no such limit.
-
-    Where the usual haul takes half of the record or more, catches vary too little for it to be a limit.
-    """
-    if trips.hauls < HAULS_FOR_A_RECORD or not trips.record:
-        return np.full(len(effort), np.inf)
-    return np.maximum(
-        np.ceil(effort / trips.effort.sum() * trips.hauls * (1 - ROUNDING)) * trips.record, 2 * estimate
-    )
 
 
 def draw_catch(mean: Floats, variance: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -177,4 +155,4 @@ def _unseen_clump(trips: TripStrata) -> float:
     So the upper bound allows for half a clump more than was seen. Fay and Feuer (1997) allow a whole one
     for a weighted sum of Poisson counts, and half is the mid-P form.
     """
-    return 1 + (trips.typical_catch - trips.smallest_catch) / 2 / float(trips.positives.sum() or 1)
+    return 1 + MORE_CLUMPS * (trips.typical_catch - trips.smallest_catch) / float(trips.positives.sum() or 1)

@@ -103,7 +103,7 @@ def _kernel(sd: float) -> Floats:
 
 
 @cache
-def _transitions() -> tuple[Floats, Floats]:
+def transition_matrices() -> tuple[Floats, Floats]:
     """The kernels for each of `SDS` with a shock, and for each shock chance and SD with or without one."""
     calm, shocked = (np.array([_kernel(sd) for sd in sds]) for sds in (SDS, np.hypot(SDS, SHOCK_SD)))
     return shocked, calm + SHOCK_CHANCE.values[:, None, None, None] * (shocked - calm)
@@ -111,7 +111,7 @@ def _transitions() -> tuple[Floats, Floats]:
 
 def _draw_years(likelihood: Floats, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats, Integers]:
     """Draws by years: the variance of the step into a year, that of its noise, and its grid point."""
-    shocked, transitions = _transitions()
+    shocked, transitions = transition_matrices()
     filtered, log_evidence = _filter(likelihood)
     log_posterior = (
         log_evidence + SHOCK_CHANCE.log_prior[:, None, None] + DRIFT_SD.log_prior[:, None] + YEAR_SD.log_prior
@@ -144,7 +144,7 @@ def _draw_years(likelihood: Floats, draws: int, rng: np.random.Generator) -> tup
 
 def _filter(likelihood: Floats) -> tuple[Floats, Floats]:
     """Each year's trend given the years so far, and the log evidence, by shock chance, drift and year SD."""
-    _, transitions = _transitions()
+    _, transitions = transition_matrices()
     of_trend = np.moveaxis(transitions @ likelihood.T, 3, 0)[:, :, None]
     shape = (len(SHOCK_CHANCE.values), len(SDS), len(SDS))
     filtered, log_evidence = np.ones((len(likelihood), *shape, len(GRID))), np.zeros(shape)
