@@ -9,27 +9,27 @@ Z = 1.96
 POISSON_LIMIT = 3
 
 
-def _pool(legs: pd.DataFrame, year: int, area: int) -> pd.DataFrame:
-    """The cell's legs. A thin cell borrows from nearby years, and then from other areas too."""
-    here, near = legs.area == area, (legs.year - year).abs() <= NEAR_YEARS
-    for chosen in (here & (legs.year == year), here & near, near):
-        if legs.trip[chosen].nunique() >= LEAST_TRIPS:
-            return legs[chosen]
-    return legs
+def _pool(trip_strata: pd.DataFrame, year: int, area: int) -> pd.DataFrame:
+    """The cell's trips. A thin cell borrows from nearby years, and then from other areas too."""
+    here, near = trip_strata.area == area, (trip_strata.year - year).abs() <= NEAR_YEARS
+    for chosen in (here & (trip_strata.year == year), here & near, near):
+        if trip_strata.trip[chosen].nunique() >= LEAST_TRIPS:
+            return trip_strata[chosen]
+    return trip_strata
 
 
 def ratio_by_trip(hauls: pd.DataFrame, fleet_hours: pd.Series, species: list[str]) -> pd.DataFrame:
     """Each year's estimate and lognormal interval. `fleet_hours` is indexed by year and area."""
-    legs = hauls.groupby(["year", "area", "trip"], as_index=False)[["hours", *species]].sum()
+    trip_strata = hauls.groupby(["year", "area", "trip"], as_index=False)[["hours", *species]].sum()
     years = []
     for year, areas in fleet_hours.groupby("year"):
         total, residuals = 0.0, []
         for (_, area), hours in areas.items():
-            trips = _pool(legs, year, area).groupby("trip")[["hours", *species]].sum()
+            trips = _pool(trip_strata, year, area).groupby("trip")[["hours", *species]].sum()
             share, catch = trips.hours / trips.hours.sum(), trips[species] * hours / trips.hours.sum()
             total += catch.sum()
             residuals.append((catch - np.outer(share, catch.sum())) / np.sqrt(1 - 1 / len(trips)))
-        seen = legs.hours[legs.year == year].sum() / areas.sum()
+        seen = trip_strata.hours[trip_strata.year == year].sum() / areas.sum()
         variance = (1 - seen) * (pd.concat(residuals).groupby("trip").sum() ** 2).sum()
         factor = np.exp(Z * np.sqrt(np.log1p(variance / total**2)))
         bounds = {

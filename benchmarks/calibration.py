@@ -1,12 +1,13 @@
 """How often each method's 95% interval holds the true annual bycatch of a simulated fleet.
 
-Usage: python benchmarks/calibration.py [SEED]
+Usage: python benchmarks/calibration.py [SEED] [--species NAME ...] [--percents N ...]
 
 Each analysis of one real build sees a fresh random sample of the fleet's trips. The fleet is made to break
 the recommended model's assumptions: vessels differ for good, trips cross areas, a species moves between
 areas, rates jump, catch is not in proportion to effort, and no catch is negative binomial.
 """
 
+import argparse
 import json
 import sys
 import tempfile
@@ -17,6 +18,7 @@ import numpy as np
 import pandas as pd
 from by_trip import ratio_by_trip
 from measuring import measure_build
+from scipy import stats
 
 YEARS, AREAS, VESSELS, TRIPS_A_YEAR = 15, 4, 40, 300
 PERCENTS, REPLICATES = (3, 15), 20
@@ -30,7 +32,9 @@ METHODS = {
 RIVALS = ["ratio", "pennington", "by trip"]
 STEPS = {"down 100": 0.01, "down 10": 0.1, "up 10": 10, "up 100": 100}
 SPECIES = ["common", "changing", "rare", "very rare", "schooling", "weighed", *STEPS, "sporadic"]
-LEAST_COVERAGE = 0.92
+NOMINAL = 0.95
+# The chance that a method which meets a claim in every row fails it in some row, by Bonferroni's bound.
+FALSE_ALARMS = 0.05
 
 
 def simulate_hauls(rng: np.random.Generator) -> pd.DataFrame:
@@ -92,15 +96,18 @@ def simulate_catch(hauls: pd.DataFrame, rng: np.random.Generator) -> pd.DataFram
     )
 
 
-def draw_samples(census: pd.DataFrame, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
-    return {
-        f"{percent}_{replicate}": census[(rng.random(YEARS * TRIPS_A_YEAR) < percent / 100)[census.trip]]
-        for percent in PERCENTS
-        for replicate in range(REPLICATES)
-    }
+def draw_sample(census: pd.DataFrame, percent: int, rng: np.random.Generator) -> pd.DataFrame:
+    return census[(rng.random(YEARS * TRIPS_A_YEAR) < percent / 100)[census.trip]]
 
 
-def write_study(folder: Path, census: pd.DataFrame, samples: dict[str, pd.DataFrame]) -> None:
+def miss(rows: pd.DataFrame) -> pd.Series:
+    """How far the truth lies outside each interval."""
+    return (rows.ci_lower - rows.truth).clip(lower=0) + (rows.truth - rows.ci_upper).clip(lower=0)
+
+
+def write_study(
+    folder: Path, census: pd.DataFrame, samples: dict[str, pd.DataFrame], species: list[str]
+) -> None:
     hauls = pd.concat(rows.assign(sample=f"s{name}") for name, rows in samples.items())
     hauls["trip"] = hauls["sample"] + "_" + hauls.trip.astype(str)
     study = {
@@ -108,7 +115,7 @@ def write_study(folder: Path, census: pd.DataFrame, samples: dict[str, pd.DataFr
         "effort_unit": "hour",
         "catch_unit": "animals or kg",
         "hauls": {"file": "hauls.csv", "id": "haul", "year": "year", "effort": "hours", "trip": "trip"},
-        "catch": {"columns": {name: name for name in SPECIES}},
+        "catch": {"columns": {name: name for name in species}},
         "fleet": {"file": "fleet.csv", "year": "year", "effort": "hours", "hauls": "hauls"},
         "factors": {"area": None, "sample": None},
         "analyses": {
@@ -122,55 +129,85 @@ def write_study(folder: Path, census: pd.DataFrame, samples: dict[str, pd.DataFr
     census.groupby(["year", "area"]).hours.agg(hours="sum", hauls="size").to_csv(folder / "fleet.csv")
 
 
-def score(database: Path, census: pd.DataFrame, samples: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """Coverage, and the interval score: the width plus 40 times any miss, over the species' mean total."""
+def score(
+    database: Path, census: pd.DataFrame, samples: dict[str, pd.DataFrame], species: list[str]
+) -> pd.DataFrame:
+    """Each sample's coverage and interval score: the width plus 40 times any miss, over the mean total."""
     with duckdb.connect(database, read_only=True) as results:
         built = results.sql(
             "select analysis, species, year, estimate, ci_lower, ci_upper from annual_bycatch"
         ).df()
     hours = census.groupby(["year", "area"]).hours.sum()
     by_trip = [
-        ratio_by_trip(rows, hours, SPECIES).assign(analysis=f"by trip_{name}")
+        ratio_by_trip(rows, hours, species).assign(analysis=f"by trip_{name}")
         for name, rows in samples.items()
     ]
     truth = (
-        census.groupby("year")[SPECIES].sum().melt(var_name="species", value_name="truth", ignore_index=False)
+        census.groupby("year")[species].sum().melt(var_name="species", value_name="truth", ignore_index=False)
     )
     # A year with no interval counts as one from 0 to 0.
     rows = pd.concat([built, *by_trip]).fillna(0).merge(truth.reset_index())
     names = rows.analysis.str.split("_")
-    miss = (rows.ci_lower - rows.truth).clip(lower=0) + (rows.truth - rows.ci_upper).clip(lower=0)
     scale = rows.groupby("species").truth.transform("mean")
     rows = rows.assign(
         method=names.str[0],
         percent=names.str[1].astype(int),
-        coverage=miss < 1e-9,
-        score=(rows.ci_upper - rows.ci_lower + 40 * miss) / scale,
+        sample=names.str[2],
+        coverage=miss(rows) < 1e-9,
+        score=(rows.ci_upper - rows.ci_lower + 40 * miss(rows)) / scale,
         estimate_over_truth=rows.estimate / scale,
     )
     measures = ["coverage", "score", "estimate_over_truth"]
-    table = rows.pivot_table(measures, ["species", "percent"], "method")
+    table = rows.pivot_table(measures, ["species", "percent", "sample"], "method")
     return table.loc[
-        SPECIES, [(measure, method) for measure in measures for method in (*RIVALS, "recommended", "model")]
+        species, [(measure, method) for measure in measures for method in (*RIVALS, "recommended", "model")]
     ]
 
 
-def main(folder: Path, seed: int) -> bool:
+def holds(claim: str, margins: pd.Series, tests: int) -> bool:
+    """Whether no row's mean margin is below 0 by more than simulation error, by a one-sided t test.
+
+    A sample's years share one fit, so the error is taken between samples. A whole run has `tests` rows.
+    """
+    rows = margins.groupby([name for name in margins.index.names if name != "sample"]).agg(["mean", "sem"])
+    allowed = stats.t.isf(FALSE_ALARMS / tests, REPLICATES - 1)
+    failed = rows["mean"] < -allowed * rows["sem"]
+    print(f"{claim}: {'FAILS' if failed.any() else 'holds'}, where {allowed:.1f} SEs are allowed")
+    for row, (mean, se) in rows[rows["mean"] < -rows["sem"]].iterrows():
+        print(f"  {row} is short by {-mean:.3f}, with an SE of {se:.3f}")
+    return not failed.any()
+
+
+def judge(table: pd.DataFrame) -> bool:
+    rows, held = len(SPECIES) * len(PERCENTS), []
+    for method in ("recommended", "model"):
+        margins = table.coverage[method] - NOMINAL
+        held.append(holds(f"{method} covers {NOMINAL} in each row", margins, rows))
+        # A small shortfall in many rows shows only in their mean.
+        means = margins.groupby(["percent", "sample"]).mean()
+        held.append(holds(f"{method} covers {NOMINAL} over all species", means, len(PERCENTS)))
+    leads = table.score[RIVALS].sub(table.score.recommended, axis=0).stack()
+    held.append(holds("recommended scores as well as each rival in each row", leads, rows * len(RIVALS)))
+    return all(held)
+
+
+def main(folder: Path, seed: int, species: list[str], percents: list[int]) -> bool:
     rng = np.random.default_rng(seed)
     census = simulate_catch(simulate_hauls(rng), rng)
-    samples = draw_samples(census, rng)
-    write_study(folder, census, samples)
+    # Every sample is drawn, so that a row is the same whichever others are run.
+    drawn = {(p, number): draw_sample(census, p, rng) for p in PERCENTS for number in range(REPLICATES)}
+    samples = {f"{p}_{number}": hauls for (p, number), hauls in drawn.items() if p in percents}
+    write_study(folder, census, samples, species)
     measure_build(folder, folder / "output")
-    table = score(folder / "output" / "bycatch.duckdb", census, samples)
-    print(table.round(2).to_string())
-    better_classic = table.score[RIVALS].min(axis=1)
-    held = (table.coverage.recommended >= LEAST_COVERAGE) & (table.score.recommended <= better_classic)
-    print(f"recommended covers {LEAST_COVERAGE} with the best score in {held.sum()} of {len(held)} rows")
-    covered = table.coverage.model >= LEAST_COVERAGE
-    print(f"model covers {LEAST_COVERAGE} in {covered.sum()} of {len(covered)} rows")
-    return bool(held.all() and covered.all())
+    table = score(folder / "output" / "bycatch.duckdb", census, samples, species)
+    print(table.groupby(["species", "percent"], sort=False).mean().round(2).to_string())
+    return judge(table)
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seed", type=int, nargs="?", default=1)
+    parser.add_argument("--species", nargs="+", choices=SPECIES, default=SPECIES)
+    parser.add_argument("--percents", nargs="+", type=int, choices=PERCENTS, default=PERCENTS)
     with tempfile.TemporaryDirectory() as temporary:
-        sys.exit(0 if main(Path(temporary), int(sys.argv[1]) if sys.argv[1:] else 1) else 1)
+        sys.exit(0 if main(Path(temporary), **vars(parser.parse_args())) else 1)
