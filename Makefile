@@ -36,7 +36,7 @@ docs: build
 	$(BIN)/dbt docs serve
 
 benchmark: .venv/installed-dev
-	@status=0; for name in warehouse clusters indices bayesian recommended models space totals false_alarms documents calibration; do \
+	@status=0; for name in warehouse clusters indices bayesian recommended models space totals false_alarms documents calibration constants; do \
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || status=1; \
 	done; exit $$status
 
