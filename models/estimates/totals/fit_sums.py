@@ -1,7 +1,6 @@
 from functools import partial
 from typing import Any
 
-from bycatch.methods.design.fit import errors_of_sums
 from bycatch.totals.sums import COLUMNS, add_up
 from bycatch.warehouse.fits import SqlTables
 from bycatch.warehouse.results import stack, study_in
@@ -24,4 +23,7 @@ def model(dbt: Any, session: Any) -> Any:
     }
     if not study or terms.empty:
         return stack(session, COLUMNS, {})
+    # This imports scipy. It serves the analyses whose sums have a formula, and the rest have draws.
+    from bycatch.methods.design.totals import errors_of_sums
+
     return stack(session, COLUMNS, {"sum": add_up(terms, partial(errors_of_sums, study, SqlTables(tables)))})

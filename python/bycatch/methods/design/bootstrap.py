@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, vstack
 
 from bycatch.fitting import Run
 from bycatch.methods.design.expansion import Expansion
-from bycatch.methods.design.sample import numbered
+from bycatch.methods.design.frames import numbered
 from bycatch.stats.arrays import Integers
 from bycatch.stats.bootstrap import SUMS, TripSums, degrees_of_freedom, percentile_bounds
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, hstack
 
+from bycatch.methods.design.frames import CELL, numbered, rows_of
 from bycatch.methods.design.pools import choose_pools
-from bycatch.methods.design.sample import CELL, Sample, numbered, rows_of
+from bycatch.methods.design.sample import Sample
 from bycatch.stats.arrays import Floats, sum_by
 from bycatch.stats.design import totals
 from bycatch.stats.design.coverage import finite_population_correction
@@ -26,18 +27,18 @@ class Expansion:
     A pool that is averaged over years has a `part` for each year. Any other pool is one part.
     """
 
-    def __init__(self, sample: Sample, fleet: pd.DataFrame) -> None:
+    def __init__(self, sample: Sample) -> None:
         self.sample = sample
-        strata, members, self.contents = choose_pools(sample, fleet)
+        strata, members, self.contents = choose_pools(sample)
         members = members.assign(part=members.year * sample.setting("is_averaged", members.analysis))
         self.members = members = members.assign(part=numbered(members, ["pool", "part"]))
         self.parts = rates = sample.rates(members.part.to_numpy(), members.cell.to_numpy())
         self.pool_of_part = np.zeros(len(rates.rate), int)
         self.pool_of_part[members.part] = members.pool
 
-        rated = np.flatnonzero(~np.isnan(rates.rate))
+        rated = np.flatnonzero(rates.sums.effort > 0)
         pool_of_rate, pool = self.pool_of_part[rated], strata.pool.to_numpy()
-        # Only the mean of its years' rates matters to an averaged pool, so its first part stands for the rest.
+        # An averaged pool takes only the rates of its parts. Any other has one part, which is its first.
         self._part = part = rated[np.unique(pool_of_rate, return_index=True)[1]]
         self._analysis = np.zeros(len(part), int)
         self._analysis[pool] = strata.analysis
@@ -67,7 +68,7 @@ class Expansion:
         )
 
     def add_up(self, terms: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-        """The total of each series and `keys`: its estimate, variance, summed_se and degrees_of_freedom.
+        """The total of each series and `keys`: its estimate, and all that its bounds need.
 
         `terms` has the `effort` and `effort_se` that a total takes from each `stratum`, a row of `strata`.
         """
@@ -84,10 +85,10 @@ class Expansion:
             *(sparse(values, total, pool, shape) for values in (effort * own_se, effort, 1.0))
         )
         of_effort = totals.effort_variance(effort_se * rate, effort * rate * cv, total, year)
-        has_clusters = self.sample.setting(
-            "has_clusters", self.sample.series.analysis.to_numpy()[found.series]
-        )
+        analysis = self.sample.series.analysis.to_numpy()[found.series]
+        has_clusters = self.sample.setting("has_clusters", analysis)
         return found.assign(
+            interval=self.sample.setting("interval", analysis),
             estimate=sum_by(total, effort * rate),
             variance=of_rates + of_effort,
             summed_se=sum_by(total, totals.stratum_se(rate, rate_se, effort, effort_se, cv)),
@@ -103,7 +104,8 @@ class Expansion:
         """
         sample, cells = self.sample, self.sample.cells
         if sample.study.hauls.weight:
-            rows = sample.cluster_cells[["cell", "y", "most_y", "most_y_haul"]]
+            rows = sample.read("cluster_cells")
+            rows = rows[["y", "most_y", "most_y_haul"]].assign(cell=rows_of(cells, rows, CELL))
         else:
             by_catch = cells[["catch", "most_catch", "most_catch_haul"]].to_numpy(float, na_value=0)
             by_rate = cells[["mean_rate", "most_rate", "most_rate_haul"]].to_numpy(
@@ -124,9 +126,11 @@ class Expansion:
         return hauls.groupby(["series", "year", "haul_number"], as_index=False)[["share"]].sum()
 
     def _rate_errors(self, ses: csr_array, efforts: csr_array, uses: csr_array) -> tuple[Floats, Floats]:
-        """The variance that the rates give each total, and its degrees of freedom. The arguments are totals by pools.
+        """The variance that the rates give each total, and its degrees of freedom.
 
-        A pool's error is the sum of its clusters' or hauls' errors, scaled to the SE that it gives the total.
+        The arguments are totals by pools: the SE and the effort that each pool brings, and 1 if it is used.
+
+        A pool's error is the sum of its clusters' or hauls' errors, scaled to the SE that it brings.
         Adding the pools' errors unit by unit before squaring counts the covariance of all that share a unit.
         The shares of unidentified catch err through the same clusters, and are added in the same way.
         """
@@ -144,11 +148,11 @@ class Expansion:
             return variance, np.full(len(variance), np.nan)
         slopes = efforts @ rates.slopes[part]
         weights = _over(ses, np.sqrt(rates.variance[part]) * by_clusters) @ rates.weights[part]
-        variance += sample.clusters.variance(weights, slopes @ sample.share_errors)
-        separately = hstack([ses * ses, slopes * slopes * row_squares(sample.share_errors)], format="csr")
-        sizes = np.concatenate([rates.clusters[part], sample.share_clusters.sum(axis=1)])
+        variance += sample.clusters.variance(weights, slopes @ sample.shares.errors)
+        separately = hstack([ses * ses, slopes * slopes * row_squares(sample.shares.errors)], format="csr")
+        sizes = np.concatenate([rates.clusters[part], sample.shares.has_cluster.sum(axis=1)])
         count = sample.clusters.count(
-            ses @ members, uses @ members @ sample.has_shares @ sample.share_clusters
+            ses @ members, uses @ members @ sample.shares.in_cell @ sample.shares.has_cluster
         )
         return variance, np.fmin(totals.satterthwaite(separately, sizes), np.maximum(count - 1, 1))
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from bycatch.findings import Finding
 from bycatch.methods.design.expansion import Expansion
-from bycatch.methods.design.sample import STRATUM, Sample, rows_of
+from bycatch.methods.design.frames import CELL, STRATUM, rows_of
+from bycatch.methods.design.sample import Sample
 from bycatch.phrases import plural, year_ranges
 from bycatch.stats.arrays import sum_by
 from bycatch.stats.design.shape import mean_shape, skewness_and_kurtosis
@@ -48,7 +49,7 @@ class Checks:
         keys = self._settings(cells)
         # Pooled years have a rate all the same, and this catch is in it.
         thin = {"no_observed_effort": (cells.effort == 0) & (keys.years != "pooled")}
-        if self.sample.fleet is None:
+        if not self.sample.study.fleet:
             thin |= {"one_haul": cells.hauls == 1, "one_cluster": (cells.clusters == 1) & keys.has_clusters}
             # Without a fleet there is no total, so each year's strata are weighted by their hauls.
             plain = cells.positive_hauls * cells.mean_rate
@@ -58,7 +59,7 @@ class Checks:
         if self.sample.study.hauls.trip:
             yield from self._clustered_trips()
 
-    def of_totals(self, expansion: Expansion, fleet: pd.DataFrame, years: pd.DataFrame) -> Iterator[Finding]:
+    def of_totals(self, expansion: Expansion, years: pd.DataFrame) -> Iterator[Finding]:
         strata, sums, pool = expansion.strata, expansion.parts.sums, expansion.pool_of_part
         fished = strata[strata.fleet_effort > 0]
         keys = self._settings(fished)
@@ -69,7 +70,7 @@ class Checks:
             "pool_too_small": fished.rate_hauls < keys.min_hauls,
         }
         yield from self._thin_rates(fished, thin)
-        yield from self._unobserved(strata, fleet)
+        yield from self._unobserved(strata)
         yield from self._few_positive_hauls(
             fished.assign(positive=sum_by(pool, sums.positive_hauls)[fished.pool])
         )
@@ -101,14 +102,14 @@ class Checks:
                 ) + self._recommend(" `method: recommended` needs neither.")
                 yield Finding("warning", check, message, value=str(len(rows)), analysis=name)
 
-    def _unobserved(self, strata: pd.DataFrame, fleet: pd.DataFrame) -> Iterator[Finding]:
+    def _unobserved(self, strata: pd.DataFrame) -> Iterator[Finding]:
         series = self.sample.series[["analysis", "species"]].reset_index(names="series")
         wanted = series[self.sample.setting("is_design", series.analysis)].merge(
-            fleet[[*STRATUM, "fleet_effort"]]
+            self.sample.fleet[[*STRATUM, "fleet_effort"]]
         )
         if len(wanted) == len(strata):
             return
-        wanted["has_rate"] = rows_of(strata, wanted, ["series", "year", "stratum_id"]) >= 0
+        wanted["has_rate"] = rows_of(strata, wanted, CELL) >= 0
         whole = wanted.groupby(["series", "year"])[["fleet_effort", "has_rate"]].transform("sum")
         wanted = wanted.assign(share=wanted.fleet_effort / whole.fleet_effort, is_whole=whole.has_rate == 0)
         missing = wanted[~wanted.has_rate & (wanted.fleet_effort > 0)].merge(self.labels)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bycatch.methods.design.sample import STRATUM, Sample, numbered, rows_of
+from bycatch.methods.design.frames import STRATUM, numbered, rows_of
+from bycatch.methods.design.sample import Sample
 
 
 class Pools(NamedTuple):
@@ -19,9 +20,9 @@ class Pools(NamedTuple):
     contents: pd.DataFrame
 
 
-def choose_pools(sample: Sample, fleet: pd.DataFrame) -> Pools:
+def choose_pools(sample: Sample) -> Pools:
     """A stratum takes the first pool that has `min_hauls`, or else the first of the largest."""
-    options, contents = _options(sample, fleet)
+    options, contents = _options(sample)
     cells = sample.cells[[*STRATUM, "series"]].assign(rate_hauls=sample.sums.hauls, effort=sample.sums.effort)
     members = contents.merge(cells.reset_index(names="cell"))
     keys = ["series", "pool_id"]
@@ -35,12 +36,12 @@ def choose_pools(sample: Sample, fleet: pd.DataFrame) -> Pools:
     return Pools(strata, members[members.pool >= 0], contents[contents.pool_id.isin(strata.pool_id)])
 
 
-def _options(sample: Sample, fleet: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _options(sample: Sample) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The pool of each of the fleet's strata at each step, and the observed years and strata in each pool."""
     steps = _steps(sample)
     observed = sample.read("observed_strata")
     span = observed.groupby("analysis", as_index=False).agg(first=("year", "min"), last=("year", "max"))
-    options = fleet.sort_values(STRATUM, ignore_index=True).reset_index(names="fleet_row").merge(steps)
+    options = sample.fleet.sort_values(STRATUM, ignore_index=True).reset_index(names="fleet_row").merge(steps)
     options = options.merge(span.dropna().astype(int))
     options["first"] = np.maximum(options["first"], options.year - options.years_each_side)
     options["last"] = np.minimum(options["last"], options.year + options.years_each_side)
@@ -64,7 +65,7 @@ def _steps(sample: Sample) -> pd.DataFrame:
         for step, pool in enumerate(pools[analysis]):
             kept = [
                 (0, str(level)) if factor in pool.kept_factors else (1, "")
-                for factor, level in zip(study.factors, levels)
+                for factor, level in zip(study.factors, levels, strict=True)
             ]
             keys.append((analysis, *kept))
             rows.append((analysis, stratum_id, step, pool.years_each_side, pool.rate_source))

@@ -8,6 +8,8 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from bycatch.fitting import Tables
+from bycatch.methods.design.clusters import SHARE, SUMS, Shares, clusters_and_shares
+from bycatch.methods.design.frames import CELL, STRATUM, no_rows, numbered, rows_of
 from bycatch.methods.design.keys import DesignAnalysis
 from bycatch.stats.arrays import Floats, Integers
 from bycatch.stats.design import linearisation
@@ -18,10 +20,6 @@ from bycatch.stats.rates import ESTIMATORS, Sums
 from bycatch.study.analysis_base import BycatchAnalysis
 from bycatch.study.schema import Study
 from bycatch.study.unidentified import shared_out_by
-
-STRATUM = ["analysis", "year", "stratum_id"]
-CELL = ["series", "year", "stratum_id"]
-CLUSTER_SUMS = ["x", "y", "log_sum", "log_squares"]
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ class Rates:
 
 
 class Sample:
-    """In its frames, `analysis` is a row of `analyses`, `series` one of `series`, and `cell` one of `cells`."""
+    """In its frames, `analysis`, `series` and `cell` are row numbers in `analyses`, `series` and `cells`."""
 
     def __init__(self, study: Study, tables: Tables) -> None:
         self.study, self.tables = study, tables
@@ -51,15 +49,15 @@ class Sample:
         self.cells = self.read("cells").sort_values(CELL, ignore_index=True)
         self.sums = Sums(*(self.cells[field.name].to_numpy(float, na_value=0) for field in fields(Sums)))
         self.strata = self.read("strata")
-        self.fleet = self.read("fleet_strata") if study.fleet else None
-        self._read_clusters()
+        self.fleet = self.read("fleet_strata") if study.fleet else no_rows("fleet_hauls")
+        self.clusters, self.shares = self._read_clusters()
         self._find_seen_shares()
 
     def read(self, table: str) -> pd.DataFrame:
         return self.indexed(self.tables[table])
 
     def indexed(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The rows of these analyses, with the number of their `analysis`, and of their `series` if they have one."""
+        """The rows of these analyses, with row numbers for `analysis` and for any `series_id`."""
         frame = self._of_analyses(frame)
         if "series_id" in frame:
             frame["series"] = rows_of(self.series, frame, ["analysis", "series_id"])
@@ -89,22 +87,15 @@ class Sample:
         members = sparse(1.0, group, cell, (len(rate), len(self.cells)))
         count = self.clusters.count(members)
         rows = (count > 0) & (sums.effort > 0)
-        x, y, logs, squares = (members @ self.clusters.totals)[rows].T
+        totals = (members @ self.clusters.totals)[rows]
         is_linear = self.setting("is_linear", analysis[rows])
-        rate[rows] = np.where(is_linear, y / x, rate[rows])
-        gradient = np.where(
-            is_linear[:, None],
-            np.pad(linearisation.ratio_gradient(x, y), [(0, 0), (0, 2)]),
-            linearisation.delta_lognormal_gradient(rate[rows], x, y, logs, squares),
-        )
-        by_sum, per_x = np.zeros((len(rate), len(CLUSTER_SUMS))), np.zeros((len(rate), 1))
-        by_sum[rows], per_x[rows, 0] = (
-            linearisation.error_weights(gradient, rate[rows], x, count[rows]),
-            1 / x,
-        )
-        weights, slopes = self.clusters.weights(members, by_sum), csr_array(members @ self.shared * per_x)
+        by_sum, per_x = np.zeros((len(rate), len(SUMS))), np.zeros(len(rate))
+        rate[rows], by_sum[rows] = linearisation.linearise(is_linear, rate[rows], totals, count[rows])
+        per_x[rows] = 1 / totals[:, 0]
+        weights = self.clusters.weights(members, by_sum)
+        slopes = csr_array(members @ self.shares.catch * per_x[:, None])
         variance[rows] = self.clusters.variance(weights)[rows]
-        from_shares = slopes @ self.share_errors
+        from_shares = slopes @ self.shares.errors
         covariance = (weights @ self.clusters.listed * from_shares).sum(axis=1)
         return Rates(sums, rate, variance, count, weights, slopes, covariance, row_squares(from_shares))
 
@@ -121,67 +112,26 @@ class Sample:
         frame = frame.assign(analysis=pd.Index(self.analyses.analysis).get_indexer(pd.Index(frame.analysis)))
         return frame[frame.analysis >= 0].reset_index(drop=True)
 
-    def _read_if(self, setting: str, table: str, columns: list[str]) -> pd.DataFrame:
-        """Most studies have no use for the table, and so need not give it."""
-        if self.analyses[setting].any():
-            return self.read(table)
-        return pd.DataFrame(np.zeros((0, len(columns)), int), columns=columns)
-
-    def _read_clusters(self) -> None:
-        rows = self._read_if("sums_clusters", "cluster_cells", [*CELL, "cluster_id", *CLUSTER_SUMS])
-        self.cluster_cells = rows = rows.assign(cell=rows_of(self.cells, rows, CELL))
-        sources = self._read_if(
-            "shares", "share_clusters", ["series", "share_id", "cluster_id", "own", "identified"]
+    def _read_clusters(self) -> tuple[Clusters, Shares]:
+        """Most studies have no use for these tables, and so need not give them."""
+        sources, shared = no_rows(*SHARE, "cluster_id", "own", "identified"), no_rows(*CELL, "share_id", "y")
+        if self.analyses.shares.any():
+            sources, shared = self.read("share_clusters"), self.read("shared_cells")
+            shared["y"] = shared.by_catch.where(self.setting("is_ratio", shared.analysis), shared.by_rate)
+        rows = (
+            self.read("cluster_cells")
+            if self.analyses.sums_clusters.any()
+            else no_rows(*CELL, "cluster_id", *SUMS)
         )
-        self.shares = sources[["series", "share_id"]].drop_duplicates(ignore_index=True)
-        share = rows_of(self.shares, sources, ["series", "share_id"])
-        # The error of a share from one cluster is a convention, and so is independent of that cluster's others.
-        sources["cluster_id"] = sources.cluster_id.where(np.bincount(share)[share] > 1, sources.share_id)
-        ids = ["series", "cluster_id"]
-        listed = (
-            pd.concat([each[ids] for each in (rows, sources) if len(each)] or [rows[ids]])
-            .dropna()
-            .drop_duplicates()
-        )
-
-        columns = [
-            "clusters",
-            *(f"{min(a, b)}_times_{max(a, b)}" for a in CLUSTER_SUMS for b in CLUSTER_SUMS),
-        ]
-        merged = rows[rows.cluster_id.isna()]
-        unlisted = merged[columns].to_numpy(float, na_value=0) if len(merged) else np.zeros((0, len(columns)))
-        self.clusters = Clusters.from_rows(
-            (len(self.cells), len(listed)),
-            rows.cell.to_numpy(),
-            rows_of(listed, rows, ids),
-            rows[CLUSTER_SUMS].to_numpy(float, na_value=0),
-            unlisted[:, 0],
-            unlisted[:, 1:].reshape(-1, len(CLUSTER_SUMS), len(CLUSTER_SUMS)),
-        )
-        errors = linearisation.share_errors(
-            sources.own.to_numpy(float), sources.identified.to_numpy(float), share
-        )
-        places = (share, rows_of(listed, sources, ids), (len(self.shares), len(listed)))
-        self.share_errors, self.share_clusters = sparse(errors, *places), sparse(1.0, *places)
-        self.shares["se"] = np.sqrt(row_squares(self.share_errors))
-
-        shared = self._read_if(
-            "shares", "shared_cells", ["analysis", *CELL, "share_id", "by_catch", "by_rate"]
-        ).merge(self.cells[CELL])
-        places = (
-            rows_of(self.cells, shared, CELL),
-            rows_of(self.shares, shared, ["series", "share_id"]),
-            (len(self.cells), len(self.shares)),
-        )
-        y = np.where(self.setting("is_ratio", shared.analysis), shared.by_catch, shared.by_rate)
-        self.shared, self.has_shares = sparse(y, *places), sparse(1.0, *places)
+        return clusters_and_shares(self.cells, rows, sources, shared)
 
     def _find_seen_shares(self) -> None:
+        """`corrected_share` is f in the correction 1 − f, and `watched_share` the part of a haul that was seen."""
         cells, hauls = self.cells, self.sums.hauls
         seen, watched = np.zeros(len(cells)), np.full(len(cells), np.nan)
         is_in_part = np.zeros(len(cells), bool)
         # Hauls that were drawn with unequal chances earn no correction.
-        if self.fleet is not None and self.fleet.fleet_hauls.notna().any() and not self.study.hauls.weight:
+        if self.fleet.fleet_hauls.notna().any() and not self.study.hauls.weight:
             fleet = cells[STRATUM].merge(self.fleet, how="left")
             fished, effort = fleet[["fleet_hauls", "fleet_effort"]].to_numpy(float, na_value=np.nan).T
             # Nor do more hauls than were fished, which is a mistake.
@@ -198,19 +148,6 @@ class Sample:
         self.cells = cells.assign(
             watched_share=watched, corrected_share=seen * corrects, is_watched_in_part=is_in_part & corrects
         )
-
-
-def numbered(frame: pd.DataFrame, keys: list[str]) -> Integers:
-    """The number of each row's group, from 0, in the order of the keys."""
-    return frame.groupby(keys, dropna=False).ngroup().to_numpy(int)
-
-
-def rows_of(table: pd.DataFrame, frame: pd.DataFrame, keys: list[str]) -> Integers:
-    """For each row of `frame`, the row of `table` that has the same keys, or −1."""
-    if table.empty or frame.empty:
-        return np.full(len(frame), -1)
-    found = frame[keys].merge(table[keys].assign(row=np.arange(len(table))), how="left")
-    return found.row.to_numpy(int, na_value=-1)
 
 
 def _settings(study: Study, name: str, keys: BycatchAnalysis) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csr_array
 
-from bycatch.stats.arrays import Floats, Integers, sum_by
+from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
 
 # A sum of squares that is below this share of its terms is only a rounding error.
 CANCELLED = 1e-13
@@ -37,6 +37,18 @@ def error_weights(gradient: Floats, rate: Floats, x: Floats, k: Floats) -> Float
     """
     alone = np.outer(rate / x, np.eye(gradient.shape[1])[0])
     return np.where((k == 1)[:, None], alone, np.sqrt(k / np.maximum(k - 1, 1))[:, None] * gradient)
+
+
+def linearise(is_linear: Mask, rate: Floats, totals: Floats, k: Floats) -> tuple[Floats, Floats]:
+    """Each rate and its `error_weights`, from the totals of its k clusters' four sums.
+
+    A linear rate is Σy/Σx, which allows for sampling weights. A delta-lognormal `rate` is taken as given.
+    """
+    x, y, logs, squares = totals.T
+    rate = np.where(is_linear, y / x, rate)
+    of_ratio = np.pad(ratio_gradient(x, y), [(0, 0), (0, 2)])
+    gradient = np.where(is_linear[:, None], of_ratio, delta_lognormal_gradient(rate, x, y, logs, squares))
+    return rate, error_weights(gradient, rate, x, k)
 
 
 def share_errors(own: Floats, identified: Floats, share: Integers) -> Floats:
@@ -88,9 +100,9 @@ class Clusters:
         unlisted: Floats,
         products: Floats,
     ) -> Self:
-        """`shape` counts the cells and the listed clusters, and `sums` has a row for each `cell` and `cluster`.
+        """`shape` counts the cells and the listed clusters. `sums` has a row for each `cell` and `cluster`.
 
-        A row whose cluster is −1 stands for several. Each has its number in `unlisted`, and a matrix of `products`.
+        A row whose cluster is −1 stands for several, and has an entry in `unlisted` and in `products`.
         """
         size, is_listed = sums.shape[1], cluster >= 0
         places, width = size * cell[:, None] + np.arange(size), size * shape[0]
