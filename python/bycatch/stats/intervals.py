@@ -9,7 +9,7 @@ NORMAL_POINT = 1.96
 
 
 def t_point(degrees_of_freedom: ArrayLike) -> Floats:
-    """The 97.5% point of Student's t, or 1.96 for NaN. The degrees of freedom are rounded down, to at least 1.
+    """The 97.5% point of Student's t, or 1.96 for NaN. Degrees of freedom are rounded down, to at least 1.
 
     >>> t_point([1, 10.9, np.nan]).round(3)
     array([12.706,  2.228,  1.96 ])
@@ -23,7 +23,7 @@ def t_point(degrees_of_freedom: ArrayLike) -> Floats:
 
 
 def lognormal_spread(cv: ArrayLike, point: ArrayLike = NORMAL_POINT) -> Floats:
-    """exp(point · √ln(1 + cv²)). A lognormal interval runs from the estimate over this to the estimate times it.
+    """exp(point · √ln(1 + cv²)). Lognormal bounds are the estimate over this and times this.
 
     >>> lognormal_spread([0, np.sqrt(np.e - 1)], point=2).round(3)
     array([1.   , 7.389])

@@ -45,26 +45,18 @@ def add_up(terms: pd.DataFrame, errors_of: Callable[[pd.DataFrame], pd.DataFrame
     has_draws = sources.draws.notna()
     is_whole = (has_draws | (sources.estimate == 0)).groupby(sources.sum_id).transform("all")
     for sum_id, rows in sources[has_draws & is_whole].groupby("sum_id"):
-        drawn = [
-            DrawnTerm(*row)
-            for row in zip(rows.weight, rows.draws, rows.drawn_se, rows.drawn_upper, strict=True)
-        ]
+        drawn = list(map(DrawnTerm, rows.weight, rows.draws, rows.drawn_se, rows.drawn_upper))
         draws[sum_id] = np.sum([term.weight * term.draws for term in drawn], axis=0)
-        least_upper[sum_id], sums.loc[sum_id, "variance"] = (
-            least_upper_bound(drawn),
-            variance_of_drawn_sum(drawn),
-        )
+        least_upper[sum_id] = least_upper_bound(drawn)
+        sums.loc[sum_id, "variance"] = variance_of_drawn_sum(drawn)
         if rows.drawn_estimate.isna().any():
             sums.loc[sum_id, "estimate"] = np.median(draws[sum_id])
 
     sums["own_variance"] = _of_replaced_years(terms, sums)
     sums["se"] = np.sqrt(sums.variance + sums.own_variance)
-    errors = sums.assign(summed_se=np.fmax(sums.summed_se, sums.se))[
-        ["estimate", "se", "summed_se", "degrees_of_freedom"]
-    ]
-    sums["ci_lower"], sums["ci_upper"] = confidence_bounds(
-        sums.interval.to_numpy(), *errors.to_numpy(float).T
-    )
+    sums["summed_se"] = np.fmax(sums.summed_se, sums.se)
+    errors = sums[["estimate", "se", "summed_se", "degrees_of_freedom"]].to_numpy(float).T
+    sums["ci_lower"], sums["ci_upper"] = confidence_bounds(sums.interval.to_numpy(), *errors)
     for sum_id in draws:
         row: Any = sums.loc[sum_id]
         draws[sum_id] = widened(draws[sum_id], row.estimate, row.variance, row.own_variance)

@@ -98,7 +98,7 @@ class Expansion:
         )
 
     def largest_hauls(self) -> pd.DataFrame:
-        """The `share` of each series and year's estimate that comes from the largest haul of each of its pools.
+        """The `share` of each year's estimate that comes from the largest haul of each of its pools.
 
         A haul's part of its pool's rate is taken to be in proportion to its weighted catch, or to its rate.
         """
@@ -135,11 +135,11 @@ class Expansion:
         The shares of unidentified catch err through the same clusters, and are added in the same way.
         """
         sample, rates, part = self.sample, self.parts, self._part
-        by_clusters = sample.setting("sums_clusters", self._analysis) & ~sample.setting(
-            "is_averaged", self._analysis
-        )
-        by_hauls = sample.setting("borrows", self._analysis) & ~by_clusters
+        keys = sample.analyses.take(self._analysis)
+        by_clusters = (keys.sums_clusters & ~keys.is_averaged).to_numpy()
+        by_hauls = keys.borrows.to_numpy() & ~by_clusters
         members = sparse(1.0, self.members.pool, self.members.cell, (len(part), len(sample.cells)))
+        # Any other pool shares nothing with another.
         variance = (ses * ses) @ (~by_clusters & ~by_hauls)
         if by_hauls.any():
             hauls, weights = self._hauls(members[by_hauls])
@@ -149,6 +149,8 @@ class Expansion:
         slopes = efforts @ rates.slopes[part]
         weights = _over(ses, np.sqrt(rates.variance[part]) * by_clusters) @ rates.weights[part]
         variance += sample.clusters.variance(weights, slopes @ sample.shares.errors)
+
+        # A total has no more degrees of freedom than its clusters less one.
         separately = hstack([ses * ses, slopes * slopes * row_squares(sample.shares.errors)], format="csr")
         sizes = np.concatenate([rates.clusters[part], sample.shares.has_cluster.sum(axis=1)])
         count = sample.clusters.count(
@@ -165,9 +167,8 @@ class Expansion:
             (len(cell), 0), cell, np.full(len(cell), -1), sums, sample.sums.hauls, products
         )
         x, y = (members @ hauls.totals).T
-        return hauls, hauls.weights(
-            members, error_weights(ratio_gradient(x, y), y / x, x, hauls.count(members))
-        )
+        by_sum = error_weights(ratio_gradient(x, y), y / x, x, hauls.count(members))
+        return hauls, hauls.weights(members, by_sum)
 
 
 def _over(matrix: csr_array, divisors: Floats) -> csr_array:

@@ -97,8 +97,8 @@ class Checks:
             for (analysis,), rows in _groups(strata, "analysis"):
                 name, example = self.names[analysis], min(f"{row.year} ({row.label})" for row in rows)
                 message = (
-                    f"In {name}, the rate of {_strata_years(len(rows))} {THIN_RATES[check]}, as in {example}. "
-                    "Merge strata whose rates are alike, or `borrow` more widely."
+                    f"In {name}, the rate of {_strata_years(len(rows))} {THIN_RATES[check]}, as in "
+                    f"{example}. Merge strata whose rates are alike, or `borrow` more widely."
                 ) + self._recommend(" `method: recommended` needs neither.")
                 yield Finding("warning", check, message, value=str(len(rows)), analysis=name)
 
@@ -134,7 +134,10 @@ class Checks:
         for (name, species, is_whole, _), run in runs.items():
             years = year_ranges(year for year, _, _ in run)
             if is_whole:
-                message = f"In {name}, there is no estimate for {years}, because none of the effort then has a rate. {remedy}"
+                message = (
+                    f"In {name}, there is no estimate for {years}, because none of the effort then has a "
+                    f"rate. {remedy}"
+                )
             else:
                 labels = sorted({label for _, _, labels in run for label in labels})
                 shares = ", ".join(
@@ -157,9 +160,10 @@ class Checks:
             alike[series.analysis, series.species, tuple(row.year for row in rows)].append(series.disposition)
         for (name, species, sparse), dispositions in alike.items():
             message = (
-                f"In {name}, the estimate of {species} ({'; '.join(sorted(dispositions))}) rests on fewer than "
-                f"{FEWEST_POSITIVE_HAULS} positive hauls in {year_ranges(sparse)}. With so few, the coverage "
-                "probability of the 95% confidence interval can be well below 95%, and a zero has no interval. "
+                f"In {name}, the estimate of {species} ({'; '.join(sorted(dispositions))}) rests on fewer "
+                f"than {FEWEST_POSITIVE_HAULS} positive hauls in {year_ranges(sparse)}. With so few, the "
+                "coverage probability of the 95% confidence interval can be well below 95%, and a zero has "
+                "no interval. "
             ) + self._recommend("Use `method: recommended`.", "Say so with the estimate, or analyse a group.")
             yield Finding(
                 "warning",
@@ -177,7 +181,7 @@ class Checks:
             ["series", "design_effect", "one_trip_share"]
         ].itertuples(index=False):
             series = self.series[number]
-            # The bootstrap allows for clustering, but can only guess at it where a stratum has one trip to draw.
+            # The bootstrap allows for clustering, but can only guess at it where a stratum has one trip.
             is_bootstrap = series.interval == "bootstrap"
             if not series.is_design or (series.has_clusters and not is_bootstrap):
                 continue
@@ -207,10 +211,10 @@ class Checks:
         ):
             name, thin = self.names[analysis], {row.year for row in rows}
             message = (
-                f"In {name}, the bootstrap has fewer than {FEWEST_DEGREES_OF_FREEDOM} trips beyond the first of each stratum "
-                f"in {year_ranges(thin)}. With so few, the coverage probability of its 95% confidence interval can "
-                "be well below 95%. Merge strata whose rates are alike, or use `method: recommended` unless the "
-                "catch is raised from subsamples."
+                f"In {name}, the bootstrap has fewer than {FEWEST_DEGREES_OF_FREEDOM} trips beyond the first "
+                f"of each stratum in {year_ranges(thin)}. With so few, the coverage probability of its 95% "
+                "confidence interval can be well below 95%. Merge strata whose rates are alike, or use "
+                "`method: recommended` unless the catch is raised from subsamples."
             )
             yield Finding("warning", "few_trips", message, value=str(len(thin)), analysis=name)
         # Trips are drawn within years, so the bootstrap cannot see how much the yearly rates differ.
@@ -218,8 +222,9 @@ class Checks:
         is_narrow &= years.bootstrap_degrees_of_freedom.notna() & self._settings(years).is_averaged
         for (number,), rows in _groups(years[is_narrow], "series"):
             message = (
-                f"the yearly rates of {_name(self.series[number])} differ by more than their trips explain, and the "
-                "bootstrap leaves that out, so its confidence interval is too narrow. Use `interval: lognormal`."
+                f"the yearly rates of {_name(self.series[number])} differ by more than their trips explain, "
+                "and the bootstrap leaves that out, so its confidence interval is too narrow. Use "
+                "`interval: lognormal`."
             )
             yield _warning("years_differ", self.series[number], message, value=str(len(rows)))
 
@@ -227,9 +232,10 @@ class Checks:
         for (analysis,), rows in _groups(strata[STRATUM].drop_duplicates(), "analysis"):
             name = self.names[analysis]
             message = (
-                f"In {name}, observers saw clearly less of the effort than of the hauls in {_strata_years(len(rows))}, "
-                f"in {year_ranges(row.year for row in rows)}. The finite population correction follows the effort "
-                "there. If hauls were watched whole, check the units of effort."
+                f"In {name}, observers saw clearly less of the effort than of the hauls in "
+                f"{_strata_years(len(rows))}, in {year_ranges(row.year for row in rows)}. The finite "
+                "population correction follows the effort there. If hauls were watched whole, check the "
+                "units of effort."
             )
             yield Finding("note", "hauls_watched_in_part", message, value=str(len(rows)), analysis=name)
 
@@ -262,9 +268,9 @@ class Checks:
         years = tuple(year for *_, years in hauls for year in years)
         row, haul_id, *_ = min(hauls, key=lambda haul: (-round(haul[2], 6), haul[0]))
         message = (
-            f"one haul supplies more than half of the estimate of {_name(series)} in {year_ranges(years)}. Check "
-            "the catch and effort of each such haul, and keep it if they are right"
-            f"{self._recommend('; `method: recommended` is steadier.', '.')} In {file}, {listed}."
+            f"one haul supplies more than half of the estimate of {_name(series)} in {year_ranges(years)}. "
+            "Check the catch and effort of each such haul, and keep it if they are "
+            f"right{self._recommend('; `method: recommended` is steadier.', '.')} In {file}, {listed}."
         )
         return _warning(
             "dominant_haul",
@@ -289,9 +295,9 @@ class Checks:
         for number, (skewness, kurtosis) in zip(numbers[is_far], shapes.T[is_far], strict=True):
             series = self.series[number]
             message = (
-                f"the positive rates of {_name(series)} are far from lognormal: their logs have skewness {skewness:.2f} "
-                f"and excess kurtosis {kurtosis:.2f}, where 0 is expected. `{series.method}` may be biased: "
-                f"compare `method: ratio`{self._recommend(' or `recommended`')}."
+                f"the positive rates of {_name(series)} are far from lognormal: their logs have skewness "
+                f"{skewness:.2f} and excess kurtosis {kurtosis:.2f}, where 0 is expected. `{series.method}` "
+                f"may be biased: compare `method: ratio`{self._recommend(' or `recommended`')}."
             )
             yield _warning("not_lognormal", series, message)
 
@@ -304,8 +310,9 @@ class Checks:
             series, worst = self.series[number], max(rows, key=lambda row: abs(np.log(row.ratio)))
             message = (
                 f"the `{series.method}` estimate of {_name(series)} is far from the plain mean's in "
-                f"{year_ranges(row.year for row in rows)}: at worst {worst.ratio:.2f} times it. Very small or large "
-                f"rates do this: check them, and compare `method: mean`{self._recommend(' or `recommended`')}."
+                f"{year_ranges(row.year for row in rows)}: at worst {worst.ratio:.2f} times it. Very small "
+                "or large rates do this: check them, and compare `method: "
+                f"mean`{self._recommend(' or `recommended`')}."
             )
             yield _warning("far_from_plain_mean", series, message)
 

@@ -126,7 +126,7 @@ class Sample:
         return clusters_and_shares(self.cells, rows, sources, shared)
 
     def _find_seen_shares(self) -> None:
-        """`corrected_share` is f in the correction 1 − f, and `watched_share` the part of a haul that was seen."""
+        """`corrected_share` is f in the correction 1 − f. `watched_share` is the part seen of each haul."""
         cells, hauls = self.cells, self.sums.hauls
         seen, watched = np.zeros(len(cells)), np.full(len(cells), np.nan)
         is_in_part = np.zeros(len(cells), bool)

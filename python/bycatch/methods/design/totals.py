@@ -43,8 +43,11 @@ def errors_of_sums(study: Study, tables: Tables, weights: pd.DataFrame) -> pd.Da
     if weights.by_level.any():
         parts = sample.read("fleet_parts")
         terms = pd.concat([terms, weights[weights.by_level].merge(parts[parts.has_mortality])])
-    terms = terms.assign(effort=terms.weight * terms.effort, effort_se=terms.weight * terms.effort_se)
-    errors = expansion.add_up(terms.merge(expansion.strata[CELL].reset_index(names="stratum")), ["sum_id"])
+    terms = terms.merge(expansion.strata[CELL].reset_index(names="stratum"))
+    # The levels within a stratum share its rate, and err independently in their effort.
+    terms = terms.assign(effort=terms.weight * terms.effort, variance=(terms.weight * terms.effort_se) ** 2)
+    terms = terms.groupby(["sum_id", "stratum"], as_index=False)[["effort", "variance"]].sum()
+    errors = expansion.add_up(terms.assign(effort_se=np.sqrt(terms.variance)), ["sum_id"])
     # A sum with no rate in it is of years with no effort.
     return weights[["sum_id"]].drop_duplicates().merge(errors, how="left").fillna({"variance": 0})
 

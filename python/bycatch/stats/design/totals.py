@@ -10,7 +10,7 @@ from bycatch.stats.design.linearisation import row_squares, sparse
 def stratum_se(
     rate: Floats, rate_se: Floats, effort: Floats, effort_se: Floats, multiplier_cv: Floats
 ) -> Floats:
-    """The SE of rate × effort, by the delta method. The effort includes a multiplier, which errs by itself."""
+    """The SE of rate × effort, by the delta method. The effort includes an uncertain multiplier."""
     return np.sqrt((rate_se * effort) ** 2 + (rate * effort_se) ** 2 + (rate * effort * multiplier_cv) ** 2)
 
 

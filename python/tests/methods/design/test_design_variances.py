@@ -232,6 +232,17 @@ def test_a_weighted_sum_of_years(years, of_rates):
     assert errors.variance.item() == pytest.approx(of_rates + 6**2 + 12**2 + 20**2 + 20**2)
 
 
+def test_the_levels_of_a_stratum_share_its_rate_and_not_their_errors_of_effort():
+    study, tables = study_and_tables({"catch": [1, 3]}, ONE)
+    levels = frame({"level": ["x", "y"]}, analysis="main")
+    tables["fleet_parts"] = levels.assign(effort=[40, 60], effort_se=[6, 16], has_mortality=True)
+    weights = levels.drop(columns="stratum_id").assign(
+        sum_id=1, series_id=1, by_level=True, weight=[0.5, 0.25]
+    )
+    errors = errors_of_sums(study, tables, weights).iloc[0]
+    assert [errors.variance, errors.summed_se**2] == pytest.approx([35**2 + 6**2 + 8**2] * 2)
+
+
 def test_a_subtotal_takes_its_part_of_each_stratums_effort():
     study, tables = study_and_tables(APART, TWO, subtotals=["area"])
     parts = {

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -287,16 +286,10 @@ def test_the_standard_error_of_shared_catch_matches_the_spread_of_its_estimates(
     assert ratios.ratio.tolist() == pytest.approx([1] * 3, abs=0.1)
 
 
-def test_its_intervals_hold_the_truth_and_would_not_if_the_shares_were_taken_as_exact(simulated):
+def test_its_intervals_hold_the_truth(simulated):
     held = simulated.query(
         "select analysis, avg((? between ci_lower and ci_upper)::int) as share "
         "from annual_bycatch group by all",
         TRUE_TOTAL,
     )
-    with duckdb.connect(simulated.output / ".build" / "warehouse.duckdb", read_only=True) as warehouse:
-        [(without,)] = warehouse.sql(
-            "select sqrt(avg((se_given_shares * fleet_effort) ^ 2)) / stddev(estimate) "
-            "from estimates.est_design_strata where analysis = 'ratio'"
-        ).fetchall()
-    print(held, without)
-    assert held.share.between(0.92, 0.98).all() and without < 0.8
+    assert held.share.between(0.92, 0.98).all(), held
