@@ -103,12 +103,13 @@ rate_atoms as (
         chosen.year,
         chosen.stratum_id,
         observed.atom_ids
-    from (select * from {{ ref('fit_design') }} where result = 'stratum') as chosen
-    inner join (select * from {{ ref('fit_design') }} where result = 'pool') as pool using (pool_id)
+    from {{ ref('fit_design') }} as chosen
+    inner join {{ ref('fit_design') }} as pool using (pool_id)
     inner join observed
         on
             chosen.analysis = observed.analysis and chosen.series_id = observed.series_id
             and pool.year = observed.year and pool.stratum_id = observed.stratum_id
+    where chosen.result = 'stratum' and pool.result = 'pool'
     union all
     select
         analysis,
