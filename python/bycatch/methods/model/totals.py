@@ -17,6 +17,7 @@ from bycatch.methods.model.inputs import AnalysisData, SeriesData
 from bycatch.methods.model.logbook import LogbookGroups
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.draws import Drawn, summarise
+from bycatch.stats.intervals import lognormal_spread
 from bycatch.stats.model.fit import FittedModel
 from bycatch.stats.model.prediction import GroupPrediction, delta_method_se, summing
 from bycatch.stats.model.totals import FleetCells, predict_totals
@@ -74,11 +75,15 @@ def results(
     every_year = np.maximum(draws[:count], floor[:, None]), by_year @ estimate, se[:count]
     years = Drawn(*(each[has_estimate] for each in every_year))
     has_hauls = np.isin(np.arange(len(effort)), fleet.haul_cell[series.haul_row])
+    rate, rate_se = (each / fleet.cells.fleet_effort for each in (estimate, totals.se))
+    spread = np.where(rate_se == 0, 1, lognormal_spread(rate_se / rate.where(rate > 0)))
     strata = fleet.cells[["year", "stratum_id"]].assign(
         estimate=estimate,
         se=totals.se,
-        rate=estimate / fleet.cells.fleet_effort,
-        rate_se=totals.se / fleet.cells.fleet_effort,
+        rate=rate,
+        rate_se=rate_se,
+        rate_lower=rate / spread,
+        rate_upper=rate * spread,
         rate_source=np.where(has_hauls, "model", "model: no hauls"),
     )
     frames = {

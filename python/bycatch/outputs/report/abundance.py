@@ -6,8 +6,9 @@ from bycatch.display import charts
 from bycatch.display.blocks import BOUNDS, SPREAD, Block, Figure, ReportTable, table
 from bycatch.display.formats import code_words, decimals, number, series_title, withheld_note, words
 from bycatch.display.results import Row, doubts, doubts_note
+from bycatch.stats.space.surface import EARTH_RADIUS
 
-KM_A_DEGREE = 111.195
+KM_A_DEGREE = math.radians(EARTH_RADIUS)
 NORMAL_95 = 1.96
 
 _OPEN = " An open point is in doubt, and the table says why."
