@@ -83,7 +83,3 @@
         lambda ends: if(ends[1] = ends[2], ends[1]::varchar, format('{}-{}', ends[1], ends[2]))
     ), ', '))[1]
 {%- endmacro %}
-
-{% macro strata_years(count) -%}
-    format('{:,} combination{} of year and stratum', {{ count }}, if({{ count }} = 1, '', 's'))
-{%- endmacro %}

@@ -102,49 +102,33 @@ unknown_catch as (
     where unknown_hauls > 0
 ),
 
-unplaced_catch as (
+-- The catch of each species on rows that have no haul id, and on strays, which name a haul that is not listed.
+species_catch as (
     select
         species,
         sum(amount) as amount,
-        sum(if(haul_number is null and haul_id is null, amount, 0)) as without_haul,
-        sum(if(haul_number is null and haul_id is not null, amount, 0)) as of_unknown_haul,
+        sum(if(haul_number is null and haul_id is null, amount, 0)) as without_id,
+        sum(if(haul_number is null and haul_id is not null, amount, 0)) as on_strays,
         count(*) filter (where haul_number is null and haul_id is not null) as strays
     from {{ ref('stg_catch') }}
     group by species
 ),
 
-unplaced_shares as (
+unplaced_catch as (
     select
-        'species' as field,
-        {{ as_percent('sum(if(species is null, amount, 0)) / nullif(sum(amount), 0)') }} || ' of all catch' as shares
-    from unplaced_catch
-    union all
-    select
-        'haul_id' as field,
-        coalesce({{ first_few('shares', 5) }}, '0% of the catch') as shares
-    from (
-        select
+        {% for part in ['without_id', 'on_strays'] %}
             list(
-                format('{} of the catch of {}', {{ as_percent('without_haul / amount') }}, coalesce(species, 'no name'))
-                order by without_haul / amount desc, species asc
-            ) as shares
-        from unplaced_catch
-        where without_haul > 0
-    ) as listed
+                format('{} of the catch of {}', {{ as_percent(part ~ ' / amount') }}, coalesce(species, 'no name'))
+                order by {{ part }} / amount desc, species asc
+            ) filter (where {{ part }} > 0) as shares_{{ part }},
+        {% endfor %}
+        sum(if(species is null, amount, 0)) / nullif(sum(amount), 0) as share_without_species,
+        sum(strays)::bigint as strays
+    from species_catch
 ),
 
 -- A row with neither species nor amount only marks a haul as empty.
 empty_hauls as (select * from {{ ref('stg_catch') }} where species is null and coalesce(amount, 0) = 0),
-
-stray_shares as (
-    select
-        sum(strays)::bigint as strays,
-        list(
-            format('{} of the catch of {}', {{ as_percent('of_unknown_haul / amount') }}, coalesce(species, 'no name'))
-            order by of_unknown_haul / amount desc, species asc
-        ) filter (where of_unknown_haul > 0) as shares
-    from unplaced_catch
-),
 
 id_columns as ({{ columns_of_fields() }}),
 
@@ -152,15 +136,15 @@ stray_records as (
     select
         id_columns.file,
         id_columns.header as "column",
-        stray_shares.strays::varchar as value,
+        unplaced_catch.strays::varchar as value,
         format(
             '{:,} catch rows name a haul that the hauls lack, and are in no result. They have {}. If they belong to '
             || 'listed hauls under another id, the estimate is too low: correct the ids.',
-            stray_shares.strays, coalesce({{ first_few('stray_shares.shares', 5) }}, '0% of the catch')
+            unplaced_catch.strays, coalesce({{ first_few('shares_on_strays', 5) }}, '0% of the catch')
         ) as message
-    from stray_shares
+    from unplaced_catch
     inner join id_columns on id_columns.input = 'catch' and id_columns.field = 'haul_id'
-    where stray_shares.strays > 0
+    where unplaced_catch.strays > 0
 ),
 
 unplaced_records as (
@@ -171,12 +155,16 @@ unplaced_records as (
         count(*)::varchar as value,
         format(
             '{:,} rows with no usable value in this column are in no result.{} Fill it in to use them.', count(*),
-            coalesce(' Such rows have ' || any_value(unplaced_shares.shares) || '.', '')
+            coalesce(' Such rows have ' || any_value(case
+                when odd_values.input != 'catch' then null
+                when odd_values.field = 'species' then {{ as_percent('share_without_species') }} || ' of all catch'
+                else coalesce({{ first_few('shares_without_id', 5) }}, '0% of the catch')
+            end) || '.', '')
         ) as message
     from {{ ref('stg_odd_values') }} as odd_values
     anti join empty_hauls
         on odd_values.field = 'species' and odd_values.file = empty_hauls.file and odd_values.row = empty_hauls.row
-    left join unplaced_shares on odd_values.input = 'catch' and odd_values.field = unplaced_shares.field
+    cross join unplaced_catch
     where
         odd_values.problem in ('blank', 'zero')
         and (

@@ -69,8 +69,8 @@ findings as (
         'subsampled_hauls' as "check",
         analysis,
         format(
-            'In {}, there is no finite population correction for {}, because catch there was raised from '
-            || 'subsamples and is not exact.', analysis, {{ strata_years('count(*)') }}
+            'In {}, there is no finite population correction for {:,} combination{} of year and stratum, because '
+            || 'catch there was raised from subsamples and is not exact.', analysis, count(*), if(count(*) = 1, '', 's')
         ) as message
     from strata
     inner join analyses using (analysis)

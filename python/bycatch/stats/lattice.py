@@ -1,4 +1,4 @@
-"""What the centres of a grid's cells say of their areas, and of whether it lies where the hauls do."""
+"""Infers the areas of a grid's cells from their centres, and tests whether the grid covers the hauls."""
 
 from typing import NamedTuple
 

@@ -12,7 +12,7 @@ from bycatch.stats.arrays import Floats
 _NINES = re.compile(r"-9|-?(99+(\.9+)?|9\.99+|888+(\.8+)?)")
 # Among fewer distinct values, as on a scale of sea states, gaps and piles are usual.
 FEWEST_VALUES = 10
-# Places tell of a measurement if so many pairs of neighbours have this rank correlation.
+# Neighbours are compared only if at least so many pairs of them have this rank correlation.
 FEWEST_PAIRS, LEAST_CORRELATION = 20, 0.5
 MOST_CELSIUS = 50
 
@@ -75,7 +75,7 @@ class Conversion(NamedTuple):
     scale: float
     offset: float = 0
     units: tuple[str, str] | None = None
-    # If not, it is only the best of those tried, and the values may differ for another reason.
+    # An unclear conversion is only the best of those tried, and the values may differ for another reason.
     is_clear: bool = True
 
     @property
@@ -103,7 +103,7 @@ CONVERSIONS = [
 
 
 class Sample(NamedTuple):
-    # In order.
+    # The values are sorted.
     values: Floats
     # How many independent values they are worth.
     size: float
@@ -121,7 +121,7 @@ def _converted(values: Floats, by: Conversion) -> Floats:
 
 
 def _possible(one: Floats, other: Floats) -> list[Conversion]:
-    """On large values Fahrenheit's 1.8 passes for a fathom's 1.83, but they are no temperatures."""
+    """The conversions to try. Large values are no temperatures, though 1.8 passes for a fathom's 1.83."""
     is_heat = min(abs(np.median(one)), abs(np.median(other))) < MOST_CELSIUS
     return [each for each in CONVERSIONS if is_heat or not each.offset]
 

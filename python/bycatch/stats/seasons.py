@@ -43,14 +43,14 @@ class Season:
         return np.asarray(done[np.searchsorted(self.days, days, side="right")] / done[-1])
 
 
-class Evidence(NamedTuple):
-    """What it takes to call a season short."""
+class Thresholds(NamedTuple):
+    """The least that a season must lack, in days and in share of effort, to be called short."""
 
     days: float
-    # In SDs of the other seasons' ends, which differ where a quota closes the fishery.
+    # The days must also be so many SDs of the other seasons' ends, which vary where there is a quota.
     sds: float
     share: float
-    # Of so early an end, if its trips were drawn as the other seasons' are.
+    # The greatest chance of so early an end, if the season's trips were drawn as the others' are.
     chance: float
     # Whether a season of the usual length may be taken to have moved.
     may_move: bool = True
@@ -63,7 +63,7 @@ class Shortfall(NamedTuple):
 
 
 def early_end(
-    season: Season, others: Sequence[Season], needed: Evidence, slack: float = 0
+    season: Season, others: Sequence[Season], needed: Thresholds, slack: float = 0
 ) -> Shortfall | None:
     """None unless the season ends well before the others. Its last date may stand for `slack` more days."""
     end = season.end + slack
@@ -90,9 +90,9 @@ class Hole(NamedTuple):
 
 
 def largest_hole(
-    season: Season, others: Sequence[Season], needed: Evidence, slack: tuple[float, float] = (0, 0)
+    season: Season, others: Sequence[Season], needed: Thresholds, slack: tuple[float, float] = (0, 0)
 ) -> Hole | None:
-    """The idle spell, but for stray dates, in which most other seasons are busiest. Its chance is not judged.
+    """The season's idle spell in which the others are busiest. Stray dates do not break a spell.
 
     The dates that bound it may stand for `slack` more days of it, at its start and at its end.
     """

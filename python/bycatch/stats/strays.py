@@ -17,7 +17,7 @@ LEAST_GAP_KM = 100.0
 # A group that no slip explains is another fishing ground, unless it has less than this share of the rows.
 MOST_FAR_SHARE = 0.01
 
-# Each undoes itself, so it does not matter which of two tables has it.
+# The usual mistakes in a position. Each undoes itself, so it does not matter which of two tables has it.
 SLIPS: dict[str, Callable[[Floats, Floats], tuple[Floats, Floats]]] = {
     "east_sign": lambda north, east: (north, -east),
     "swapped": lambda north, east: (east, north),

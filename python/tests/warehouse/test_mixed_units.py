@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from bycatch.checks.inputs.covariate_values import Measure, Table
-from bycatch.checks.inputs.covariates import doubts_about
+from bycatch.checks.inputs.covariate_values import MeasuredColumn, Readings
+from bycatch.checks.inputs.covariates import findings_about
 from bycatch.study.units import Measured
 
-DEPTH = Measure("covariate", "depth", Measured(), 1, ["total"], {"factor_1": "area"})
+DEPTH = MeasuredColumn("covariate", "depth", Measured(), 1, ["total"], {"factor_1": "area"})
 FATHOM = 1.8288
 
 
@@ -24,7 +24,7 @@ def table(name, size, seed, *, favour=0, is_placed=True):
         "north": north if is_placed else north * np.nan,
         "east": east,
     }
-    return Table(name, "depth", columns)
+    return Readings(name, "depth", columns)
 
 
 def slipped(rows, where, by=FATHOM):
@@ -32,16 +32,16 @@ def slipped(rows, where, by=FATHOM):
     return rows
 
 
-def said(*tables):
-    return [(each.finding.severity, each.finding.message) for each in doubts_about(DEPTH, list(tables))]
+def findings_of(*tables):
+    return [(each.finding.severity, each.finding.message) for each in findings_about(DEPTH, list(tables))]
 
 
 @pytest.mark.parametrize("favour", [0, 2, 6])
 @pytest.mark.parametrize("other", ["grid", "fleet"])
 def test_neighbours_tell_fathoms_from_observers_who_favour_deep_water(other, favour):
     hauls, rows = table("hauls", 400, 1, favour=favour), table(other, 3000, 2)
-    assert said(hauls, rows) == []
-    [(_, message)] = said(hauls, slipped(rows, slice(None)))
+    assert findings_of(hauls, rows) == []
+    [(_, message)] = findings_of(hauls, slipped(rows, slice(None)))
     assert f"`scale: {{{other}: 1.8288}}`" in message
 
 
@@ -50,30 +50,30 @@ def test_neighbours_tell_fathoms_from_observers_who_favour_deep_water(other, fav
 @pytest.mark.parametrize(("wrong", "remedy"), [(0, "If the hauls"), (1, "If this one")])
 def test_a_slip_in_some_levels_is_not_given_a_scale(wrong, remedy, levels, is_placed):
     tables = [table(*each, is_placed=is_placed) for each in (("hauls", 2400, 1), ("fleet", 6000, 2))]
-    assert said(*tables) == []
+    assert findings_of(*tables) == []
     slipped(tables[wrong], np.isin(tables[wrong].columns["factor_1"], levels), 0.3048)
-    [(_, message)] = said(*tables)
+    [(_, message)] = findings_of(*tables)
     assert message.startswith(f"In area {', '.join(levels)},")
     assert f"{remedy}, multiply them by 0.3048" in message
 
 
 def test_a_slip_in_one_part_of_the_grid_is_found():
     grid = table("grid", 3000, 2)
-    [(_, message)] = said(table("hauls", 400, 1), slipped(grid, grid.columns["north"] > 70))
+    [(_, message)] = findings_of(table("hauls", 400, 1), slipped(grid, grid.columns["north"] > 70))
     assert "far north" in message
 
 
 @pytest.mark.parametrize("is_placed", [True, False])
 def test_a_step_is_a_slip_unless_both_tables_have_it(is_placed):
     hauls, fleet = (table(*each, is_placed=is_placed) for each in (("hauls", 2400, 1), ("fleet", 6000, 2)))
-    [(severity, message)] = said(slipped(hauls, hauls.columns["year"] == 2018, 0.3048), fleet)
+    [(severity, message)] = findings_of(slipped(hauls, hauls.columns["year"] == 2018, 0.3048), fleet)
     assert severity == "warning" and "2018 differ from the table's others as feet" in message
-    [(severity, message)] = said(hauls, slipped(fleet, fleet.columns["year"] == 2018, 0.3048))
+    [(severity, message)] = findings_of(hauls, slipped(fleet, fleet.columns["year"] == 2018, 0.3048))
     assert severity == "note" and "multiply" not in message
 
 
 def test_a_cap_is_neither_a_unit_nor_a_missing_value():
     fleet = table("fleet", 3000, 2, is_placed=False)
     fleet.values.clip(max=99, out=fleet.values)
-    [(_, message)] = said(table("hauls", 400, 1), fleet)
+    [(_, message)] = findings_of(table("hauls", 400, 1), fleet)
     assert "'99 or more'" in message and "missing" not in message

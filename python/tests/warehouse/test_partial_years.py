@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bycatch.checks.inputs.fishing_days import Day
-from bycatch.checks.inputs.partial_years import judge
+from bycatch.checks.inputs.partial_years import find_partial_years
 from bycatch.stats.seasons import chance_of_none
 
 
@@ -21,7 +21,7 @@ def monthly(year, months=12):
 
 
 def reasons(year_starts=1, **tables):
-    return {(row["input"], row["year"]): row["reason"] for row in judge(tables, year_starts)}
+    return {(row["input"], row["year"]): row["reason"] for row in find_partial_years(tables, year_starts)}
 
 
 def test_the_chance_that_the_last_trips_are_all_the_others():
@@ -34,7 +34,9 @@ def test_both_ends_of_a_logbook():
         ("fleet", 2020): "the logbook starts in May",
         ("fleet", 2023): "the logbook stops in August",
     }
-    assert list(judge({"fleet": fleet}, 1))[1]["missing_share"] == pytest.approx(122 / 365, abs=0.01)
+    assert list(find_partial_years({"fleet": fleet}, 1))[1]["missing_share"] == pytest.approx(
+        122 / 365, abs=0.01
+    )
 
 
 def test_a_fishing_year_in_a_study_of_two():
@@ -72,8 +74,8 @@ def test_fishing_that_runs_over_new_year_has_not_moved():
     eighteen = daily(2020, first=(4, 1)) + daily(2021, last=(9, 30))
     two_whole = daily(2020, first=(7, 1)) + daily(2021) + daily(2022, last=(6, 30))
     apart = daily(2020, (7, 1), (10, 31)) + daily(2021, (2, 1), (5, 31))
-    assert [row["likely_year_start"] for row in judge({"fleet": twelve}, 1)] == [7, 7]
-    assert [row["likely_year_start"] for row in judge({"fleet": eighteen}, 1)] == [None, None]
+    assert [row["likely_year_start"] for row in find_partial_years({"fleet": twelve}, 1)] == [7, 7]
+    assert [row["likely_year_start"] for row in find_partial_years({"fleet": eighteen}, 1)] == [None, None]
     assert list(reasons(fleet=two_whole)) == [("fleet", 2020), ("fleet", 2022)]
     assert len(reasons(fleet=apart)) == 2
 
@@ -102,7 +104,7 @@ def test_a_level_is_partial_only_if_its_hauls_go_on():
 
     def said(hauls):
         levels = {("area", "N"): {"fleet": part, "hauls": hauls}}
-        return [row["reason"] for row in judge({"fleet": whole, "hauls": whole}, 1, levels)]
+        return [row["reason"] for row in find_partial_years({"fleet": whole, "hauls": whole}, 1, levels)]
 
     assert said(whole) == ["the logbook of area 'N' stops in April"]
     assert said(part) == []

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bycatch.checks.inputs.whole_amounts import Amounts, Part, judge
+from bycatch.checks.inputs.whole_amounts import Amounts, SeriesYear, species_in_two_units
 
 RANDOM = np.random.default_rng(1)
 COUNTS = 1 + RANDOM.poisson(0.6, 60)
@@ -12,21 +12,29 @@ WEIGHTS = (COUNTS * RANDOM.gamma(9, 1.3, 60)).round(1)
 def part(values, species="ray", disposition="dead", year=2020):
     logs = np.log(values)
     sums = Amounts(len(values), sum(values % 1 == 0), values.sum(), logs.sum(), (logs**2).sum())
-    return Part(species, disposition, year, sums)
+    return SeriesYear(species, disposition, year, sums)
 
 
 def test_a_change_of_unit_between_years_reaches_the_group():
-    said = dict(judge([part(COUNTS), part(WEIGHTS, year=2021)], {"rays": ["Ray"], "other": ["cod"]}))
-    assert list(said) == ["ray", "rays"]
+    messages = dict(
+        species_in_two_units([part(COUNTS), part(WEIGHTS, year=2021)], {"rays": ["Ray"], "other": ["cod"]})
+    )
+    assert list(messages) == ["ray", "rays"]
     ratio = WEIGHTS.mean() / COUNTS.mean()
-    assert f"whole numbers for 2020, but decimals about {ratio:.0f} times as large for 2021" in said["ray"]
+    assert (
+        f"whole numbers for 2020, but decimals about {ratio:.0f} times as large for 2021" in messages["ray"]
+    )
 
 
 def test_dispositions_and_members_in_different_units():
-    assert list(dict(judge([part(COUNTS), part(WEIGHTS, disposition="live")], {}))) == ["ray"]
-    assert list(dict(judge([part(COUNTS), part(WEIGHTS, "skate")], {"rays": ["ray", "skate"]}))) == ["rays"]
+    assert list(dict(species_in_two_units([part(COUNTS), part(WEIGHTS, disposition="live")], {}))) == ["ray"]
+    assert list(
+        dict(species_in_two_units([part(COUNTS), part(WEIGHTS, "skate")], {"rays": ["ray", "skate"]}))
+    ) == ["rays"]
 
 
 def test_finer_scales_and_small_discards_are_in_one_unit():
-    assert not list(judge([part(np.ceil(WEIGHTS)), part(WEIGHTS, year=2021)], {}))
-    assert not list(judge([part(np.ceil(50 * WEIGHTS), disposition="kept"), part(WEIGHTS)], {}))
+    assert not list(species_in_two_units([part(np.ceil(WEIGHTS)), part(WEIGHTS, year=2021)], {}))
+    assert not list(
+        species_in_two_units([part(np.ceil(50 * WEIGHTS), disposition="kept"), part(WEIGHTS)], {})
+    )

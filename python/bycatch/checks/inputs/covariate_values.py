@@ -1,4 +1,4 @@
-"""One measurement in the rows of an input, and how it compares with that in another."""
+"""The values of one measured column in an input, and how they compare with those in another."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,7 +26,9 @@ MOST_SPACINGS = 3
 
 
 @dataclass(frozen=True)
-class Measure:
+class MeasuredColumn:
+    """A covariate, or a column that a factor classes by `breaks`, with the analyses that use it."""
+
     kind: Literal["covariate", "factor"]
     name: str
     rule: Measured
@@ -40,16 +42,19 @@ class Measure:
         return f"{self.kind}_{self.position}" + "_number" * (self.kind == "factor")
 
 
-class Doubt(NamedTuple):
+class TableFinding(NamedTuple):
     table: Input
     finding: Finding
-    # Whether the figures of the analyses that read it are not to be trusted.
-    is_grave: bool = True
+    # Whether the figures of the analyses that read the table are not to be trusted.
+    puts_in_doubt: bool = True
 
 
 @dataclass(frozen=True)
-class Table:
-    """`columns` has file, row, year, value, trip, north, east and factors. A missing year or trip is 0."""
+class Readings:
+    """One input's values of a measured column.
+
+    `columns` has file, row, year, value, trip, north, east and the factors. A missing year or trip is 0.
+    """
 
     name: Input
     header: str
@@ -59,7 +64,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, kept: Mask) -> "Table":
+    def __getitem__(self, kept: Mask) -> "Readings":
         return replace(self, columns={name: column[kept] for name, column in self.columns.items()})
 
     @property
@@ -78,17 +83,17 @@ class Table:
             size = len(np.unique(trips)) if trips.any() else size / HAULS_A_TRIP
         return Sample(np.sort(self.values), size)
 
-    def converted(self, by: Conversion) -> "Table":
+    def converted(self, by: Conversion) -> "Readings":
         return replace(self, columns=self.columns | {"value": self.values * by.scale + by.offset})
 
-    def in_years_of(self, other: "Table") -> "Table":
-        """The fishery may have moved since the years that only one table has."""
+    def in_years_of(self, other: "Readings") -> "Readings":
+        """The rows in the years that both have, since the fishery may have moved in the others."""
         is_shared = np.isin(self.columns["year"], other.columns["year"])
         return self[is_shared] if is_shared.any() else self
 
 
-def pairs_of(own: Table, other: Table) -> tuple[Floats, Floats] | None:
-    """The values of rows and of their nearest in the other table, if places tell of the measurement."""
+def neighbour_values(own: Readings, other: Readings) -> tuple[Floats, Floats] | None:
+    """The value at each position and at its nearest in the other table, if the two are correlated."""
     placed = [np.isfinite(each.columns["north"] + each.columns["east"]) for each in (own, other)]
     if min(each.sum() for each in placed) < FEWEST_PAIRS:
         return None
@@ -97,7 +102,7 @@ def pairs_of(own: Table, other: Table) -> tuple[Floats, Floats] | None:
 
     from bycatch.stats.strays import Places
 
-    def distinct(table: Table) -> tuple[Floats, Floats]:
+    def distinct(table: Readings) -> tuple[Floats, Floats]:
         places, first = np.unique(table.columns["north"] + 1j * table.columns["east"], return_index=True)
         return Places(places.real, places.imag, np.ones(len(first)), own.is_degrees).points(), table.values[
             first
@@ -112,13 +117,13 @@ def pairs_of(own: Table, other: Table) -> tuple[Floats, Floats] | None:
     return pairs if are_related(*pairs) else None
 
 
-def compare(own: Table, other: Table, tests: int = 1) -> Conversion | None:
-    """What would bring `own` to the other's unit, judged place by place where that can be done."""
-    pairs = pairs_of(own, other)
+def compare(own: Readings, other: Readings, tests: int = 1) -> Conversion | None:
+    """The conversion from the unit of `own` to the other's, judged by neighbours where there are any."""
+    pairs = neighbour_values(own, other)
     if pairs and (paired := conversion_of_pairs(*pairs)):
         return paired
     found = conversion_between(own.sample, other.sample, tests)
     if not (found and pairs):
         return found
-    is_where_they_lie = abs(np.mean(pairs[0] - pairs[1])) < abs(own.values.mean() - other.values.mean()) / 2
-    return None if is_where_they_lie else found._replace(is_clear=False)
+    is_due_to_position = abs(np.mean(pairs[0] - pairs[1])) < abs(own.values.mean() - other.values.mean()) / 2
+    return None if is_due_to_position else found._replace(is_clear=False)

@@ -48,7 +48,7 @@ def grid_findings(study: Study, inputs: Inputs) -> Iterator[Finding]:
     spacing = lattice_areas(Places(north, east, np.ones(len(cells)), study.grid.position.is_degrees))
     if spacing is not None:
         column = study.grid.area if isinstance(study.grid.area, str) else None
-        for severity, at, message in _area_doubts(study, areas, spacing):
+        for severity, at, message in _area_problems(study, areas, spacing):
             row = None if at is None else int(cells["row"].iloc[at])
             yield Finding(severity, "grid_area_mismatch", message, cells["file"].iloc[at or 0], row, column)
 
@@ -130,7 +130,9 @@ def unit_area(effort_unit: str) -> float | None:
     return None
 
 
-def _area_doubts(study: Study, areas: Floats, spacing: Floats) -> Iterator[tuple[Severity, int | None, str]]:
+def _area_problems(
+    study: Study, areas: Floats, spacing: Floats
+) -> Iterator[tuple[Severity, int | None, str]]:
     ratios = areas / spacing
     # Cells on a coast are smaller than their spacing.
     usual = float(np.nanquantile(ratios, 0.75))

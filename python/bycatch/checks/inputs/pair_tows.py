@@ -71,11 +71,13 @@ def pair_findings(study: Study, inputs: Inputs) -> Iterator[Finding]:
 def twin_rows(rows: pd.DataFrame, shared: str) -> Twins | None:
     """The rows of the pairs of vessels that share a date, effort and place far more often than by chance."""
     # A vessel is numbered afresh in each year, and a tow stands for a date, an effort and a place.
-    logged = pd.DataFrame({
-        "vessel": rows.groupby(["year", "vessel"]).ngroup().to_numpy(),
-        "tow": rows.groupby(["year", "date", "effort", "place"], dropna=False).ngroup().to_numpy(),
-        "at": np.arange(len(rows)),
-    })  # fmt: skip
+    logged = pd.DataFrame(
+        {
+            "vessel": rows.groupby(["year", "vessel"]).ngroup().to_numpy(),
+            "tow": rows.groupby(["year", "date", "effort", "place"], dropna=False).ngroup().to_numpy(),
+            "at": np.arange(len(rows)),
+        }
+    )
     alike = logged.groupby(["tow", "vessel"], as_index=False).agg(size=("at", "size"), at=("at", "min"))
     alike = alike[alike.groupby("tow")["vessel"].transform("size").between(2, MOST_ALIKE)]
     if alike["size"].sum() < 2 * FEWEST_TWINS:

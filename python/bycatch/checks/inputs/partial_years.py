@@ -14,9 +14,9 @@ from bycatch.checks.inputs.fishing_days import Day, Level, fishing_days
 from bycatch.checks.inputs.tables import Inputs
 from bycatch.findings import Finding
 from bycatch.stats.seasons import (
-    Evidence,
     Hole,
     Season,
+    Thresholds,
     chance_of_none,
     early_end,
     largest_hole,
@@ -50,7 +50,7 @@ _REMEDIES = {
 }
 
 
-class Gap(NamedTuple):
+class MissingDates(NamedTuple):
     words: str
     share: float
 
@@ -81,7 +81,7 @@ class Calendar:
         self.seasons = self._with_trips()
 
     def _most_trips(self, day: Day) -> int:
-        """Unless they are named, at most one a day. A row of the logbook may sum many."""
+        """The most trips that began on a date: one a day, unless the table names its trips."""
         if self.names_trips:
             return day.trips
         return self.step if self.name == "fleet" else min(day.rows, self.step)
@@ -93,7 +93,7 @@ class Calendar:
         return dict(zip(self.written, seasons, strict=True))
 
     def limit_trips(self, whole: "Calendar") -> None:
-        """A level's one long trip has no idle spell to tell it from many, so its effort must say how many."""
+        """Limits a level's trips to its share of the effort, since one long trip looks like many."""
         for year in self.seasons.keys() & whole.seasons.keys() if not self.names_trips else ():
             own, all_levels = self.seasons[year], whole.seasons[year]
             likely = all_levels.trips.sum() * own.effort.sum() / all_levels.effort.sum()
@@ -103,7 +103,11 @@ class Calendar:
         return calendar.month_name[(date(year, self.year_starts, 1) + timedelta(day)).month]
 
     def may_have_moved(self, year: int) -> bool:
-        """Not if the table starts or stops in fishing that runs over New Year, or is two seasons apart."""
+        """Whether the year's season may merely have shifted.
+
+        It cannot if the table starts or stops in fishing that runs over New Year, or has only two seasons
+        that hardly overlap.
+        """
         seasons = self.seasons
         if len(seasons) == 2:
             one, other = seasons.values()
@@ -118,18 +122,20 @@ class Calendar:
         )
 
     def short_ends(
-        self, year: int, others: Sequence[Season], first: Evidence, last: Evidence, slack: float
-    ) -> list[Gap]:
+        self, year: int, others: Sequence[Season], first: Thresholds, last: Thresholds, slack: float
+    ) -> list[MissingDates]:
         season, (_, starts, stops, _) = self.seasons[year], SUBJECTS[self.name]
         start = early_end(season.backwards, [each.backwards for each in others], first, slack)
         end = early_end(season, others, last, slack)
         return [
-            Gap(f"{verb} in {self._month(year, sign * each.day)}", each.share)
+            MissingDates(f"{verb} in {self._month(year, sign * each.day)}", each.share)
             for verb, sign, each in ((starts, -1, start), (stops, 1, end))
             if each
         ]
 
-    def holes(self, year: int, others: Sequence[Season], needed: Evidence, lead: float) -> list[Gap]:
+    def holes(
+        self, year: int, others: Sequence[Season], needed: Thresholds, lead: float
+    ) -> list[MissingDates]:
         season = self.written[year]
         hole = largest_hole(season, others, needed, (self.step - 1, lead))
         if not hole:
@@ -141,12 +147,12 @@ class Calendar:
             return []
         first, last = self._month(year, hole.after + self.step + 3), self._month(year, hole.before - 4)
         months = f"in {first}" if first == last else f"from {first} to {last}"
-        return [Gap(f"{SUBJECTS[self.name][3]} a gap {months}", hole.share)]
+        return [MissingDates(f"{SUBJECTS[self.name][3]} a gap {months}", hole.share)]
 
 
 def partial_years(study: Study, inputs: Inputs) -> list[dict[str, Any]]:
     levels = fishing_days(study, inputs)
-    return list(judge(levels.pop(None, {}), study.year_starts, levels))
+    return list(find_partial_years(levels.pop(None, {}), study.year_starts, levels))
 
 
 def partial_year_findings(study: Study, inputs: Inputs, partial: list[dict[str, Any]]) -> Iterator[Finding]:
@@ -175,7 +181,7 @@ def partial_year_findings(study: Study, inputs: Inputs, partial: list[dict[str, 
             )
 
 
-def judge(
+def find_partial_years(
     tables: Mapping[str, Sequence[Day]],
     year_starts: int,
     levels: Mapping[Level, Mapping[str, Sequence[Day]]] | None = None,
@@ -227,35 +233,35 @@ def judge(
                 }
 
 
-def _against_years(own: Calendar, year: int) -> list[Gap]:
+def _against_years(own: Calendar, year: int) -> list[MissingDates]:
     rest = [each for key, each in own.seasons.items() if key != year]
     if not rest:
         return []
-    first, last = (each._replace(may_move=own.may_have_moved(year)) for each in _needed(own, year))
-    hole = Evidence(days=35, sds=0, share=LEAST_HOLE[own.name], chance=CHANCE / len(own.seasons))
+    first, last = (each._replace(may_move=own.may_have_moved(year)) for each in _end_thresholds(own, year))
+    hole = Thresholds(days=35, sds=0, share=LEAST_HOLE[own.name], chance=CHANCE / len(own.seasons))
     return own.short_ends(year, rest, first, last, 0) + own.holes(year, rest, hole, 0)
 
 
-def _against_table(own: Calendar, other: Calendar, year: int, levels: int = 0) -> list[Gap]:
+def _against_table(own: Calendar, other: Calendar, year: int, levels: int = 0) -> list[MissingDates]:
     slack = max(own.step, other.step)
     if year not in own.seasons or year not in other.seasons or other.step >= YEAR:
         return []
     rivals = [other.seasons[year]]
-    first, last = _needed(own, year, levels)
+    first, last = _end_thresholds(own, year, levels)
     gaps = own.short_ends(year, rivals, first, last, slack)
     if own.name == "fleet" and other.step <= own.step:
         chance = CHANCE / len(own.seasons) / max(levels, 1)
-        hole = Evidence(days=21, sds=0, share=LEAST_HOLE_WITH_HAULS, chance=chance)
+        hole = Thresholds(days=21, sds=0, share=LEAST_HOLE_WITH_HAULS, chance=chance)
         gaps += own.holes(year, rivals, hole, own.lead)
     return gaps
 
 
-def _needed(own: Calendar, year: int, levels: int = 0) -> list[Evidence]:
-    """A table is usually cut at its first or last date. The other ends are many, so they need more."""
+def _end_thresholds(own: Calendar, year: int, levels: int = 0) -> list[Thresholds]:
+    """For a year's start and end. A table is usually cut at its first or last date, so those need less."""
     return [
-        Evidence(days=21, sds=3, share=LEAST_SHARE[own.name], chance=CHANCE)
+        Thresholds(days=21, sds=3, share=LEAST_SHARE[own.name], chance=CHANCE)
         if year == edge(own.seasons) and not levels
-        else Evidence(days=35, sds=4, share=0.2, chance=CHANCE / (2 * len(own.seasons) * max(levels, 1)))
+        else Thresholds(days=35, sds=4, share=0.2, chance=CHANCE / (2 * len(own.seasons) * max(levels, 1)))
         for edge in (min, max)
     ]
 

@@ -17,7 +17,7 @@ SQUARE = ["input", "line", "place", "is_zero"]
 _OPTIONAL = ["year", "effort", "hauls", "date", "trip", "vessel", "north", "east"]
 
 
-class Header(NamedTuple):
+class InputColumn(NamedTuple):
     """Where a finding about a whole column points: an input's first file, and the user's name for it."""
 
     file: str
@@ -47,7 +47,7 @@ class Inputs:
         covariates = {f"covariate_{at}": name for at, name in enumerate(study.covariates, start=1)}
         names = {**self.factors, **covariates, **headers}
         self.headers = {
-            (name, field): Header(frame["file"].iloc[0], names.get(field, field))
+            (name, field): InputColumn(frame["file"].iloc[0], names.get(field, field))
             for name, frame in rows.items()
             for field in frame.rename(columns={"north": "position"})
             if len(frame)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from bycatch.checks.inputs import check_inputs, unnamed_pairs
 from bycatch.checks.inputs.absences import disposition_findings
 from bycatch.checks.inputs.pair_tows import Twins
-from bycatch.checks.inputs.tables import Header, Inputs
+from bycatch.checks.inputs.tables import InputColumn, Inputs
 from bycatch.inputs.landing.catch_units import listed_twice_findings
 from bycatch.sql import literal
 from bycatch.study.schema import Study
@@ -49,7 +49,7 @@ class SqlInputs(Inputs):
             select input, field, min(file), string_agg(header, ', ' order by header) from raw.headers
             group by input, field
         """)
-        self.headers = {(name, field): Header(file, header) for name, field, file, header in headers}
+        self.headers = {(name, field): InputColumn(file, header) for name, field, file, header in headers}
         self.species = [
             each for (each,) in self._list("select distinct unnest(members) from intermediate.int_series")
         ]
@@ -61,7 +61,7 @@ class SqlInputs(Inputs):
         self._vessels = {"hauls": "vessel", "fleet": "vessel"}
         for (header,) in self._list("select likely_vessel_header from raw.fleet limit 1"):
             if header:
-                self.headers["fleet", "vessel"] = Header(self.file("fleet") or "", header)
+                self.headers["fleet", "vessel"] = InputColumn(self.file("fleet") or "", header)
                 self._vessels["fleet"] = "likely_vessel"
 
     def _list(self, query: str) -> list[tuple]:

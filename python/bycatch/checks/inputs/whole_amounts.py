@@ -1,4 +1,4 @@
-"""Finds catch that is in whole numbers in some years, fates or members of a group, and weighed in others."""
+"""Finds catch that is counted in some years, dispositions or members of a group, and weighed in others."""
 
 import math
 from collections import defaultdict
@@ -29,7 +29,7 @@ class Amounts(NamedTuple):
     squared_logs: float
 
 
-class Part(NamedTuple):
+class SeriesYear(NamedTuple):
     species: str
     disposition: str
     year: int
@@ -41,32 +41,36 @@ def whole_amount_findings(study: Study, inputs: Inputs) -> Iterator[Finding]:
         return
     sums = inputs.catch_years[inputs.catch_years["rows"] > 0].dropna(subset=["disposition", "year"])
     parts = [
-        Part(species, disposition, int(year), Amounts(*amounts))
-        for species, disposition, year, *amounts in sums[[*Part._fields[:3], *Amounts._fields]].to_numpy()
+        SeriesYear(species, disposition, int(year), Amounts(*amounts))
+        for species, disposition, year, *amounts in sums[
+            [*SeriesYear._fields[:3], *Amounts._fields]
+        ].to_numpy()
     ]
-    for name, message in judge(parts, study.species_groups):
+    for name, message in species_in_two_units(parts, study.species_groups):
         column = study.amount_columns[0] if len(study.amount_columns) == 1 else None
         yield Finding(
             "warning", "mixed_catch_units", message, sums["file"].iloc[0], None, column, species=name
         )
 
 
-def judge(parts: Sequence[Part], groups: dict[str, list[str]]) -> Iterator[tuple[str, str]]:
+def species_in_two_units(
+    parts: Sequence[SeriesYear], groups: dict[str, list[str]]
+) -> Iterator[tuple[str, str]]:
     """Each species or group that seems to be in two units, with a message."""
     by_species = defaultdict(list)
     for part in parts:
         by_species[fold(part.species)].append(part)
-    said = {}
+    messages = {}
     for key, own in by_species.items():
-        fates = sorted({part.disposition for part in own})
-        splits = [_split([part for part in own if part.disposition == fate], "year") for fate in fates]
+        dispositions = sorted({part.disposition for part in own})
+        splits = [_split([part for part in own if part.disposition == each], "year") for each in dispositions]
         if words := next(filter(None, [*splits, _split(own, "disposition")]), None):
-            said[key] = _message(own[0].species, words)
-            yield own[0].species, said[key]
+            messages[key] = _message(own[0].species, words)
+            yield own[0].species, messages[key]
     for group, members in groups.items():
         keys = list(dict.fromkeys(map(fold, members)))
         words = _split([part for key in keys for part in by_species[key]], "species")
-        if message := next(filter(None, map(said.get, keys)), words and _message(group, words)):
+        if message := next(filter(None, map(messages.get, keys)), words and _message(group, words)):
             yield group, message
 
 
@@ -82,7 +86,8 @@ def _summed(amounts: Sequence[Amounts]) -> Amounts:
     return Amounts(*(sum(each[place] for each in amounts) for place in range(len(Amounts._fields))))
 
 
-def _split(parts: Sequence[Part], by: str) -> str | None:
+def _split(parts: Sequence[SeriesYear], by: str) -> str | None:
+    """In words, how the values of the field `by` part into whole numbers and decimals, if they do."""
     listed = defaultdict(list)
     for part in parts:
         listed[str(getattr(part, by))].append(part.amounts)
