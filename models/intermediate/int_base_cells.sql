@@ -1,11 +1,12 @@
 -- Every stratum is a sum of these. Rows that lack an effort, id, trip, position or covariate form cells of their own.
 {% set factors = study_factors() %}
 
-with haul_cells as (
+with cells as (
     select
+        'hauls' as input,
         cell_id,
         year,
-        {{ factor_fields(factors) }}
+        [{{ factor_fields(factors) }}]::varchar[] as levels,
         {{ covariate_gaps() }}
         has_id,
         has_trip,
@@ -14,15 +15,16 @@ with haul_cells as (
         sum(effort) as effort,
         sum(effort * effort) as effort_squares
     from {{ ref('stg_hauls') }}
-    group by all
-),
-
-fleet_cells as (
+    group by cell_id, year, {{ factor_fields(factors) }} {{ covariate_gaps() }} has_id, has_trip, is_blank
+    union all by name
     select
+        'fleet' as input,
         cell_id,
         year,
-        {{ factor_fields(factors) }}
+        [{{ factor_fields(factors) }}]::varchar[] as levels,
         {{ covariate_gaps() }}
+        true as has_id,
+        true as has_trip,
         is_blank,
         sum(row_count)::bigint as row_count,
         sum(effort) as effort,
@@ -30,25 +32,6 @@ fleet_cells as (
         if(count(fleet_hauls) = count(*), sum(fleet_hauls), null) as fleet_hauls
     from {{ ref('int_fleet_classes') }}
     group by all
-),
-
-cells as (
-    select
-        *,
-        [{{ factor_fields(factors) }}]::varchar[] as levels
-    from (
-        select
-            *,
-            'hauls' as input
-        from haul_cells
-        union all by name
-        select
-            *,
-            'fleet' as input,
-            true as has_id,
-            true as has_trip
-        from fleet_cells
-    ) as both_inputs
 ),
 
 -- Effort is filled stratum by stratum, whatever covariates the rows lack.

@@ -1,13 +1,15 @@
 {{ config(meta={'only_with': 'positions'}) }}
 
 -- No finding gives a position, because findings reach the report and the exports.
-{% set has_positions = study_has_positions() %}
 {% set is_degrees = study_has('is_degrees') %}
 
-with odd_rows as (
-    {% for input, raw in [
-        ('hauls', source('raw', 'hauls')), ('fleet', source('raw', 'fleet')), ('grid', source('raw', 'grid'))
-    ] %}
+with analyses as (select * from {{ source('study', 'analyses') }} where uses_positions),
+
+needed as (select cell_id from {{ ref('needed_cells') }} semi join analyses using (analysis)),
+
+-- Staging has only the first row of a haul or trip, which speaks for the others.
+odd_rows as (
+    {% for input in ['hauls', 'fleet', 'grid'] %}
         select
             '{{ input }}' as input,
             raw.file,
@@ -20,47 +22,17 @@ with odd_rows as (
                 when abs(raw.north) = 99 then 'code'
                 when abs(raw.east) <= 90 and raw.north between -180 and 360 then 'past_the_pole'
                 else 'impossible'
-            end as problem
-        from {{ raw }} as raw
-        where {{ has_positions }} and not isnan(raw.north) and not isnan(raw.east) and not {{ is_a_position('raw') }}
+            end as problem,
+            bool_or({{ 'true' if input == 'grid' else 'staged.cell_id in (select cell_id from needed)' }}) as is_used
+        from {{ source('raw', input) }} as raw
+        inner join {{ ref('stg_' ~ input) }} as staged on raw.file = staged.file and raw.row = staged.row
+        where not isnan(raw.north) and not isnan(raw.east) and not {{ is_a_position('raw') }}
+        group by all
         {{ 'union all' if not loop.last }}
     {% endfor %}
 ),
 
-analyses as (select * from {{ source('study', 'analyses') }} where uses_positions),
-
-needed as (select cell_id from {{ ref('needed_cells') }} semi join analyses using (analysis)),
-
--- The first row of a haul or trip speaks for it.
-uses as (
-    {% for input, staged in [('hauls', ref('stg_hauls')), ('fleet', ref('stg_fleet'))] %}
-        select
-            odd_rows.*,
-            staged.cell_id in (select needed.cell_id from needed) as is_used
-        from {{ staged }} as staged
-        inner join odd_rows on staged.file = odd_rows.file and staged.row = odd_rows.row
-        where odd_rows.input = '{{ input }}' and {{ has_positions }}
-        union all
-    {% endfor %}
-    select
-        *,
-        true as is_used
-    from odd_rows
-    where input = 'grid'
-),
-
-judged as (
-    select
-        input,
-        file,
-        "row",
-        problem,
-        bool_or(is_used) as is_used
-    from uses
-    group by all
-),
-
-kept as ({{ first_of_each('judged', 'input, problem, is_used') }}),
+kept as ({{ first_of_each('odd_rows', 'input, problem, is_used') }}),
 
 fields as ({{ columns_of_fields() }}),
 

@@ -34,7 +34,15 @@ unknown as (
     semi join headers on headers.input = if(starts_with(mentions.field, 'factor_'), 'hauls', 'catch')
 ),
 
-unknown_names as (
+wanted as (
+    select
+        analysis,
+        scaled_from,
+        unnest(species) as species
+    from analyses
+),
+
+in_study_file as (
     select
         if(unknown.field = 'species', 'unknown_species', 'unknown_level') as "check",
         unknown.place as "column",
@@ -62,9 +70,7 @@ unknown_names as (
     from unknown
     left join known on unknown.field = known.field and unknown.name != known.name
     group by unknown.field, unknown.place, unknown.name, unknown.analysis
-),
-
-groups_named_like_species as (
+    union all by name
     select distinct
         'ambiguous_species' as "check",
         mentions.place as "column",
@@ -74,17 +80,7 @@ groups_named_like_species as (
     from mentions
     inner join names on mentions.name = names.name and names.input = 'catch' and names.field = 'species'
     where mentions.place = 'species_groups'
-),
-
-wanted as (
-    select
-        analysis,
-        scaled_from,
-        unnest(species) as species
-    from analyses
-),
-
-species_not_scaled as (
+    union all by name
     select
         'unknown_species' as "check",
         format('analyses.{}.species', wanted.analysis) as "column",
@@ -95,33 +91,6 @@ species_not_scaled as (
     from wanted
     semi join series on wanted.scaled_from = series.analysis
     anti join series as scaled on wanted.scaled_from = scaled.analysis and wanted.species = scaled.species
-),
-
--- A misspelt `from` makes a file fall back on its column of the factor's name, whose values are not classed.
-levels_not_defined as (
-    select
-        'warning' as severity,
-        'level_not_defined' as "check",
-        names.file,
-        names.first_row as "row",
-        names.header as "column",
-        names.name as value,
-        format(
-            '''{}'' is not one of the labels or groups that study.yml gives this factor, and is taken as a level of '
-            || 'its own. If the column should be classed, name it in the factor''s `from`.', names.name
-        ) as message
-    from names
-    semi join mentions as definitions on names.field = definitions.field and definitions.defines
-    anti join mentions on names.field = mentions.field and names.name = mentions.name and mentions.defines
-    where names.field != 'species'
-),
-
-in_study_file as (
-    select * from unknown_names
-    union all by name
-    select * from groups_named_like_species
-    union all by name
-    select * from species_not_scaled
 )
 
 select
@@ -131,4 +100,19 @@ select
 from in_study_file
 cross join {{ source('study', 'settings') }} as settings
 union all by name
-select * from levels_not_defined
+-- A misspelt `from` makes a file fall back on its column of the factor's name, whose values are not classed.
+select
+    'warning' as severity,
+    'level_not_defined' as "check",
+    names.file,
+    names.first_row as "row",
+    names.header as "column",
+    names.name as value,
+    format(
+        '''{}'' is not one of the labels or groups that study.yml gives this factor, and is taken as a level of '
+        || 'its own. If the column should be classed, name it in the factor''s `from`.', names.name
+    ) as message
+from names
+semi join mentions as definitions on names.field = definitions.field and definitions.defines
+anti join mentions on names.field = mentions.field and names.name = mentions.name and mentions.defines
+where names.field != 'species'

@@ -1,9 +1,7 @@
 {% set logged = study_covariates() | selectattr('is_log') | map(attribute='position') | join(', ') %}
 {% set is_logged = "field in (select 'covariate_' || unnest([" ~ logged ~ "]))" if logged else 'false' %}
 
-with texts as (select * from {{ source('raw', 'texts') }}),
-
-odd_numbers as (
+with odd_numbers as (
     select
         * exclude (value),
         {{ as_typed('value') }} as value,
@@ -46,26 +44,6 @@ signed_covariates as (
         and value < 0 and value not in (-9, -99, -999, -9999)
 ),
 
-blank_texts as (
-    select
-        *,
-        'blank' as problem
-    from texts
-    where value is null
-),
-
-ungrouped_texts as (
-    select
-        texts.*,
-        'ungrouped' as problem
-    from texts
-    semi join {{ ref('stg_names') }} as names
-        on
-            texts.input = names.input and texts.field = names.field and texts.value = names.spelling
-            and names.name is null
-    where starts_with(texts.field, 'factor_')
-),
-
 odd_values as (
     select odd_numbers.* from odd_numbers
     anti join signed_covariates
@@ -73,9 +51,15 @@ odd_values as (
             odd_numbers.field = signed_covariates.field and odd_numbers.problem = 'code'
             and odd_numbers.value in ('-9', '-99')
     union all by name
-    select * from blank_texts
-    union all by name
-    select * from ungrouped_texts
+    select
+        *,
+        if(value is null, 'blank', 'ungrouped') as problem
+    from {{ source('raw', 'texts') }}
+    where
+        value is null
+        {% if has_rows(ref('stg_names'), 'name is null') %}
+            or (input, field, value) in (select (input, field, spelling) from {{ ref('stg_names') }} where name is null)
+        {% endif %}
 )
 
 -- The first row of a haul or trip speaks for it. A later one that differs is an error of its own.
