@@ -4,7 +4,7 @@ import json
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from bycatch.checks.inputs.tables import Inputs
 from bycatch.findings import Finding
@@ -142,7 +142,8 @@ def _hauls(by_series: dict[tuple, dict[int, tuple]], *series: str | None) -> dic
 def _recorded_years(gaps: list[list[int]], observed: Collection[int], species: str | None) -> str:
     """The ranges of years between the gaps, as study.yml writes them."""
     gaps = sorted(gaps)
-    firsts = [None, *(gap[-1] + 1 for gap in gaps)]
+    # A run of years without the disposition may span a year that is already given as unrecorded.
+    firsts = [None, *accumulate((gap[-1] + 1 for gap in gaps), max)]
     lasts = [*(gap[0] - 1 for gap in gaps), None]
     ranges = [
         [first, last]
