@@ -37,6 +37,8 @@ disagreements as (
     order by value
 ),
 
+fields as ({{ columns_of_fields() }}),
+
 blank_ids as (select * from {{ ref('stg_odd_values') }} where field = 'fleet_id'),
 
 -- A haul's rows of one species, as a table of lengths has them. Rows that all have 1 are single animals.
@@ -128,5 +130,5 @@ select
         repeats.repeated, repeats.lists
     ) as message
 from repeats
-inner join ({{ columns_of_fields() }}) as fields on fields.field = 'amount'
+inner join fields on fields.field = 'amount'
 where repeats.repeated >= greatest({{ fewest_lists }}, {{ usual_share }} * repeats.lists)

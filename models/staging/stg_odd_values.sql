@@ -55,11 +55,10 @@ odd_values as (
         *,
         if(value is null, 'blank', 'ungrouped') as problem
     from {{ source('raw', 'texts') }}
-    where
-        value is null
-        {% if has_rows(ref('stg_names'), 'name is null') %}
-            or (input, field, value) in (select (input, field, spelling) from {{ ref('stg_names') }} where name is null)
-        {% endif %}
+    where value is null or (
+        {{ has_rows(ref('stg_names'), 'name is null') }}
+        and (input, field, value) in (select (input, field, spelling) from {{ ref('stg_names') }} where name is null)
+    )
 )
 
 -- The first row of a haul or trip speaks for it. A later one that differs is an error of its own.

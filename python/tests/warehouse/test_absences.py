@@ -17,7 +17,7 @@ def test_a_species_on_half_of_the_hauls_is_missed_on_forty(hauls, count):
 
 
 def discard_findings(hauls, years_with, unrecorded=()):
-    """Discards are on 5 of the 9 hauls of each year that has them. `hauls` counts those of the other years."""
+    """Discards are on 5 of the 9 hauls of each year that has them. `hauls` has the other years' counts."""
     counts = hauls | dict.fromkeys(years_with, 9)
     frame = pd.DataFrame({"year": np.repeat(list(counts), list(counts.values())), "ray": 1})
     _, inputs = inputs_of(KEYS, hauls=frame)
