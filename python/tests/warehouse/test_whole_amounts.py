@@ -1,6 +1,7 @@
 """Counts and weights with no column of units, among simulated amounts."""
 
 import numpy as np
+import pytest
 
 from bycatch.checks.inputs.whole_amounts import Amounts, SeriesYear, species_in_two_units
 
@@ -38,3 +39,12 @@ def test_finer_scales_and_small_discards_are_in_one_unit():
     assert not list(
         species_in_two_units([part(np.ceil(50 * WEIGHTS), disposition="kept"), part(WEIGHTS)], {})
     )
+
+
+@pytest.mark.parametrize(("difference", "count"), [(1.9, 0), (2.1, 1)])
+def test_the_mean_logs_must_differ_by_four_standard_errors(difference, count):
+    # Each year has 16 rows whose logs have a variance of 2, so the SE is √(2/16 + 2/16) = 0.5.
+    counts = Amounts(16, 16, 16, 0, 16 * 2)
+    weights = Amounts(16, 0, 160, 16 * difference, 16 * (2 + difference**2))
+    years = [SeriesYear("ray", "dead", 2020, counts), SeriesYear("ray", "dead", 2021, weights)]
+    assert len(list(species_in_two_units(years, {}))) == count
