@@ -57,9 +57,29 @@ models:
   - name: int_shared_cells
     config: {meta: {grain: [series_id, year, stratum_id, share_id]}}
     description: One row for each series, year, stratum and share, with the sums of the unidentified catch that the share applies to.
+    columns:
+      - {name: analysis, data_type: varchar}
+      - {name: series_id, data_type: integer}
+      - {name: year, data_type: integer}
+      - {name: stratum_id, data_type: integer}
+      - {name: share_id, data_type: ubigint}
+      - {name: by_catch, data_type: double}
+      - {name: by_rate, data_type: double}
+      - {name: shared, data_type: double}
+      - {name: shared_on_unknown_hauls, data_type: double}
   - name: int_shares
     config: {meta: {grain: [series_id, unidentified, year, stratum_id]}}
     description: "One row for each series and a year and stratum with unidentified catch: its share, or NULL if no haul gives one."
+    columns:
+      - {name: analysis, data_type: varchar}
+      - {name: series_id, data_type: integer}
+      - {name: unidentified, data_type: varchar}
+      - {name: year, data_type: integer}
+      - {name: stratum_id, data_type: integer}
+      - {name: share_id, data_type: ubigint}
+      - {name: share_source, data_type: varchar}
+      - {name: share, data_type: double}
+      - {name: clusters, data_type: bigint}
   - name: int_strata
     config: {meta: {grain: [analysis, stratum_id]}}
     description: One row for each stratum of an analysis.

@@ -1,5 +1,3 @@
-{{ config(meta={'only_with': 'subsamples'}) }}
-
 {# At a coverage of c, the error of raising adds at most about c²/(1 − c) to the variance: 4% of the SE here. #}
 {% set most_coverage = 0.25 %}
 

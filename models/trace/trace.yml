@@ -3,9 +3,9 @@ models:
     config: {alias: series, meta: {grain: [analysis, species, disposition]}}
     description: One row for each analysis, species and disposition.
     columns:
-      - &analysis {name: analysis, description: '{{ doc("analysis") }}'}
-      - &species {name: species, description: '{{ doc("species") }}'}
-      - &disposition {name: disposition, description: '{{ doc("disposition") }}'}
+      - &analysis {name: analysis, data_type: varchar, description: '{{ doc("analysis") }}'}
+      - &species {name: species, data_type: varchar, description: '{{ doc("species") }}'}
+      - &disposition {name: disposition, data_type: varchar, description: '{{ doc("disposition") }}'}
       - {name: is_summed, description: True where a haul's catch is added up over all dispositions.}
       - {name: members, description: The species of `staging.stg_catch` whose catch is added up.}
       - {name: unrecorded_years, description: The years whose hauls are left out because this catch was not recorded.}
@@ -17,13 +17,13 @@ models:
     columns:
       - *analysis
       - {name: input, description: "`hauls` or `fleet`."}
-      - &year {name: year, description: '{{ doc("year") }}'}
+      - &year {name: year, data_type: integer, description: '{{ doc("year") }}'}
       - {name: has_effort, description: False where the rows' own effort is blank.}
       - {name: has_id, description: '{{ doc("has_id") }}'}
       - {name: has_trip, description: '{{ doc("has_trip") }}'}
       - {name: status, description: "`used`, `filtered` by `where` or `rate_years`, or `incomplete` for a missing value."}
-      - &stratum_id {name: stratum_id, description: The stratum's number in its analysis. It may change between builds.}
-      - &stratum {name: stratum, description: "The stratum's factors and levels, such as `area east, season 1`."}
+      - &stratum_id {name: stratum_id, data_type: integer, description: The stratum's number in its analysis. It may change between builds.}
+      - &stratum {name: stratum, data_type: varchar, description: "The stratum's factors and levels, such as `area east, season 1`."}
       - {name: row_count, description: The number of hauls or logbook rows.}
       - {name: effort, description: "Their effort before any multiplier, or what `fill_gaps` gave them."}
       - {name: covariate_gaps, description: '{{ doc("covariate_gaps") }}'}
@@ -71,10 +71,10 @@ models:
     description: One row for each species' share of the unidentified catch of a year and stratum.
     columns:
       [*analysis, *species, *disposition, *year, *stratum_id, *stratum,
-      {name: unidentified, description: The name under which the catch was recorded.},
-      {name: share, description: The part of it that the species takes.},
-      {name: share_se, description: The standard error of the share.},
-      {name: share_source, description: "Whose hauls gave the share: `its year and levels`, `its year` or `all years`."}]
+      {name: unidentified, data_type: varchar, description: The name under which the catch was recorded.},
+      {name: share, data_type: double, description: The part of it that the species takes.},
+      {name: share_se, data_type: double, description: The standard error of the share.},
+      {name: share_source, data_type: varchar, description: "Whose hauls gave the share: `its year and levels`, `its year` or `all years`."}]
 
   - name: trace_hauls
     config: {alias: hauls, meta: {grain: [analysis, species, disposition, haul_number]}}

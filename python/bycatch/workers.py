@@ -11,6 +11,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
+from pkgutil import resolve_name
 from typing import Any
 
 import loky
@@ -49,6 +50,21 @@ def in_workers(function: Callable[..., Any], *arguments: Iterable[Any]) -> Itera
     for job in _submitted(function, zip(*arguments, strict=False)):
         yield job.result()
         _progress.count_a_fit()
+
+
+def call_by_name(function: str, *arguments: Any) -> Any:
+    """Calls `module:name` in a worker, so that this process need not import it."""
+    return pool().submit(_call, function, *arguments).result()
+
+
+def import_ahead(modules: Iterable[str]) -> None:
+    """Has the workers import these while this process is busy. One that fails will fail again when it is needed."""
+    for module in modules:
+        pool().submit(_call, f"{module}:__dir__")
+
+
+def _call(function: str, *arguments: Any) -> Any:
+    return resolve_name(function)(*arguments)
 
 
 def _submitted(function: Callable[..., Any], calls: Iterable[tuple]) -> Iterator[Future]:

@@ -1,4 +1,4 @@
-"""Builds a study with dbt, for end-to-end tests. No model is skipped."""
+"""Builds a study with a plain `dbt build`, for end-to-end tests."""
 
 import atexit
 import csv
@@ -14,10 +14,10 @@ from pathlib import Path
 import duckdb
 import msgpack
 import pandas as pd
-import yaml
 
-from bycatch.cli.dbt_run import keep, restore_kept
-from bycatch.cli.shortcuts.features import features_query
+from bycatch.api.dbt_run import keep_parse, restore_parse
+from bycatch.publish.needs import ONLY_WITH, unneeded_nodes
+from bycatch.study.schema import Study
 
 ROOT = Path(__file__).parents[2]
 DBT = str(Path(sys.executable).parent / "dbt")
@@ -27,7 +27,7 @@ DBT = str(Path(sys.executable).parent / "dbt")
 def _dbt_folder():
     """One for each test process, so that dbt parses the project once."""
     folder = tempfile.TemporaryDirectory(prefix="bycatch-dbt-")
-    restore_kept(Path(folder.name))
+    restore_parse(Path(folder.name))
     return folder
 
 
@@ -76,8 +76,8 @@ class Build:
             return [row for row in csv.DictReader(file) if check in (None, row["check"])]
 
 
-def run_dbt(study, output, *arguments, is_plain=False, **options):
-    """A build takes the command's shortcuts unless it `is_plain`. `options` start the `dbt` program."""
+def run_dbt(study, output, *arguments, **options):
+    """With `options`, which are those of `subprocess.run`, it starts the `dbt` program itself."""
     environment = dbt_environment(study, output)
     if options or sys.platform != "linux":
         done = subprocess.run(
@@ -86,16 +86,15 @@ def run_dbt(study, output, *arguments, is_plain=False, **options):
         return Build(Path(output), done.returncode, done.stdout + done.stderr)
     console = Path(_dbt_folder().name, "console.txt")
     request = {"arguments": [*map(str, arguments)], "environment": environment, "console": str(console)}
-    request["is_plain"] = is_plain or arguments[0] not in ("build", "run")
     print(json.dumps(request), file=_server().stdin, flush=True)
     returncode = int(_server().stdout.readline())
-    keep(console.parent)
+    keep_parse(console.parent)
     return Build(Path(output), returncode, console.read_text(encoding="utf-8"))
 
 
-def build(study, output, is_plain=False):
+def build(study, output):
     """Builds a study that must succeed."""
-    built = run_dbt(study, output, "build", is_plain=is_plain)
+    built = run_dbt(study, output, "build")
     assert built.returncode == 0, built.console
     built.models = dict(_models(Path(_dbt_folder().name)))
     if (built.output / ".build" / "warehouse.duckdb").exists():
@@ -103,18 +102,15 @@ def build(study, output, is_plain=False):
     return built
 
 
-def features():
-    return yaml.safe_load((ROOT / "dbt_project.yml").read_text(encoding="utf-8"))["vars"]["features"]
-
-
 def wrongly_skipped(built):
     """The models that have rows here, and that `bycatch build` would leave empty."""
     with duckdb.connect(built.output / ".build" / "warehouse.duckdb", read_only=True) as warehouse:
-        [(unused,)] = warehouse.execute(features_query(features())).fetchall()
+        [(definition,)] = warehouse.execute("select definition from study.settings").fetchall()
+        unused = unneeded_nodes(Study.model_validate_json(definition))
         return [
             name
             for name, (meta, sql) in built.models.items()
-            if meta.get("only_with", "") in unused and warehouse.execute(sql).fetchmany(1)
+            if ONLY_WITH + meta.get("only_with", "") in unused and warehouse.execute(sql).fetchmany(1)
         ]
 
 

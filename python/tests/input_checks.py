@@ -27,7 +27,9 @@ def inputs_of(keys, species=("ray",), **frames):
         )
         for name, frame in frames.items()
     }
-    return study, Inputs(study, rows, frames["hauls"][list(species)], {"position": "x, y"})
+    return study, Inputs(
+        study, rows, frames["hauls"][list(species)], {(name, "position"): "x, y" for name in frames}
+    )
 
 
 def found(check, keys, species=("ray",), **frames):

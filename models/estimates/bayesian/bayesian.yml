@@ -11,3 +11,6 @@ models:
         only_with: bayesian
         grain: [result, analysis, series_id, year, stratum_id, position, chain, draw, dataset, statistic, kind, scenario, factor, level]
     description: The rows of the Bayesian marts, stacked by `result`.
+    columns:
+      - {name: result, data_type: varchar}
+      - {name: joint_draws, data_type: "double[]"}

@@ -1,4 +1,4 @@
-{{ config(meta={'only_with': 'deaths_or_limits'}) }}
+{{ config(meta={'only_with': 'totals'}) }}
 
 with settings as (select * from {{ source('study', 'settings') }}),
 

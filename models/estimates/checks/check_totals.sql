@@ -1,4 +1,4 @@
-{{ config(meta={'only_with': 'periods_or_subtotals'}) }}
+{{ config(meta={'only_with': 'totals'}) }}
 
 with settings as (select * from {{ source('study', 'settings') }}),
 

@@ -1,4 +1,4 @@
-{{ config(meta={'only_with': 'summed_clusters'}) }}
+{{ config(meta={'only_with': 'clusters'}) }}
 
 -- For `ratio` a haul's x and y are its effort and catch, times its weight, and for `mean` they are 1 and its rate, times
 -- its weight. For the delta-lognormal methods x is 1 and y is 1 if it caught any, and the logs are of its rate.

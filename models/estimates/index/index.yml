@@ -10,3 +10,5 @@ models:
         only_with: index
         grain: [result, analysis, species, disposition, part, step, term, grouped_by, factor, level, year, probability]
     description: The rows of the index marts, stacked by `result`.
+    columns:
+      - {name: result, data_type: varchar}

@@ -17,3 +17,6 @@ models:
   - name: fit_models
     config: {meta: {only_with: model, grain: [result, analysis, series_id, place]}}
     description: The estimates, diagnostics and findings of the analyses `model` and `model_index`.
+    columns:
+      - {name: result, data_type: varchar}
+      - {name: joint_draws, data_type: "double[]"}

@@ -33,7 +33,9 @@ def model(dbt: Any, session: Any) -> Any:
         ),
     }
     returned = {
-        name: results.filter(f"result = '{name}'").select("analysis", *columns.split()).df()
+        name: results.filter(f"result = '{name}'")
+        .select(*{"analysis", *columns.split()} & set(results.columns))
+        .df()
         for name, columns in RESULTS.items()
     }
     warnings = [

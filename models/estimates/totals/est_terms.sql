@@ -1,4 +1,4 @@
-{{ config(meta={'only_with': 'sums'}) }}
+{{ config(meta={'only_with': 'totals'}) }}
 
 with series as ({{ bycatch_series() }}),
 

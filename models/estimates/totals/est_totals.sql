@@ -1,4 +1,4 @@
-{{ config(meta={'only_with': 'deaths_or_limits'}) }}
+{{ config(meta={'only_with': 'totals'}) }}
 
 {%- set asked = study_has('asks_for_deaths or exists (from ' ~ source('study', 'limits') ~ ')') -%}
 

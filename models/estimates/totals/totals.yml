@@ -5,7 +5,7 @@ models:
       Each period, and each year that needs it, as a weighted sum of its origin's fitted years, with their joint draws. `estimate` is
       the term's part of the sum. The sums `by_level` are the deaths of releases, where their mortality differs by a factor.
   - name: fit_sums
-    config: {meta: {only_with: sums, grain: [analysis, series_id, period, year, by_level]}}
+    config: {meta: {only_with: totals, grain: [analysis, series_id, period, year, by_level]}}
     description: One row for each of those sums, with its SE and bounds.
   - name: est_mortalities
     config: {meta: {grain: [analysis, species, level]}}
@@ -21,5 +21,5 @@ models:
       One row for each sum of dispositions over a year or a period: the deaths, or what a limit is on. `parts` and `rates` describe its
       distribution, and `caveat` says why a limit's chance is unknown or in doubt.
   - name: fit_totals
-    config: {meta: {only_with: deaths_or_limits, grain: [total_id]}}
+    config: {meta: {only_with: totals, grain: [total_id]}}
     description: One row for each total that has an estimate, with its SE, its bounds and its chance of passing its limit.

@@ -3,20 +3,20 @@ models:
     config: {meta: {grain: [analysis, species, disposition, year]}}
     description: One row for each analysis, species, disposition and fleet year. With pooled or averaged years the observed counts are the pool's.
     columns:
-      - &analysis {name: analysis, description: '{{ doc("analysis") }}'}
-      - &species {name: species, description: '{{ doc("species") }}'}
-      - &disposition {name: disposition, description: '{{ doc("disposition") }}'}
-      - &year {name: year, description: '{{ doc("year") }}'}
-      - &estimate {name: estimate, description: '{{ doc("estimate") }}'}
-      - &se {name: se, description: '{{ doc("se") }}'}
-      - &cv {name: cv, description: The standard error over the estimate. NULL where the estimate is 0.}
-      - &ci_lower {name: ci_lower, description: The lower bound of the 95% interval.}
-      - &ci_upper {name: ci_upper, description: The upper bound of the 95% interval.}
+      - &analysis {name: analysis, data_type: varchar, description: '{{ doc("analysis") }}'}
+      - &species {name: species, data_type: varchar, description: '{{ doc("species") }}'}
+      - &disposition {name: disposition, data_type: varchar, description: '{{ doc("disposition") }}'}
+      - &year {name: year, data_type: integer, description: '{{ doc("year") }}'}
+      - &estimate {name: estimate, data_type: double, description: '{{ doc("estimate") }}'}
+      - &se {name: se, data_type: double, description: '{{ doc("se") }}'}
+      - &cv {name: cv, data_type: double, description: The standard error over the estimate. NULL where the estimate is 0.}
+      - &ci_lower {name: ci_lower, data_type: double, description: The lower bound of the 95% interval.}
+      - &ci_upper {name: ci_upper, data_type: double, description: The upper bound of the 95% interval.}
       - &observed_hauls {name: observed_hauls, description: '{{ doc("observed_hauls") }}'}
       - &positive_hauls {name: positive_hauls, description: '{{ doc("positive_hauls") }}'}
       - &observed_catch {name: observed_catch, description: '{{ doc("observed_catch") }}'}
       - &observed_effort {name: observed_effort, description: '{{ doc("observed_effort") }}'}
-      - &fleet_effort {name: fleet_effort, description: '{{ doc("fleet_effort") }}'}
+      - &fleet_effort {name: fleet_effort, data_type: double, description: '{{ doc("fleet_effort") }}'}
       - name: effort_share_estimated
         description: The share of `fleet_effort` that has a rate. Below 1, the estimate covers only that share of the fleet. A replaced year has the geometric mean of its sources' shares.
       - name: method
@@ -25,7 +25,7 @@ models:
         description: True where `replace_years` put a geometric mean in place of the year's own estimate.
       - name: effort_left_out
         description: "Fleet effort that `incomplete_rows: exclude` left out for a missing level. It is in neither `fleet_effort` nor the estimate."
-      - &doubts {name: doubts, description: '{{ doc("doubts") }}'}
+      - &doubts {name: doubts, data_type: varchar, description: '{{ doc("doubts") }}'}
 
   - name: bycatch_subtotals
     config: {meta: {grain: [analysis, species, disposition, year, factor, level]}}
@@ -35,8 +35,8 @@ models:
       - *species
       - *disposition
       - *year
-      - {name: factor, description: The factor that the year's bycatch is divided by.}
-      - {name: level, description: Its level. NULL for the fleet's rows that have none.}
+      - {name: factor, data_type: varchar, description: The factor that the year's bycatch is divided by.}
+      - {name: level, data_type: varchar, description: Its level. NULL for the fleet's rows that have none.}
       - *estimate
       - *se
       - *cv
@@ -44,8 +44,10 @@ models:
       - *ci_upper
       - *fleet_effort
       - name: effort_share_estimated
+        data_type: double
         description: The share of the level's effort that has a rate. Below 1, the estimate covers only that share.
       - name: replaced
+        data_type: boolean
         description: True where `replace_years` replaced the year's total, which leaves its subtotals NULL.
 
   - name: period_bycatch
@@ -55,17 +57,17 @@ models:
       - *analysis
       - *species
       - *disposition
-      - {name: period, description: The period's name in study.yml.}
-      - {name: first_year, description: The period's first year.}
-      - {name: last_year, description: The period's last year.}
-      - {name: years_estimated, description: How many of its years have an estimate. The figures cover only those.}
-      - {name: estimate, description: "The sum of those years' estimates in `annual_bycatch`, or for `bayesian` the median of the summed draws. NULL if there are none."}
+      - {name: period, data_type: varchar, description: The period's name in study.yml.}
+      - {name: first_year, data_type: integer, description: The period's first year.}
+      - {name: last_year, data_type: integer, description: The period's last year.}
+      - {name: years_estimated, data_type: bigint, description: How many of its years have an estimate. The figures cover only those.}
+      - {name: estimate, data_type: double, description: "The sum of those years' estimates in `annual_bycatch`, or for `bayesian` the median of the summed draws. NULL if there are none."}
       - *se
       - *cv
       - *ci_lower
       - *ci_upper
-      - {name: annual_mean, description: The estimate over `years_estimated`.}
-      - {name: annual_mean_se, description: The standard error of the annual mean.}
+      - {name: annual_mean, data_type: double, description: The estimate over `years_estimated`.}
+      - {name: annual_mean_se, data_type: double, description: The standard error of the annual mean.}
       - *doubts
 
   - name: stratum_rates

@@ -1,5 +1,3 @@
-{{ config(meta={'only_with': 'any_index'}) }}
-
 select * replace ({{ doubts_as_text('doubts') }} as doubts)
 from (select {{ described_columns() }} from {{ ref('fit_sanity') }} where result = 'index')
 order by analysis, species, disposition, year

@@ -1,4 +1,4 @@
-{{ config(meta={'only_with': 'positions'}) }}
+{{ config(meta={'only_with': 'model_maps'}) }}
 
 select
     analysis,

@@ -8,16 +8,15 @@ from pathlib import Path
 
 import click
 
-from bycatch.cli.dbt_run import DbtRun, run_dbt
-from bycatch.cli.tables import printable
+from bycatch.api.dbt_run import DbtRun, run_dbt
+from bycatch.console import printable
 from bycatch.findings import MOST_FINDINGS_A_CHECK
 from bycatch.outputs.findings_file import Row, as_line, summarise
-from bycatch.publish.workspace import DATABASE, FINDINGS, Workspace
+from bycatch.publish.workspace import DATABASE, FINDINGS, Workspace, read_ending
 
 MOST_SHOWN_A_CHECK = 5
 
-# The unit tests check the project against the example's factors, not a user's study.
-_CHECK_INPUT = ["build", "--select", "+input_findings", "--exclude-resource-type", "unit_test"]
+_CHECK_INPUT = ["build", "--select", "+input_findings"]
 _RESULTS = {
     "report.html": "the report: start here",
     DATABASE: "every result, for `bycatch query`, R or SQL",
@@ -32,12 +31,11 @@ _RESULTS = {
 
 def build(study: Path, output: Path, verbose: int, refit: bool = False) -> bool:
     output = output.expanduser()
-    run = run_dbt(["build", *["--full-refresh"] * refit], study, output, verbose, then="bycatch.cli.results")
-    if run.returncode or run.findings is None:
-        click.echo("The build stopped. Any earlier results are as they were.", err=True)
-        _explain_failure(run)
+    run = run_dbt(["build", *["--full-refresh"] * refit], study, output, verbose)
+    if run.failure:
+        click.echo(f"The build stopped. Any earlier results are as they were.\n{run.failure}", err=True)
         return False
-    _print_headline(output)
+    click.echo(read_ending(output))
     click.echo("\n" + "\n".join(summarise(run.findings)))
     _list_results(output)
     return True
@@ -49,17 +47,17 @@ def publish(output: Path) -> None:
     if not workspace.has_unpublished:
         raise click.ClickException(f"No finished build is waiting in {output}. Run `bycatch build`.")
     workspace.publish_waiting()
-    _print_headline(output)
+    click.echo(read_ending(output))
     _list_results(output)
 
 
 def check(study: Path, output: Path | None, verbose: int) -> bool:
     with tempfile.TemporaryDirectory(prefix="bycatch-check-", ignore_cleanup_errors=True) as private:
         folder = output.expanduser() if output else Path(private)
-        run = run_dbt(_CHECK_INPUT, study, folder, verbose, then="bycatch.cli.understood")
+        run = run_dbt(_CHECK_INPUT, study, folder, verbose)
         findings = run.findings
-        if findings is None or (run.returncode and not _has_errors(findings)):
-            _explain_failure(run)
+        if run.failure and not run.has_errors:
+            click.echo(run.failure, err=True)
             return False
         if not (output or run.has_tables):
             _print_findings(findings, most_a_check=MOST_FINDINGS_A_CHECK)
@@ -75,16 +73,10 @@ def check(study: Path, output: Path | None, verbose: int) -> bool:
 def _print_verdict(run: DbtRun, findings: Sequence[Row], is_listed: bool) -> None:
     left_out = _print_findings(findings)
     if is_listed:
-        click.echo(printable(run.listing))
+        click.echo(printable(run.listing or ""))
     elif left_out:
         click.echo("Add --output FOLDER to get the rest in findings.csv.")
     click.echo(summarise(findings)[0].rstrip(":") + "." if run.returncode else "The input is fit to build.")
-
-
-def _print_headline(output: Path) -> None:
-    from bycatch.cli.results import print_headline
-
-    print_headline(output)
 
 
 def _print_understood(study: Path, output: Path) -> None:
@@ -93,24 +85,6 @@ def _print_understood(study: Path, output: Path) -> None:
 
     with suppress(InvalidStudy):
         print_understood(Workspace(output).database, load_study(study.expanduser()))
-
-
-def _has_errors(findings: Sequence[Row]) -> bool:
-    return any(finding["severity"] == "error" for finding in findings)
-
-
-def _explain_failure(run: DbtRun) -> None:
-    if run.findings and _has_errors(run.findings):
-        lines = [*summarise(run.findings), printable(run.listing)]
-    elif run.returncode < 0:
-        lines = [f"The work was killed by signal {-run.returncode}. The machine may have run out of memory."]
-    elif not run.errors:
-        # Windows has no signals, and gives a crash a code.
-        lines = [f"The work ended with code {run.returncode}. Add --verbose to see dbt's log."]
-    else:
-        reasons = [printable(error.splitlines()[-1].strip()) for error in run.errors if error]
-        lines = [*list(dict.fromkeys(reasons))[:MOST_SHOWN_A_CHECK], "Add --verbose to see dbt's log."]
-    click.echo("\n".join(lines), err=True)
 
 
 def _print_findings(findings: Sequence[Row], most_a_check: int = MOST_SHOWN_A_CHECK) -> int:

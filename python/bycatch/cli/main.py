@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from bycatch import __version__
-from bycatch.cli.project import DEFAULT_EXAMPLE, example_names, python_problem
+from bycatch.api.location import DEFAULT_EXAMPLE, example_names, python_problem
 from bycatch.console import decoded, prepare_output
 
 INTERRUPTED = 130

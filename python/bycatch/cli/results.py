@@ -9,20 +9,15 @@ import click
 import duckdb
 from duckdb import DuckDBPyConnection
 
+from bycatch.api.results import connect, database_in
 from bycatch.cli.tables import print_csv, print_table
-from bycatch.publish.workspace import DATABASE, read_ending
 
 
 @contextmanager
 def opened(output: Path) -> Iterator[DuckDBPyConnection]:
-    path = output if output.is_file() else output / DATABASE
-    if not path.is_file():
-        raise click.ClickException(
-            f"There is no {path}. Build a study first, or name the folder of its results."
-        )
+    path = database_in(output)
     try:
-        config: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
-        with duckdb.connect(path.absolute(), read_only=True, config=config) as database:
+        with connect(path) as database:
             yield database
     except (duckdb.Error, RuntimeError) as error:
         if "Query interrupted" in str(error):
@@ -40,7 +35,3 @@ def print_query(output: Path, sql: str, as_csv: bool) -> None:
             print_csv(headers, chain.from_iterable(iter(lambda: result.fetchmany(10_000), [])))
         else:
             print_table(headers, result.fetchall())
-
-
-def print_headline(output: Path) -> None:
-    click.echo(read_ending(output))

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from bycatch.api.location import EXAMPLES
 from bycatch.cli.json_schema import SCHEMA_FILE, schema_text
-from bycatch.cli.project import EXAMPLES
 from bycatch.console import command_line, printable
 from bycatch.phrases import plural
 from bycatch.study.load import FILL_IN, STUDY_FILE

@@ -90,4 +90,4 @@ class Method(Generic[Keys]):
         """The method's columns in `study.analyses`. `family` is the name of its package."""
         names = ("label", "citation", "is_model", "observed_rate", "corrects_for_coverage")
         traits = {name: getattr(self, name) for name in (*names, "covers_observed_catch")}
-        return traits | {"family": self.keys.__module__.split(".")[-2]}
+        return traits | {"family": self.keys.package()}

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from bycatch.console import printable
+from bycatch.findings import FINDING_COLUMNS
 from bycatch.phrases import plural
 from bycatch.sql import Row
 
 _PLACE = ("file", "row", "column", "value")
-COLUMNS = ("severity", "check", *_PLACE, "message", "analysis", "species", "occurrences")
 MOST_ERRORS_SHOWN = 8
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -29,8 +29,10 @@ def as_spreadsheet_text(cell: Any) -> Any:
 def write_findings(findings: Sequence[Row], path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(COLUMNS)
-        writer.writerows([as_spreadsheet_text(finding.get(name)) for name in COLUMNS] for finding in findings)
+        writer.writerow(FINDING_COLUMNS)
+        writer.writerows(
+            [as_spreadsheet_text(finding.get(name)) for name in FINDING_COLUMNS] for finding in findings
+        )
     mark_for_excel(path)
 
 

@@ -20,8 +20,8 @@ from bycatch.outputs.tables.csv_files import write_csv_files
 from bycatch.outputs.tables.geojson import write_geojson
 from bycatch.outputs.tables.workbook import workbook_sheets
 from bycatch.publish.workspace import ENDING
-from bycatch.stats.workers import call_aside
 from bycatch.study.schema import Study
+from bycatch.workers import call_by_name
 
 
 def write_documents(
@@ -47,11 +47,11 @@ def write_documents(
 
 
 def _write_workbook(results: Results, folder: Path) -> None:
-    (folder / "results.xlsx").write_bytes(call_aside(f"{EXCEL}:as_excel", *workbook_sheets(results)))
+    (folder / "results.xlsx").write_bytes(call_by_name(f"{EXCEL}:as_excel", *workbook_sheets(results)))
 
 
 def _write_paper(title: str, blocks: Sequence[Block], folder: Path) -> None:
-    (folder / "results.docx").write_bytes(call_aside(f"{WORD}:as_word", title, blocks))
+    (folder / "results.docx").write_bytes(call_by_name(f"{WORD}:as_word", title, blocks))
 
 
 def _write_tables(results: Results, folder: Path) -> None:

@@ -1,5 +1,6 @@
 """Ends a build: always the findings, and the results only if every model and error test passed."""
 
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from bycatch.display.results import Described
 from bycatch.inputs import matching_files
 from bycatch.outputs.findings_file import Row, is_users_own, summarise, write_findings
 from bycatch.publish.database import finish_database, start_database
+from bycatch.publish.needs import ONLY_WITH
 from bycatch.publish.notices import remove_spare_findings, replace_findings
 from bycatch.publish.remedies import remedy_for
 from bycatch.publish.workspace import (
@@ -37,6 +39,17 @@ class Run:
 
     nodes: list[dict[str, Any]]
     results: dict[str, tuple[str, str | None]]
+    # The selectors of the nodes that the study does not need.
+    unneeded: Collection[str] = ()
+
+    @property
+    def required(self) -> list[dict[str, Any]]:
+        return [
+            node
+            for node in self.nodes
+            if _can_stop_a_build(node)
+            and ONLY_WITH + node["config"]["meta"].get("only_with", "") not in self.unneeded
+        ]
 
     def status(self, node: dict[str, Any]) -> str:
         return self.results.get(node["unique_id"], ("not run", None))[0]
@@ -54,11 +67,11 @@ class Run:
 
     @property
     def is_partial(self) -> bool:
-        return any(node["unique_id"] not in self.results for node in self.nodes if _is_required(node))
+        return any(node["unique_id"] not in self.results for node in self.required)
 
     @property
     def is_whole(self) -> bool:
-        return all(self.status(node) in PASSED for node in self.nodes if _is_required(node))
+        return all(self.status(node) in PASSED for node in self.required)
 
     @property
     def published_models(self) -> list[Described]:
@@ -122,7 +135,7 @@ def finish(session: DuckDBPyConnection, workspace: Workspace, location: Path, ru
     return Outcome("\n".join(filter(None, lines)), failure, findings, listing)
 
 
-def _is_required(node: dict[str, Any]) -> bool:
+def _can_stop_a_build(node: dict[str, Any]) -> bool:
     if node["resource_type"] == "test":
         return str(node["config"]["severity"]).lower() == "error"
     return node["resource_type"] in ("model", "seed") and node["config"]["materialized"] != "ephemeral"

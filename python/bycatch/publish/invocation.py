@@ -1,11 +1,12 @@
 """What a dbt command asks for, which decides whether the working database is started afresh."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Self
 
 # The default in selectors.yml.
 WHOLE_SELECTOR = "study"
-_NARROWING = ("SELECT", "EXCLUDE", "RESOURCE_TYPES", "EXCLUDE_RESOURCE_TYPES")
+_NARROWING = ("SELECT", "RESOURCE_TYPES", "EXCLUDE_RESOURCE_TYPES")
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,13 @@ class Invocation:
     thinning: str | None
 
     @classmethod
-    def of(cls, flags: Any) -> Self:
+    def of(cls, flags: Any, unneeded: Collection[str]) -> Self:
+        """A build is still whole if it excludes only the `unneeded` selectors."""
         # A retry takes on the flags of the command that it repeats, all but the command line.
         words = str(getattr(flags, "INVOCATION_COMMAND", "")).split()
         is_retry = next((word for word in words if word in ("retry", flags.WHICH)), None) == "retry"
         is_narrowed = any(getattr(flags, name, None) for name in _NARROWING)
+        is_narrowed |= not set(getattr(flags, "EXCLUDE", None) or ()) <= set(unneeded)
         is_narrowed |= getattr(flags, "SELECTOR", None) not in (None, WHOLE_SELECTOR)
         thinning = [f"--{name.lower()}" for name in ("EMPTY", "SAMPLE") if getattr(flags, name, None)]
         return cls(

@@ -5,9 +5,7 @@ import gc
 import os
 import sys
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
-from threading import Thread
 from typing import Any
 
 from dbt.adapters.duckdb.plugins import BasePlugin
@@ -19,12 +17,14 @@ from duckdb import DuckDBPyConnection
 
 from bycatch.publish.finish import Run, finish, input_paths
 from bycatch.publish.invocation import Invocation
+from bycatch.publish.needs import start_workers, unneeded_nodes, valid_study
 from bycatch.publish.notices import show_progress, tell_command
 from bycatch.publish.remedies import remedy_for
 from bycatch.publish.retrying import CannotRetry, Progress
 from bycatch.publish.workspace import DATABASE, Workspace
 from bycatch.sql import literal
-from bycatch.study.load import InvalidStudy, load_study, study_path
+from bycatch.study.load import study_path
+from bycatch.study.schema import Study
 
 DEFAULT_STUDY = "examples/hammerhead_gillnet"
 DEFAULT_OUTPUT = "results"
@@ -47,13 +47,17 @@ class Plugin(BasePlugin):
             )
         show_progress()
         _collect_garbage_rarely()
-        invocation = self._invocation = Invocation.of(flags)
+        study = valid_study(self._study)
+        self._unneeded = unneeded_nodes(study)
+        invocation = self._invocation = Invocation.of(flags, self._unneeded)
         if invocation.makes_models and invocation.thinning:
             raise DbtRuntimeError(
                 f"{invocation.thinning} would estimate from only part of the data, so nothing was built. "
                 "Leave it out. For a quick trial, use `bycatch check`."
             )
-        inputs = _inputs(self._study) if invocation.makes_models else []
+        if study and invocation.is_whole_build:
+            start_workers(study)
+        inputs = _inputs(study, self._study) if invocation.makes_models else []
         try:
             self._workspace.claim(start_afresh=invocation.is_whole_build)
             if invocation.makes_models:
@@ -82,9 +86,6 @@ class Plugin(BasePlugin):
 
     def configure_cursor(self, cursor: DuckDBPyConnection) -> None:
         model = get_node_info().get("node_path", "")
-        if self._invocation.is_whole_build and model.endswith("input_findings.sql"):
-            # Python is idle during this long query, and the fits that wait for it all need pandas.
-            Thread(target=import_module, args=["pandas"]).start()
         # Each model has a cursor of its own, and only Python models read these.
         if model.endswith(".sql"):
             return
@@ -101,7 +102,7 @@ class Plugin(BasePlugin):
 
     def store(self, target_config: TargetConfig) -> None:
         """Called by the `finish_build` macro, with what dbt knows of the run."""
-        run = self._progress.add(Run(**target_config.config))
+        run = self._progress.add(Run(**target_config.config, unneeded=self._unneeded))
         outcome = finish(self._connection.cursor(), self._workspace, self._study, run)
         tell_command(findings=outcome.findings, listing=outcome.listing)
         # dbt prints its own tally after the last hook, and the summary should be the last thing seen.
@@ -116,12 +117,9 @@ def _folder(config: dict[str, Any], key: str, default: Path) -> Path:
     return (Path(named).expanduser() if named else default).absolute()
 
 
-def _inputs(location: Path) -> list[tuple[str, int, int]]:
+def _inputs(study: Study | None, location: Path) -> list[tuple[str, int, int]]:
     """The name, size and time of change of each of the study's files."""
-    try:
-        files = input_paths(load_study(location), location)
-    except InvalidStudy:
-        files = [study_path(location)]
+    files = input_paths(study, location) if study else [study_path(location)]
     found = []
     for file in files:
         # The build reports a file that is missing or may not be read.

@@ -56,7 +56,7 @@ class Analysis(Section):
     is_default: ClassVar[bool] = False
     # Whether the method is a model of the animals that were counted, and so cannot take raised amounts.
     needs_counts: ClassVar[bool] = False
-    # The module that its worker processes need. The command has them import it while dbt starts.
+    # The module that its worker processes need. They import it while dbt starts.
     worker_module: ClassVar[str | None] = None
     # What to say to an analysis that is given `clusters`, if its method has no such key.
     why_no_clusters: ClassVar[str] = (
@@ -69,6 +69,11 @@ class Analysis(Section):
     """Species and groups to analyse. The default is all of them."""
 
     _variables: Variables = PrivateAttr(Variables())
+
+    @classmethod
+    def package(cls) -> str:
+        """The name of its package under `methods`."""
+        return cls.__module__.split(".")[-2]
 
     def place_in(self, variables: Variables) -> None:
         self._variables = variables

@@ -39,7 +39,7 @@ def _closed_ranges(given: Any) -> Any:
 Catch = Annotated[
     Annotated[LongCatch, Tag("<long>")] | Annotated[WideCatch, Tag("<wide>")], Discriminator(_shape_of_catch)
 ]
-_KEYS = tuple(
+KEYS = tuple(
     keys
     for module in of_each_method("keys")
     for keys in vars(module).values()
@@ -51,7 +51,7 @@ _KEYS = tuple(
 if TYPE_CHECKING:
     AnyAnalysis = HaulAnalysis | DerivedAnalysis
 else:
-    AnyAnalysis = Annotated[reduce(or_, _KEYS), Field(discriminator="method")]
+    AnyAnalysis = Annotated[reduce(or_, KEYS), Field(discriminator="method")]
 Keys = TypeVar("Keys", bound=Analysis)
 _OpenRange = tuple[Year | None, Year | None]
 RecordedYears = Annotated[

@@ -48,9 +48,8 @@ def software_key(project: Path) -> str:
             Path(bycatch.__file__).parent,
             project / "models",
             project / "macros",
-            project / "seeds",
         )
-        for path in sorted(files_under(folder, ".py", ".sql", ".csv"))
+        for path in sorted(files_under(folder, ".py", ".sql"))
     ]
     libraries = {path.name for folder in sys.path for path in Path(folder).glob("*.dist-info")}
     return digest(code, sorted(libraries), sys.version, platform.machine(), os.cpu_count())

@@ -1,23 +1,24 @@
 """How a Python model hands its results to SQL: several named results, stacked in one typed table."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any
-
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from bycatch.findings import Finding
 from bycatch.sql import identifier, literal
 from bycatch.study.schema import Study
 
 if TYPE_CHECKING:
-    # A check of clean files needs no pandas, which is slow to import.
+    # A mistake in a file is reported without pandas, and the library runs without DuckDB.
     import pandas as pd
+    from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 # A finding's fields carry a prefix, so that they cannot clash with the columns of other results.
 _NOT_TEXT = {"row": "bigint", "stands_for": "bigint", "years": "integer[]"}
-FINDING_COLUMNS = {f"finding_{field.name}": _NOT_TEXT.get(field.name, "varchar") for field in fields(Finding)}
+_OF_FINDINGS = {f"finding_{field.name}": _NOT_TEXT.get(field.name, "varchar") for field in fields(Finding)}
 
 # What every fitted bycatch method returns: `annual` rows and `stratum` rows, and those of `draws.Asked`.
 BYCATCH_COLUMNS = {
@@ -43,7 +44,7 @@ BYCATCH_COLUMNS = {
 def stack(
     session: DuckDBPyConnection,
     columns: Mapping[str, str],
-    results: Mapping[str, "pd.DataFrame | list[dict[str, Any]]"],
+    results: Mapping[str, pd.DataFrame | list[dict[str, Any]]],
     findings: Iterable[Finding] = (),
 ) -> DuckDBPyRelation:
     """One relation with `result` and every one of `columns` (name: SQL type), even when nothing was fitted.
@@ -51,7 +52,7 @@ def stack(
     A frame, or a short list of like rows, may hold any of the columns. The rest are NULL, as is NaN in a
     frame. Findings become result `finding`.
     """
-    types = {**columns, **FINDING_COLUMNS}
+    types = {**columns, **_OF_FINDINGS}
     found = [{f"finding_{name}": value for name, value in asdict(each).items()} for each in findings]
     blank = ", ".join(f"null::{kind} as {identifier(name)}" for name, kind in types.items())
     selects = [f"select null::varchar as result, {blank} where false"]

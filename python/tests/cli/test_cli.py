@@ -20,8 +20,8 @@ from click.testing import CliRunner
 from filelock import FileLock
 
 from bycatch import __version__
+from bycatch.api.location import EXAMPLES, example_names
 from bycatch.cli.main import main
-from bycatch.cli.project import EXAMPLES, example_names
 from bycatch.study.load import InvalidStudy, load_study
 
 COMMAND = [sys.executable, "-m", "bycatch.cli"]
@@ -72,7 +72,7 @@ def test_help_and_version_load_nothing_heavy():
 
 
 def test_a_python_that_is_too_new_is_refused_with_the_remedy(tmp_path, monkeypatch):
-    monkeypatch.setattr("bycatch.cli.project.sys", SimpleNamespace(version_info=(3, 14, 0)))
+    monkeypatch.setattr("bycatch.api.location.sys", SimpleNamespace(version_info=(3, 14, 0)))
     result = run("init", tmp_path)
     assert result.exit_code == 1 and "`--python 3.13`" in result.stderr
     assert not any(tmp_path.iterdir())

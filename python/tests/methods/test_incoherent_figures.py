@@ -22,7 +22,7 @@ BROKEN = """
 def built(tmp_path_factory):
     folder, random = tmp_path_factory.mktemp("incoherent"), np.random.default_rng(3)
     project = folder / "project"
-    for name in ("macros", "models", "seeds", "tests"):
+    for name in ("macros", "models", "tests"):
         shutil.copytree(ROOT / name, project / name)
     for file in ROOT.glob("*.yml"):
         shutil.copy(file, project)

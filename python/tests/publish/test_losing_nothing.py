@@ -3,16 +3,13 @@
 import shutil
 import signal
 import subprocess
-from functools import partial
 
-import building
 import duckdb
 import pytest
-from building import DBT, ROOT, Build, build, dbt_environment, write_study
+from building import DBT, ROOT, Build, build, dbt_environment, run_dbt, write_study
 
 pytestmark = pytest.mark.slow
 
-run_dbt = partial(building.run_dbt, is_plain=True)
 STUDY = """
 hauls: {file: hauls.csv, year: year}
 catch: {columns: {shark: sharks}}

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bycatch.disclosure import sums as module
-from bycatch.disclosure.sums import Threshold, KnownSums
+from bycatch.disclosure.sums import KnownSums, Threshold
 
 
 def system(vessels, min_vessels=3, known=()):

@@ -9,19 +9,21 @@ from dataclasses import replace
 import duckdb
 import pandas as pd
 import pytest
-from building import ROOT, build, features, run_dbt, wrongly_skipped
+from building import ROOT, build, run_dbt, wrongly_skipped
 from click.testing import CliRunner
 from published import differences
 
 from bycatch.cli.main import main
+from bycatch.publish.needs import features
 from bycatch.study.consistency import RESERVED_NAMES
+from bycatch.study.load import load_study
 
 EXAMPLE = ROOT / "examples" / "hammerhead_gillnet"
 
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    return build("", tmp_path_factory.mktemp("example"), is_plain=True)
+    return build("", tmp_path_factory.mktemp("example"))
 
 
 # From the discard tables of SEDAR77-DW-38, whose bounds come from rounded discards.
@@ -82,7 +84,9 @@ def test_the_command_skips_models_and_publishes_exactly_what_dbt_does(built, tmp
 
 
 def test_each_only_with_names_a_feature_and_a_false_one_is_caught(built):
-    assert {meta["only_with"] for meta, _ in built.models.values() if "only_with" in meta} == set(features())
+    assert {meta["only_with"] for meta, _ in built.models.values() if "only_with" in meta} <= set(
+        features(load_study(ROOT / "examples" / "hammerhead_gillnet"))
+    )
     models = {"int_cells": ({"only_with": "bayesian"}, built.models["int_cells"][1])}
     assert wrongly_skipped(replace(built, models=models)) == ["int_cells"]
 

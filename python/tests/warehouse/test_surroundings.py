@@ -19,7 +19,6 @@ from bycatch.outputs.findings_file import write_findings
 from bycatch.publish.finish import Run, finish
 from bycatch.publish.invocation import Invocation
 from bycatch.publish.workspace import Workspace
-from bycatch.stats.workers import Workers
 from bycatch.study.source import Source
 
 
@@ -30,6 +29,7 @@ from bycatch.study.source import Source
         ({"SELECTOR": "study"}, True),
         ({"INVOCATION_COMMAND": "dbt build --vars {study: retry }"}, True),
         ({"INVOCATION_COMMAND": "dbt --quiet retry"}, False),
+        ({"EXCLUDE": ("tag:unneeded",)}, True),
         ({"SELECT": ("a",)}, False),
         ({"EXCLUDE": ("a",)}, False),
         ({"SELECTOR": "mine"}, False),
@@ -39,7 +39,10 @@ from bycatch.study.source import Source
     ],
 )
 def test_only_a_whole_build_starts_the_warehouse_afresh(flags, is_whole):
-    assert Invocation.of(SimpleNamespace(**{"WHICH": "build"} | flags)).is_whole_build == is_whole
+    assert (
+        Invocation.of(SimpleNamespace(**{"WHICH": "build"} | flags), ["tag:unneeded"]).is_whole_build
+        == is_whole
+    )
 
 
 @pytest.mark.parametrize(
@@ -77,20 +80,6 @@ def test_a_csv_file_is_marked_as_utf_8_where_excel_needs_it(tmp_path, value, sta
     write_findings([{"value": value}], tmp_path / "findings.csv")
     content = (tmp_path / "findings.csv").read_bytes()
     assert content.startswith(start) and value.encode() in content
-
-
-def test_a_worker_does_not_read_its_input_during_a_call():
-    """Such a read is what hangs numpy's import on Windows. It also blocks a second, empty read."""
-    work = """
-import sys, threading, time
-time.sleep(0.2)
-reader = threading.Thread(target=sys.stdin.buffer.readinto, args=[bytearray()], daemon=True)
-reader.start()
-reader.join(5)
-assert not reader.is_alive()
-"""
-    with Workers(1) as workers:
-        assert workers.starmap(exec, [(work, {})]) == [None]
 
 
 def test_on_windows_a_child_waits_on_its_parents_handle(monkeypatch):

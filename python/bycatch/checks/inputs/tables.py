@@ -36,18 +36,24 @@ class Inputs:
         `area` and `fingerprint`, which is a hash of the whole row. N counts from 1, in the study's order.
     catch : DataFrame
         A column for each species that is analysed, with the index of the hauls.
-    headers : mapping of str to str
-        The user's name for a column, where it is not the study's. `position` names `north` and `east`.
+    headers : mapping
+        The user's name for a column, by its input and field, where it is not the study's. `position` names `north` and `east`.
     """
 
     def __init__(
-        self, study: Study, rows: Mapping[str, pd.DataFrame], catch: pd.DataFrame, headers: Mapping[str, str]
+        self,
+        study: Study,
+        rows: Mapping[str, pd.DataFrame],
+        catch: pd.DataFrame,
+        headers: Mapping[tuple[str, str], str],
     ) -> None:
         self.study, self._catch = study, catch
         covariates = {f"covariate_{at}": name for at, name in enumerate(study.covariates, start=1)}
-        names = {**self.factors, **covariates, **headers}
+        names = {**self.factors, **covariates}
         self.headers = {
-            (name, field): InputColumn(frame["file"].iloc[0], names.get(field, field))
+            (name, field): InputColumn(
+                frame["file"].iloc[0], headers.get((name, field)) or names.get(field, field)
+            )
             for name, frame in rows.items()
             for field in frame.rename(columns={"north": "position"})
             if len(frame)

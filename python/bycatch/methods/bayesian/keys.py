@@ -101,6 +101,7 @@ class Priors(Section):
 class BayesianAnalysis(BycatchAnalysis):
     """The negative binomial model of SEDAR34-WP-18."""
 
+    worker_module = "bycatch.stats.bayesian.fit"
     needs_counts = True
 
     method: Literal["bayesian"]

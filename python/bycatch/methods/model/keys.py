@@ -35,6 +35,7 @@ def _names(*terms: Iterable[Iterable[str]]) -> list[str]:
 
 
 class _ModelKeys(HaulAnalysis):
+    worker_module = "bycatch.methods.model.series"
     why_no_clusters = (
         "a model always allows for the trips that `hauls.trip` names. Remove this key, and for vessels use "
         "`random: [trip, vessel]`."

@@ -9,6 +9,7 @@ class RecommendedAnalysis(BycatchAnalysis):
     """The project's own estimator, which needs no tuning."""
 
     is_default = True
+    worker_module = "bycatch.stats.recommended.estimate"
     why_no_clusters = (
         "`recommended` allows for trips by itself, wherever `hauls.trip` names them, and not for vessels. "
         "For trips, remove the key. For vessels, use `method: ratio`."

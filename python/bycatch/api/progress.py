@@ -10,7 +10,7 @@ from typing import Self
 
 import click
 
-from bycatch.cli.tables import printable
+from bycatch.console import printable
 
 # By folder under models/, in the order of the work.
 _STAGES = {

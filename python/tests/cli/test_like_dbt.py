@@ -1,14 +1,11 @@
 """What the command leaves out changes nothing that it gives. `test_example.py` compares two whole builds."""
 
-from types import SimpleNamespace
-
 import pytest
 from building import ROOT, build, run_dbt, write_study
 from click.testing import CliRunner
 from published import differences
 
 from bycatch.cli.main import main
-from bycatch.cli.shortcuts.kept import Kept
 
 STUDY = """
 hauls: {file: tows.csv, id: tow, year: year}
@@ -51,43 +48,11 @@ def test_early_mistakes_are_worded_as_by_dbt_and_need_no_dbt(tmp_path, monkeypat
     assert "code 7" in command("build", folder, "-o", tmp_path / "early").stderr
 
 
-@pytest.mark.parametrize(
-    "sql",
-    [
-        "select * from b",
-        "-- with a remark\n/* with\nanother */ WITH c as (from b) select * from c",
-        "with recursive c (n) as (from b union all select n + 1 from c where n < 4) select max(n) from c",
-        "with recursive_rows as (from b) select * from recursive_rows",
-        "(with c as (from b) select * from c) union all select * from a",
-    ],
-)
-def test_ephemeral_models_are_joined_as_dbt_joins_them(sql):
-    import duckdb
-    from dbt.compilation import inject_ctes_into_sql
-
-    from bycatch.cli.shortcuts.compiling import with_ctes
-
-    ctes = [SimpleNamespace(sql=" a as (select 1 as n)"), SimpleNamespace(sql=" b as (select n + 1 from a)")]
-    own, dbts = (duckdb.sql(join(sql, ctes)).fetchall() for join in (with_ctes, inject_ctes_into_sql))
-    assert own == dbts != []
-
-
-def test_what_is_kept_serves_the_next_run_unless_it_is_damaged(tmp_path):
-    first = Kept(path := tmp_path / "kept")
-    assert first.get(b"key", lambda: "first") == "first"
-    first.save()
-    assert Kept(path).get(b"key", lambda: "second") == "first"
-    path.write_bytes(path.read_bytes()[:-3])
-    assert Kept(path).get(b"key", lambda: "third") == "third"
-
-
 @pytest.mark.slow
 def test_a_skipped_mart_follows_the_studys_factors(tmp_path):
-    # The second build skips the Python models too, by way of dbt's own materialization.
-    for factors, options in (("[area]", []), ("[depth, area]", ["-vv"])):
-        folder = write_study(tmp_path / "study", f"{STUDY}factors: {factors}\n", tows=TOWS, fleet=FLEET)
-        assert command("build", folder, "-o", tmp_path / "skipping", *options).exit_code == 0
-    assert differences(tmp_path / "skipping", build(folder, tmp_path / "whole", is_plain=True).output) == []
+    folder = write_study(tmp_path / "study", f"{STUDY}factors: [depth, area]\n", tows=TOWS, fleet=FLEET)
+    assert command("build", folder, "-o", tmp_path / "skipping", "-vv").exit_code == 0
+    assert differences(tmp_path / "skipping", build(folder, tmp_path / "whole").output) == []
 
 
 @pytest.mark.slow
@@ -95,34 +60,7 @@ def test_a_skipped_mart_follows_the_studys_factors(tmp_path):
 def test_the_command_publishes_what_dbt_does(tmp_path, example):
     folder = ROOT / "examples" / example
     assert command("build", folder, "-o", tmp_path / "skipping").exit_code == 0
-    assert differences(tmp_path / "skipping", build(folder, tmp_path / "whole", is_plain=True).output) == []
-
-
-def test_the_kept_parse_serves_until_a_file_of_the_project_changes(tmp_path, monkeypatch):
-    from dbt.cli.main import dbtRunner
-    from dbt.contracts.graph.manifest import Manifest
-
-    from bycatch.cli.shortcuts.parsing import parsed_project
-
-    model, kept = tmp_path / "models" / "one.sql", tmp_path / "kept"
-    model.parent.mkdir()
-    parses = iter(range(9))
-
-    def parse(*_):
-        manifest = Manifest(unit_tests={"parse": next(parses)})
-        manifest.child_map = {}
-        return SimpleNamespace(result=manifest)
-
-    def parse_used():
-        return parsed_project(tmp_path, kept).unit_tests["parse"]
-
-    monkeypatch.setattr(dbtRunner, "invoke", parse)
-    model.write_text("select 1")
-    assert [parse_used(), parse_used()] == [0, 0]
-    model.write_text("select 2")
-    assert [parse_used(), parse_used()] == [1, 1]
-    kept.write_bytes(kept.read_bytes()[:-5])
-    assert parse_used() == 2
+    assert differences(tmp_path / "skipping", build(folder, tmp_path / "whole").output) == []
 
 
 @pytest.mark.slow

@@ -9,49 +9,74 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from importlib import import_module
 from pathlib import Path
 
 import click
 
 from bycatch import __version__
-from bycatch.cli.progress import Progress
-from bycatch.cli.project import PROJECT
-from bycatch.cli.shortcuts.kept import KEPT, PARSED
+from bycatch.api.location import PROJECT
+from bycatch.api.progress import Progress
+from bycatch.console import printable
 from bycatch.lifeline import as_parent
-from bycatch.outputs.findings_file import Row
+from bycatch.outputs.findings_file import Row, summarise
 
-# What a run leaves for the next. Of a study they hold only the names of columns.
-_KEPT = ("partial_parse.msgpack", PARSED, KEPT)
+# dbt's parse of the project, which a run leaves for the next. It holds nothing of a study.
+_PARSED = "partial_parse.msgpack"
 _OUTCOME = "outcome.json"
 _SECONDS_TO_STOP = 3
+MOST_REASONS = 5
 
 
 @dataclass
 class DbtRun:
     returncode: int = 1
     errors: list[str] = field(default_factory=list)
-    # None unless the run reached its last step.
-    findings: list[Row] | None = None
-    listing: str = ""
+    findings: list[Row] = field(default_factory=list)
+    # The sentence that says which file lists the findings. It is None unless the run reached its last step.
+    listing: str | None = None
     # False if the run stopped before dbt started.
     has_tables: bool = True
 
+    @property
+    def has_errors(self) -> bool:
+        return any(finding["severity"] == "error" for finding in self.findings)
 
-def run_dbt(arguments: Sequence[str], study: Path, output: Path, verbose: int, then: str) -> DbtRun:
-    """`then` is a module that the command needs afterwards, and imports while dbt starts."""
+    @property
+    def failure(self) -> str:
+        """Why the run failed, or nothing if it did not."""
+        if self.has_errors:
+            return "\n".join([*summarise(self.findings), printable(self.listing or "")])
+        if self.returncode == 0 and self.listing is not None:
+            return ""
+        if self.returncode < 0:
+            return (
+                f"The work was killed by signal {-self.returncode}. The machine may have run out of memory."
+            )
+        reasons = dict.fromkeys(printable(error.splitlines()[-1].strip()) for error in self.errors if error)
+        # Windows has no signals, and gives a crash a code.
+        lines = list(reasons)[:MOST_REASONS] or [f"The work ended with code {self.returncode}."]
+        return "\n".join([*lines, "Add --verbose to the command to see dbt's log."])
+
+
+def run_dbt(
+    arguments: Sequence[str],
+    study: Path,
+    output: Path,
+    verbose: int = 0,
+    environment: Mapping[str, str] | None = None,
+) -> DbtRun:
     # Windows cannot delete a file that a virus scanner is still reading.
     temporary = tempfile.TemporaryDirectory(prefix="bycatch-", ignore_cleanup_errors=True)
     with temporary as private, Progress(quiet=verbose > 0) as progress:
         work = Path(private)
-        restore_kept(work)
+        restore_parse(work)
         with subprocess.Popen(
             # -P keeps the files of the working folder from being imported.
-            [sys.executable, "-P", "-m", "bycatch.cli.dbt_child", *arguments],
-            env=_environment(study, output, work, verbose),
+            [sys.executable, "-P", "-m", "bycatch.api.dbt_process", *arguments],
+            env=_environment(study, output, work, verbose) | dict(environment or {}),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -60,14 +85,13 @@ def run_dbt(arguments: Sequence[str], study: Path, output: Path, verbose: int, t
         ) as process:
             assert process.stdout
             try:
-                import_module(then)
                 errors = _follow(process.stdout, progress, verbose)
                 process.wait()
             except BaseException:
                 _stop(process)
                 raise
         if process.returncode in (0, 1):
-            keep(work)
+            keep_parse(work)
         try:
             outcome = json.loads((work / _OUTCOME).read_bytes())
         except (OSError, ValueError):
@@ -84,7 +108,6 @@ def _environment(study: Path, output: Path, work: Path, verbose: int) -> dict[st
         "BYCATCH_STUDY": str(study.expanduser().absolute()),
         "BYCATCH_OUTPUT": str(output.expanduser().absolute()),
         "BYCATCH_OUTCOME": str(work / _OUTCOME),
-        "BYCATCH_VERBOSE": str(verbose),
         "DBT_PROJECT_DIR": str(PROJECT),
         "DBT_PROFILES_DIR": str(PROJECT),
         "DBT_TARGET_PATH": str(work),
@@ -139,19 +162,16 @@ def _cache() -> Path:
     return Path(folder, "bycatch", f"{__version__}-{installation}")
 
 
-def restore_kept(work: Path) -> None:
-    for name in _KEPT:
-        with suppress(OSError, RuntimeError):
-            shutil.copy2(_cache() / name, work / name)
+def restore_parse(work: Path) -> None:
+    with suppress(OSError, RuntimeError):
+        shutil.copy2(_cache() / _PARSED, work)
 
 
-def keep(work: Path) -> None:
+def keep_parse(work: Path) -> None:
     """It only saves time, so a home folder that cannot be written is no error."""
-    for name in _KEPT:
-        with suppress(OSError, RuntimeError):
-            cache = _cache()
-            if (cache / name).exists() and filecmp.cmp(cache / name, work / name):
-                continue
-            cache.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=cache) as drafts:
-                Path(shutil.copy(work / name, drafts)).replace(cache / name)
+    with suppress(OSError, RuntimeError):
+        kept = _cache() / _PARSED
+        if not (kept.exists() and filecmp.cmp(kept, work / _PARSED)):
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=kept.parent) as drafts:
+                Path(shutil.copy(work / _PARSED, drafts)).replace(kept)
