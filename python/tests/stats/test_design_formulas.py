@@ -39,6 +39,16 @@ def test_short_hauls_are_taken_as_watched_in_part_only_beyond_three_sds(cells, i
     assert share.tolist() == [0.25 if is_in_part and one_year else 0.5] * cells
 
 
+@pytest.mark.parametrize(("fleet_effort", "is_in_part"), [(60.0, False), (1000.0, True)])
+def test_hauls_that_are_alike_by_luck_take_the_cv_of_all_cells(fleet_effort, is_in_part):
+    # The squared CVs are 0 and 1/2, so together 1/4. Two of 4 hauls have an SD of √(2 × 1/2 × 1/4) = 1/2,
+    # and must fall 1.5 mean hauls short. Here they fall 2 − 4 × 8/effort short.
+    sums = stacked([(1, 4), (1, 4)], [(1, 1), (1, 3)])
+    efforts = np.array([fleet_effort, 8])
+    _, found = seen_shares(sums, np.full(2, 4.0), efforts, np.zeros(2, int), np.arange(2))
+    assert found.tolist() == [is_in_part, False]
+
+
 def test_the_shape_is_scipys_and_its_errors_are_the_tabled_ones():
     logs = np.array([0.0, 1, 1, 2, 7, 3])
     sums = np.array([[6], [logs.mean()], [6 * logs.var()], [sum(logs**3)], [sum(logs**4)]])

@@ -318,7 +318,7 @@ class Checks:
 
 
 def _groups(frame: pd.DataFrame, *keys: str) -> Iterator[tuple[Any, list[Any]]]:
-    """The rows that have each value of the keys. For many small groups, this is far quicker than `groupby`."""
+    """The rows that have each value of the keys. For many small groups, it is far quicker than `groupby`."""
     groups = defaultdict(list)
     for row in frame.itertuples(index=False) if len(frame) else ():
         groups[tuple(getattr(row, key) for key in keys)].append(row)

@@ -148,6 +148,15 @@ def test_satterthwaites_degrees_of_freedom_are_rounded_down():
     assert year.ci_upper == pytest.approx(400 + T[2] * 100 * sqrt(7 / 3))
 
 
+@BOTH_LAYOUTS
+def test_strata_that_share_two_vessels_have_one_degree_of_freedom(layout):
+    # The first has its own pool, and the second borrows a wider one that holds the same two vessels.
+    hauls = {"catch": [1, 3, 5, 1], "stratum_id": [1, 1, 1, 2], "cluster_id": [1, 1, 2, 1]}
+    keys = {"clusters": "vessel", "borrow": {"min_hauls": 2, "steps": ["area"]}}
+    year = first_year(hauls, TWO | {"fleet_effort": 100.0}, layout=layout, **keys)
+    assert year.degrees_of_freedom == 1
+
+
 def test_a_known_error_of_effort_as_large_as_the_rates_quadruples_the_degrees_of_freedom():
     se = 100 * sqrt(BY_VESSELS)
     year = first_year(VESSELS, ONE | {"fleet_effort_se": se / 3}, clusters="vessel")
@@ -174,6 +183,10 @@ def test_only_the_ratio_of_a_stratums_own_hauls_takes_the_finite_population_corr
     results = fitted({"catch": [1, 3]}, {"fleet_effort": [8.0], "fleet_hauls": 8}, **keys).results
     assert results["annual"].se.item() == pytest.approx(8 * sqrt(left))
     assert results["cell"].rate_se.item() ** 2 == pytest.approx(1 if "method" in keys else 3 / 4)
+
+
+def test_more_hauls_than_were_fished_earn_no_correction():
+    assert first_year({"catch": [1, 3]}, {"fleet_effort": [8.0], "fleet_hauls": 1}).se == pytest.approx(8)
 
 
 def test_one_haul_takes_no_correction_and_hauls_watched_in_part_take_that_of_their_effort():
@@ -211,8 +224,9 @@ def test_a_stratum_takes_the_first_pool_that_is_large_enough_or_else_the_first_o
     assert (values["pool_too_small"], values["unobserved_year"]) == ("1", "2009")
 
 
-def test_averaged_years_have_the_variance_of_a_mean_of_their_rates():
-    year = first_year({"catch": [0, 2, 2, 6], "year": [2000, 2000, 2001, 2002]}, ONE, years="averaged")
+@pytest.mark.parametrize("study", [None, {"hauls": {"weight": "w"}}])
+def test_averaged_years_have_the_variance_of_a_mean_of_their_rates(study):
+    year = first_year({"catch": [0, 2, 2, 6], "year": [2000, 2000, 2001, 2002]}, ONE, study, years="averaged")
     assert [year.estimate, year.se] == pytest.approx([300, 100 * sqrt((4 + 1 + 9) / 2 / 3)])
 
 
@@ -257,12 +271,12 @@ def test_a_subtotal_takes_its_part_of_each_stratums_effort():
     assert found.se.tolist() == pytest.approx([sqrt(30**2 + 20**2), sqrt(70**2 + 24**2)])
 
 
-def with_shares(own, fleet=ONE):
+def with_shares(own, fleet=ONE, **keys):
     """The first hauls identify 2 animals each, of which `own` are rays. The last has 6 unidentified."""
     sources = pd.DataFrame({"share_id": 99, "cluster_id": range(len(own)), "own": own, "identified": 2})
     more = {"share_clusters": sources, "shared_cells": frame({"share_id": [99], "by_catch": 6, "by_rate": 6})}
     study = {"unidentified": {"flat": ["ray", "skate"]}}
-    return fitted({"catch": [*own, 6 * sum(own) / 2 / len(own)]}, fleet, study, more=more).results
+    return fitted({"catch": [*own, 6 * sum(own) / 2 / len(own)]}, fleet, study, more=more, **keys).results
 
 
 @pytest.mark.parametrize(("fleet_hauls", "left"), [(np.nan, 1), (4, 1 / 4)])
@@ -279,6 +293,11 @@ def test_a_share_errs_through_the_hauls_that_identify(fleet_hauls, left):
 def test_a_share_from_one_haul_has_the_largest_variance_and_errs_by_itself():
     # The catches are 1 and 3, and the rate moves by 3 times a share whose variance is 1/4.
     assert with_shares([1])["annual"].se.item() == pytest.approx(100 * sqrt(1 + 9 / 4))
+
+
+def test_a_share_counts_towards_the_degrees_of_freedom():
+    # The rate has a variance of 1 from two vessels, and the share adds 9/4 from a third: (13/4)² / (97/16).
+    assert with_shares([1], clusters="vessel")["annual"].degrees_of_freedom.item() == pytest.approx(169 / 97)
 
 
 def test_a_dominant_haul_is_found_by_its_row():
