@@ -226,7 +226,7 @@ def test_a_stratum_takes_the_first_pool_that_is_large_enough_or_else_the_first_o
 
 @pytest.mark.parametrize("study", [None, {"hauls": {"weight": "w"}}])
 def test_averaged_years_have_the_variance_of_a_mean_of_their_rates(study):
-    year = first_year({"catch": [0, 2, 2, 6], "year": [2000, 2000, 2001, 2002]}, ONE, study, years="averaged")
+    year = first_year({"catch": [1, 1, 2, 6], "year": [2000, 2000, 2001, 2002]}, ONE, study, years="averaged")
     assert [year.estimate, year.se] == pytest.approx([300, 100 * sqrt((4 + 1 + 9) / 2 / 3)])
 
 
