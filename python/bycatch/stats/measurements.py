@@ -102,8 +102,7 @@ CONVERSIONS = [
 ]
 
 
-class Sample(NamedTuple):
-    # The values are sorted.
+class SortedSample(NamedTuple):
     values: Floats
     # How many independent values they are worth.
     size: float
@@ -130,7 +129,7 @@ def _outside(part: Floats, whole: Floats) -> float:
     return float(np.mean((part < whole[0]) | (part > whole[-1])))
 
 
-def conversion_between(part: Sample, whole: Sample, tests: int = 1) -> Conversion | None:
+def conversion_between(part: SortedSample, whole: SortedSample, tests: int = 1) -> Conversion | None:
     """The change of unit that would make `part` a sample of `whole`, if it is clearly none as it stands.
 
     A sample that favours one end keeps inside the whole's range and changes its shape. So a conversion must
@@ -194,13 +193,13 @@ def _is_step(one: Floats, other: Floats, by: Conversion) -> bool:
     return before >= 0.2 and distance(_converted(one, by), other) < 0.6 * before
 
 
-def pooled(samples: list[Sample]) -> Sample:
-    return Sample(
+def pooled(samples: list[SortedSample]) -> SortedSample:
+    return SortedSample(
         np.sort(np.concatenate([each.values for each in samples])), sum(each.size for each in samples)
     )
 
 
-def odd_parts(parts: list[Sample]) -> dict[int, Conversion]:
+def odd_parts(parts: list[SortedSample]) -> dict[int, Conversion]:
     """The parts of one table, such as its years, that a conversion would bring to the unit of the most.
 
     They are in order of time. A unit changes at one step, which a drift to deeper water does not.

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bycatch.stats.measurements import Sample, conversion_between, far_values, odd_parts
+from bycatch.stats.measurements import SortedSample, conversion_between, far_values, odd_parts
 
 SHAPES = {
     "even": lambda random, size: random.uniform(20, 300, size).round(),
@@ -15,7 +15,7 @@ SHAPES = {
 
 
 def sample(values):
-    return Sample(np.sort(values), len(values) / 3)
+    return SortedSample(np.sort(values), len(values) / 3)
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -12,7 +12,7 @@ from bycatch.stats.arrays import Floats, Mask
 from bycatch.stats.measurements import (
     FEWEST_PAIRS,
     Conversion,
-    Sample,
+    SortedSample,
     are_related,
     conversion_between,
     conversion_of_pairs,
@@ -76,12 +76,12 @@ class Readings:
         return str(min(self.columns["file"]))
 
     @cached_property
-    def sample(self) -> Sample:
+    def sample(self) -> SortedSample:
         size: float = len(self)
         if self.name == "hauls":
             trips = self.columns["trip"]
             size = len(np.unique(trips)) if trips.any() else size / HAULS_A_TRIP
-        return Sample(np.sort(self.values), size)
+        return SortedSample(np.sort(self.values), size)
 
     def converted(self, by: Conversion) -> "Readings":
         return replace(self, columns=self.columns | {"value": self.values * by.scale + by.offset})
