@@ -60,9 +60,9 @@ def add_up(terms: pd.DataFrame, errors_of: Callable[[pd.DataFrame], pd.DataFrame
     for sum_id in draws:
         row: Any = sums.loc[sum_id]
         draws[sum_id] = widened(draws[sum_id], row.estimate, row.variance, row.own_variance)
-        lower, upper = np.quantile(draws[sum_id], BOUNDS)
+        bounds = np.quantile(draws[sum_id], BOUNDS)
         # A species that was never caught may be absent, although its draws suppose that it is there.
-        lower, upper = lower if row.estimate else 0, max(upper, least_upper[sum_id])
+        lower, upper = bounds[0] * (row.estimate > 0), max(bounds[1], least_upper[sum_id])
         sums.loc[sum_id, ["se", "ci_lower", "ci_upper"]] = standard_error(row.se, lower, upper), lower, upper
     sums["draws"] = pd.Series([draws.get(sum_id) for sum_id in sums.index], sums.index, dtype=object)
     return sums.assign(year=sums.year.where(sums.period.isna()))[list(COLUMNS)].reset_index(drop=True)
