@@ -53,10 +53,10 @@ means as (
         analysis,
         series_id,
         year,
+        {% for measure in measures %}
+            sum(positive_hauls * mean_{{ measure }}) / nullif(sum(positive_hauls), 0) as merged_{{ measure }},
+        {% endfor %}
         stratum_id
-        {%- for measure in measures %},
-            sum(positive_hauls * mean_{{ measure }}) / nullif(sum(positive_hauls), 0) as merged_{{ measure }}
-        {%- endfor %}
     from parts
     group by all
 ),

@@ -46,6 +46,13 @@ without_se as (
     having count(subtotals.se) filter (where parts.level is not distinct from subtotals.level) = 0
 ),
 
+spans as (
+    select
+        period,
+        unnest(generate_series(first_year, last_year)) as year
+    from periods
+),
+
 gaps as (
     select
         analysis,
@@ -56,7 +63,7 @@ gaps as (
         years.estimate is null as is_missing,
         count(years.estimate) over (partition by analysis, species, disposition, spans.period) as years_estimated
     from series
-    cross join (select period, unnest(generate_series(first_year, last_year)) as year from periods) as spans
+    cross join spans
     left join years using (analysis, species, disposition, year)
     qualify is_missing or years.effort_share_estimated < 1
 )

@@ -1,14 +1,15 @@
 {{ config(meta={'only_with': 'clusters'}) }}
 
--- For `ratio` a haul's x and y are its effort and catch, times its weight, and for `mean` they are 1 and its rate, times
--- its weight. For the delta-lognormal methods x is 1 and y is 1 if it caught any, and the logs are of its rate.
+-- For `ratio` a haul's x and y are its effort and its catch, and for `mean` 1 and its rate, each times its weight.
+-- For the delta-lognormal methods x is 1, y is 1 if it caught any, and the logs are of its rate.
 --
 -- Clusters that lie wholly in one cell reach every total alike, so one row with no cluster_id stands for them all. It
 -- has their number, and the sums of the products of their sums.
 
 {% set sums = ['x', 'y', 'log_sum', 'log_squares'] %}
 {# Without weights, int_cells has the largest haul already. #}
-{% set largest = ', max(most_y) as most_y, arg_max(most_y_haul, most_y) as most_y_haul' if study_has('has_weights') == 'true' %}
+{% set is_weighted = study_has('has_weights') == 'true' %}
+{% set largest = ', max(most_y) as most_y, arg_max(most_y_haul, most_y) as most_y_haul' if is_weighted %}
 
 with analyses as (
     select * from {{ source('study', 'analyses') }}
@@ -132,13 +133,13 @@ grouped as (
         sum(is_whole_cluster::integer) as whole_clusters,
         sum(whole_x) as whole_x,
         sum(whole_x * whole_x) as whole_squares,
-        sum(is_known::integer) as clusters
-        {%- for one in sums %},
-            sum({{ one }}) as {{ one }}
-            {%- for other in sums if one <= other %},
-                sum({{ one }} * {{ other }}) as {{ one }}_times_{{ other }}
-            {%- endfor %}
-        {%- endfor %}{{ largest }}
+        {% for one in sums %}
+            sum({{ one }}) as {{ one }},
+            {% for other in sums if one <= other %}
+                sum({{ one }} * {{ other }}) as {{ one }}_times_{{ other }},
+            {% endfor %}
+        {% endfor %}
+        sum(is_known::integer) as clusters{{ largest }}
     from known
     group by series_id, cell, cluster_id
 ),
@@ -177,7 +178,7 @@ parts as (
 select
     cells.* exclude (cell),
     parts.cluster_id,
-    sum(columns('^(clusters|x|y|log_.*|.*_times_.*)$'))::double as "\1"{{ largest }}
+    sum(columns('^(clusters|x|y|log_.*|.*_times_.*)$'))::double as "\1"{{ largest }}  -- noqa: RF05
 from parts
 inner join cells using (series_id, cell)
 group by all

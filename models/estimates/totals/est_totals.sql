@@ -253,7 +253,8 @@ select
     added.* exclude (total_id),
     rates.rates,
     case
-        when coverage.is_uneven and totals.period is not null then 'its dispositions are not estimated in the same years'
+        when coverage.is_uneven and totals.period is not null
+            then 'its dispositions are not estimated in the same years'
         when added.estimate is null and list_contains(coverage.doubts, 'incoherent_figure')
             then 'the figure was not published'
         when added.estimate is null then 'there is no estimate'
