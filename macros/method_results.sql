@@ -6,7 +6,7 @@
             select * from {{ ref(model) }} where result = '{{ result }}'
         {% endfor %}
     ) as returned
-    anti join (select * from {{ ref('fit_sanity') }} where incoherence is not null) as withheld
+    anti join (select * from {{ ref('checked_figures') }} where incoherence is not null) as withheld
         on
             returned.analysis = withheld.analysis and returned.series_id = withheld.series_id
             and coalesce(returned.year = withheld.year, true)

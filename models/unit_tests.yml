@@ -131,7 +131,7 @@ unit_tests:
           - {analysis: a, year: 2000, stratum_id: 3, fleet_effort: 0}
       - input: ref('int_series')
         rows: [{analysis: a, series_id: 1}]
-      - input: ref('fit_sanity')
+      - input: ref('checked_figures')
         rows: []
       - input: ref('fit_design')
         format: sql

@@ -1,2 +1,2 @@
-select {{ described_columns('annual_bycatch') }} from {{ ref('fit_sanity') }}
+select {{ described_columns('annual_bycatch') }} from {{ ref('checked_figures') }}
 where result = 'annual'

@@ -1,6 +1,6 @@
 with fitted as ({{ method_results('bycatch', 'stratum') }}),
 
-withheld as (select * from {{ ref('fit_sanity') }} where incoherence is not null)
+withheld as (select * from {{ ref('checked_figures') }} where incoherence is not null)
 
 select
     fleet.analysis,

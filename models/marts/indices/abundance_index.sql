@@ -1,3 +1,3 @@
 select * replace ({{ doubts_as_text('doubts') }} as doubts)
-from (select {{ described_columns() }} from {{ ref('fit_sanity') }} where result = 'index')
+from (select {{ described_columns() }} from {{ ref('checked_figures') }} where result = 'index')
 order by analysis, species, disposition, year

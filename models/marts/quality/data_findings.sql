@@ -1,7 +1,7 @@
 with estimate_findings as (
     {{ findings_of(ref('est_results')) }}
     union all by name
-    {{ findings_of(ref('fit_sanity')) }}
+    {{ findings_of(ref('checked_figures')) }}
     {% for check in ['check_totals', 'check_deaths_and_limits'] if not is_left_out('totals') %}
         union all by name
         select * from {{ ref(check) }}

@@ -1,3 +1,3 @@
-select {{ described_columns() }} from {{ ref('fit_sanity') }}
+select {{ described_columns() }} from {{ ref('checked_figures') }}
 where result = 'figure'
 order by analysis, species, disposition, year

@@ -26,7 +26,7 @@ def built(tmp_path_factory):
         shutil.copytree(ROOT / name, project / name)
     for file in ROOT.glob("*.yml"):
         shutil.copy(file, project)
-    results = project / "models" / "estimates" / "sanity" / "est_results.sql"
+    results = project / "models" / "estimates" / "figures" / "est_results.sql"
     results.write_text(BROKEN.format(results.read_text(encoding="utf-8")), encoding="utf-8")
     fleet = pd.DataFrame({"year": np.repeat([2001, 2002, 2003, 2004], 400), "area": ["a", "b"] * 800})
     fleet[["x", "y"]] = random.uniform(0, 100, (len(fleet), 2)).round(1)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from bycatch.checks.figures import annual, sanity
+from bycatch.checks.figures import annual, measures
 from bycatch.checks.figures.doubts import doubts_of
 from bycatch.checks.figures.findings import findings_of
 from bycatch.checks.figures.index import INDEX_COLUMNS, index_rows
@@ -47,8 +47,8 @@ def check_figures(
     observed = inputs["cells"].groupby(FIGURE).agg(sums)
     strata = inputs["stratum"].dropna(subset="estimate").merge(inputs["fleet_strata"])
     grid_area = tables["grid"].area.sum() if inputs.analyses.sums_grid.any() else np.nan
-    figures = sanity.with_measures(sanity.figures_with_sums(inputs, observed, strata, grid_area))
-    failed = sanity.failed_checks(figures)
+    figures = measures.with_measures(measures.figures_with_sums(inputs, observed, strata, grid_area))
+    failed = measures.failed_checks(figures)
     if failed.dominant_haul.any():
         figures = figures.join(tables["haul_places"].set_index("haul_number"), on="largest_haul")
 

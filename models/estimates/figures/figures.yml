@@ -11,6 +11,6 @@ models:
   - name: int_fleet_years
     config: {meta: {grain: [analysis, year]}}
     description: Each year of the fleet, with the effort that was left out as incomplete.
-  - name: fit_sanity
+  - name: checked_figures
     config: {meta: {grain: [result, analysis, species, disposition, year, finding_check, finding_message]}}
     description: The checks of every figure, whatever its method, and the yearly totals and indices as they are published.
