@@ -25,10 +25,10 @@ class Cost:
         return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU, {self.gigabytes:.2f} GB)"
 
 
-def measure(command: list[str], folder: Path = ROOT, code: int = 0) -> Cost:
+def measure(command: list[str], folder: Path = ROOT, code: int = 0, **environment: str) -> Cost:
     with tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
+        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log, env=os.environ | environment)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)

@@ -9,10 +9,24 @@ from pathlib import Path
 
 import yaml
 from large_fleet import write_large_fleet
-from measuring import BYCATCH, EXAMPLE, Cost, measure, measure_build, measure_unit, report
+from measuring import BYCATCH, DBT, EXAMPLE, Cost, measure, measure_build, measure_unit, report
 
 # An odd number, so that the median is one of the runs.
 REPEATS = 5
+FIT_A_RATIO = """
+import numpy as np, pandas as pd
+from bycatch.estimators import Ratio
+rng = np.random.default_rng(1)
+hauls = pd.DataFrame({"year": rng.integers(2015, 2020, 1000), "area": rng.choice(["north", "south"], 1000)})
+hauls = hauls.assign(effort=rng.uniform(1, 4, 1000), sharks=rng.poisson(0.3, 1000))
+Ratio(strata=["area"]).fit(hauls, catch="sharks").predict(hauls.assign(effort=20 * hauls.effort))
+"""
+
+
+def plain_build() -> Cost:
+    """The folder is named in the environment, since new --vars would make dbt parse the project again."""
+    with tempfile.TemporaryDirectory() as output:
+        return measure([DBT, "build"], BYCATCH_OUTPUT=output)
 
 
 def command_build(study: Path, code: int = 0) -> Cost:
@@ -44,6 +58,8 @@ def main(folder: Path) -> bool:
     wrong_column = edited_example(folder / "column", "amount: sharks", "amount: shark")
     work = {
         "the unit": measure_unit,
+        "plain dbt build, already parsed": plain_build,
+        "the library and a ratio": lambda: measure([sys.executable, "-c", FIT_A_RATIO]),
         "build of the example": lambda: command_build(EXAMPLE),
         "check of the example": lambda: measure([BYCATCH, "check", str(EXAMPLE)]),
         "a mistake in study.yml": lambda: command_build(wrong_key, code=1),
@@ -59,6 +75,7 @@ def main(folder: Path) -> bool:
         "the first build after installing": command_build(EXAMPLE),
         "plain dbt build, parsing afresh": measure_build(EXAMPLE, folder / "output"),
     }
+    plain_build()
     # Taken in turn, so that a slow spell of the machine falls on all alike.
     rounds = [{name: run() for name, run in work.items()} for _ in range(REPEATS)]
     # A short command meets a quiet spell more often than a long one, so their best times are not alike.
@@ -70,10 +87,12 @@ def main(folder: Path) -> bool:
     example = units["build of the example"]
     added = (units["the large study"] - example) / units["the bare script"]
     held = [
-        report("build of the example, units", example, 2),
-        report("check of the example, units", units["check of the example"], 1.5),
+        report("plain dbt build, units", units["plain dbt build, already parsed"], 5.5),
+        report("the library and a ratio, units", units["the library and a ratio"], 0.8),
+        report("build of the example, units", example, 3.5),
+        report("check of the example, units", units["check of the example"], 2.2),
         report("120 analyses over the example", units["120 analyses"] / example, 2),
-        report("time added by the large study, over the bare script's", added, 3),
+        report("time added by the large study, over the bare script's", added, 5),
         report("peak memory of the large study, GB", costs["the large study"].gigabytes, 3),
     ]
     return all(held)

@@ -96,7 +96,7 @@ def build(study, output):
     """Builds a study that must succeed."""
     built = run_dbt(study, output, "build")
     assert built.returncode == 0, built.console
-    built.models = dict(_models(Path(_dbt_folder().name)))
+    built.models = dict(_models())
     if (built.output / ".build" / "warehouse.duckdb").exists():
         assert wrongly_skipped(built) == [], "These have rows, against their `only_with`."
     return built
@@ -114,11 +114,16 @@ def wrongly_skipped(built):
         ]
 
 
-def _models(target):
+def parsed_models():
+    """dbt's own record of each model, once this process has built a study."""
+    nodes = msgpack.unpackb(Path(_dbt_folder().name, "partial_parse.msgpack").read_bytes())["nodes"]
+    return {name: node for name, node in nodes.items() if node["resource_type"] == "model"}
+
+
+def _models():
     """Read at once, since the next build compiles into the same folder."""
-    nodes = msgpack.unpackb((target / "partial_parse.msgpack").read_bytes())["nodes"].values()
-    for node in (node for node in nodes if node["resource_type"] == "model"):
-        compiled = target / "compiled" / "bycatch" / node["original_file_path"]
+    for node in parsed_models().values():
+        compiled = Path(_dbt_folder().name, "compiled", "bycatch", node["original_file_path"])
         sql = (
             f"from {node['relation_name']}" if node["relation_name"] else compiled.read_text(encoding="utf-8")
         )

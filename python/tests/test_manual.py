@@ -121,7 +121,7 @@ def test_a_wrong_study_key_is_noticed():
 def test_every_study_key_and_mart_is_in_the_manual():
     schema = json.loads((ROOT / "study.schema.json").read_text(encoding="utf-8"))
     names = {key for part in (schema, *schema["$defs"].values()) for key in part.get("properties", {})}
-    names |= {model.stem for model in ROOT.glob("models/**/marts/**/*.sql")}
+    names |= {model.stem for model in ROOT.glob("models/**/marts/**/*.*") if model.suffix in (".sql", ".py")}
     manual = " ".join(text for page, text in PAGES.items() if page.startswith("docs/"))
     assert names - set(re.findall(r"\w+", manual)) == set()
 
@@ -191,3 +191,13 @@ def test_the_example_queries_give_rows(tmp_path):
         for name, *arguments in commands(page, "bycatch"):
             if name == "query" and arguments and arguments[0].startswith(("select", "show")):
                 run(tmp_path, name, *arguments)
+
+
+@pytest.mark.filterwarnings("ignore::bycatch.estimators.BycatchWarning")
+def test_the_python_examples_cover_their_simulated_truth():
+    names = {}
+    exec(blocks("docs/python.md", "python")[0], names)
+    exec(blocks("README.md", "python")[0], names)
+    for fit in ("ratio", "model", "fit"):
+        years = names[fit]["annual_bycatch"]
+        assert len(years) == 3 and (years.ci_lower < 500).all() and (years.ci_upper > 500).all()

@@ -1,11 +1,11 @@
-"""Every dbt model states its grain, and keeps it."""
+"""Every dbt model states its grain, and keeps it, and reads only from the layers above it."""
 
 import re
 from dataclasses import replace
 
 import pytest
 from awkward_study import built_once
-from building import ROOT
+from building import ROOT, parsed_models
 from grain import (
     SHARE_MODELS,
     SPATIAL_MODELS,
@@ -23,6 +23,26 @@ def test_every_model_states_its_grain_and_keeps_it(built):
     files = {path.stem for path in (ROOT / "models").rglob("*") if path.suffix in (".sql", ".py")}
     assert set(built.models) == files
     assert models_off_their_grain(built) == []
+
+
+def test_data_flows_only_down_the_layers(built):
+    layers = (
+        "sources staging intermediate quality estimates marts trace disclosure assessment publish".split()
+    )
+    models = parsed_models()
+    # A method's own marts are in its folder.
+    depth = {
+        name: max(layers.index(part) for part in node["fqn"][1:-1] if part in layers[5:6] + node["fqn"][1:2])
+        for name, node in models.items()
+    }
+    edges = [
+        (parent, name)
+        for name, node in models.items()
+        for parent in node["depends_on"]["nodes"]
+        if parent in models
+    ]
+    assert len(edges) > len(models)
+    assert [(parent, name) for parent, name in edges if depth[parent] > depth[name]] == []
 
 
 def test_a_model_that_states_no_grain_fails(built):
