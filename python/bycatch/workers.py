@@ -11,6 +11,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
+from functools import cache
 from pkgutil import resolve_name
 from typing import Any
 
@@ -41,8 +42,10 @@ class _Progress:
 _progress = _Progress()
 
 
-def pool() -> Executor:
-    return loky.get_reusable_executor(WORKERS, timeout=None, initializer=_start, env=ONE_THREAD | as_parent())
+@cache
+def _pool() -> Executor:
+    """Its processes start with its first call, and last as long as this one."""
+    return loky.ProcessPoolExecutor(WORKERS, initializer=_start, env=ONE_THREAD | as_parent())
 
 
 def in_workers(function: Callable[..., Any], *arguments: Iterable[Any]) -> Iterator[Any]:
@@ -54,13 +57,13 @@ def in_workers(function: Callable[..., Any], *arguments: Iterable[Any]) -> Itera
 
 def call_by_name(function: str, *arguments: Any) -> Any:
     """Calls `module:name` in a worker, so that this process need not import it."""
-    return pool().submit(_call, function, *arguments).result()
+    return _pool().submit(_call, function, *arguments).result()
 
 
 def import_ahead(modules: Iterable[str]) -> None:
     """Has the workers import these while this process is busy. One that fails will fail again when it is needed."""
     for module in modules:
-        pool().submit(_call, f"{module}:__dir__")
+        _pool().submit(_call, f"{module}:__dir__")
 
 
 def _call(function: str, *arguments: Any) -> Any:
@@ -70,7 +73,7 @@ def _call(function: str, *arguments: Any) -> Any:
 def _submitted(function: Callable[..., Any], calls: Iterable[tuple]) -> Iterator[Future]:
     waiting = deque[Future]()
     for call in calls:
-        waiting.append(pool().submit(function, *call))
+        waiting.append(_pool().submit(function, *call))
         if len(waiting) >= 2 * WORKERS:
             yield waiting.popleft()
     yield from waiting
