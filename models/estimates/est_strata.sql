@@ -12,6 +12,8 @@ select
     fleet.fleet_effort,
     fitted.rate,
     fitted.rate_se,
+    fitted.rate_lower,
+    fitted.rate_upper,
     coalesce(fitted.estimate, if(fleet.fleet_effort = 0, 0, null)) as estimate,
     coalesce(fitted.se, if(fleet.fleet_effort = 0, 0, null)) as se,
     coalesce(fitted.rate_source, if(withheld.incoherence is null, 'unobserved', 'not published')) as rate_source,

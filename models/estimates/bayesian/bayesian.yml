@@ -3,8 +3,8 @@ models:
     config: {meta: {grain: [analysis, series_id, year, stratum_id, effort, catch]}}
     description: One row for each group of a Bayesian analysis's hauls with equal year, stratum, effort and, for a series, catch.
   - name: int_bayesian_fleet
-    config: {meta: {grain: [analysis, year, stratum_id, cell_id, file, row]}}
-    description: One row for each part of a Bayesian analysis's fleet effort that is drawn from its own normal, cut at 0.
+    config: {meta: {grain: [analysis, year, stratum_id, part]}}
+    description: One row for each part of a Bayesian analysis's fleet effort that is drawn from its own normal, truncated at 0.
   - name: fit_bayesian
     config:
       meta:

@@ -10,17 +10,13 @@ def model(dbt: Any, session: Any) -> Any:
     # Only the records that place an error are read, so that an edit to any other causes no needless refit.
     not_whole = hauls.filter("catch % 1 != 0").project("analysis, first_haul as haul_number").distinct()
     records = dbt.ref("stg_catch").filter("amount != round(amount)")
-    return fit_family(
-        session,
-        dbt.ref("study_file"),
-        "bayesian",
-        fit,
-        COLUMNS,
-        series=dbt.ref("int_series"),
-        strata=dbt.ref("int_strata"),
-        bayesian_hauls=hauls,
-        bayesian_fleet=dbt.ref("int_bayesian_fleet"),
-        fractional_catch=not_whole.join(records, "haul_number"),
-        trip_sums=dbt.ref("int_trip_sums"),
-        fleet_parts=dbt.ref("int_fleet_parts"),
-    )
+    tables = {
+        "series": dbt.ref("int_series"),
+        "strata": dbt.ref("int_strata"),
+        "bayesian_hauls": hauls,
+        "bayesian_fleet": dbt.ref("int_bayesian_fleet"),
+        "fractional_catch": not_whole.join(records, "haul_number"),
+        "trip_sums": dbt.ref("int_trip_sums"),
+        "fleet_parts": dbt.ref("int_fleet_parts"),
+    }
+    return fit_family(session, dbt.ref("study_file"), "bayesian", fit, COLUMNS, **tables)

@@ -1,5 +1,5 @@
--- Rows 8 standard errors or more above 0 never meet the cut, so they add up to one normal a stratum. Any other row is a
--- part of its own.
+-- Each row's effort is a normal that is truncated at 0. That has no effect on rows 8 standard errors or more above 0, so
+-- those add up to one normal a stratum. Any other row is a part of its own.
 {{ config(materialized='view', meta={'only_with': 'bayesian'}) }}
 
 with analyses as (
@@ -29,37 +29,18 @@ efforts as (
         sqrt(effort_variance) as effort_se
     from {{ ref('int_base_cells') }}
     where is_filled
-),
-
-stratum_efforts as (
-    select
-        cells.analysis,
-        cells.year,
-        cells.stratum_id,
-        efforts.*,
-        efforts.effort < 8 * efforts.effort_se as meets_the_cut
-    from efforts
-    inner join cells on efforts.cell_id = cells.cell_id
-),
-
-parts as (
-    select * exclude (meets_the_cut) from stratum_efforts
-    where meets_the_cut
-    union all by name
-    select
-        analysis,
-        year,
-        stratum_id,
-        sum(effort) as effort,
-        sqrt(sum(effort_se * effort_se)) as effort_se
-    from stratum_efforts
-    where not meets_the_cut
-    group by all
 )
 
 select
-    parts.*,
+    analysis,
+    year,
+    stratum_id,
+    if(efforts.effort < 8 * efforts.effort_se, struct_pack(cell_id, efforts.file, efforts.row), null) as part,
+    sum(efforts.effort) as effort,
+    sqrt(sum(efforts.effort_se ^ 2)) as effort_se,
     strata.multiplier,
     strata.multiplier_se
-from parts
+from efforts
+inner join cells using (cell_id)
 inner join {{ ref('int_fleet_strata') }} as strata using (analysis, year, stratum_id)
+group by all

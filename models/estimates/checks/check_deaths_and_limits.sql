@@ -8,25 +8,18 @@ chances as (select * from {{ ref('est_totals') }} where limit_name is not null),
 
 fates as (select * from {{ ref('est_fates') }} where {{ study_has('asks_for_deaths') }}),
 
-mortalities as (select * from {{ source('study', 'mortalities') }}),
-
 -- A limit that names no analysis needs at least one.
-named as (
-    select
-        *,
-        unnest(coalesce(analyses, [null])) as analysis
-    from limits
-),
-
 unchecked as (
     select
-        named.*,
+        limits.*,
+        named.analysis,
         (
             select min(fates.doubt) from fates
-            where named.species = fates.species and coalesce(named.analysis = fates.analysis, true)
+            where limits.species = fates.species and coalesce(named.analysis = fates.analysis, true)
         ) as doubt
-    from named
-    anti join chances on named.limit_name = chances.limit_name and coalesce(named.analysis = chances.analysis, true)
+    from limits
+    cross join unnest(coalesce(limits.analyses, [null])) as named (analysis)
+    anti join chances on limits.limit_name = chances.limit_name and coalesce(named.analysis = chances.analysis, true)
 ),
 
 by_level as (
@@ -34,7 +27,7 @@ by_level as (
         mortalities.analysis,
         mortalities.origin,
         min(mortalities.line) as line
-    from mortalities
+    from {{ source('study', 'mortalities') }} as mortalities
     semi join fates
         on mortalities.analysis = fates.analysis and fates.by_level and fates.live is not null and fates.doubt is null
     where mortalities.level is not null
@@ -44,6 +37,7 @@ by_level as (
 level_doubts as (
     select
         by_level.*,
+        factors.factor,
         unnest([
             if(
                 list_contains(analyses.strata, factors.position), null,
@@ -144,16 +138,12 @@ findings as (
     select
         'warning' as severity,
         'mortality_level_in_doubt' as "check",
-        level_doubts.line as "row",
+        line as "row",
         'assessment.post_release_mortality' as "column",
-        level_doubts.analysis,
-        format(
-            'In {}, release mortality differs by {}, which {}.',
-            level_doubts.analysis, settings.mortality_factor, level_doubts.doubt
-        ) as message
+        analysis,
+        format('In {}, release mortality differs by {}, which {}.', analysis, factor, doubt) as message
     from level_doubts
-    cross join settings
-    where level_doubts.doubt is not null
+    where doubt is not null
 )
 
 select

@@ -12,7 +12,7 @@ parts as (select * from {{ ref('int_fleet_parts') }} where is_subtotal),
 
 subtotals as ({{ method_results('bycatch', 'subtotal') }}),
 
-asked as (
+requested as (
     select
         analyses.analysis,
         fitted.method,
@@ -46,24 +46,19 @@ without_se as (
     having count(subtotals.se) filter (where parts.level is not distinct from subtotals.level) = 0
 ),
 
-spans as (
-    select
-        period,
-        unnest(generate_series(first_year, last_year)) as year
-    from periods
-),
-
 gaps as (
     select
         analysis,
         species,
         disposition,
-        spans.period,
+        periods.period,
+        periods.line,
         year,
         years.estimate is null as is_missing,
-        count(years.estimate) over (partition by analysis, species, disposition, spans.period) as years_estimated
+        count(years.estimate) over (partition by analysis, species, disposition, periods.period) as years_estimated
     from series
-    cross join spans
+    cross join periods
+    cross join unnest(generate_series(periods.first_year, periods.last_year)) as spans (year)
     left join years using (analysis, species, disposition, year)
     qualify is_missing or years.effort_share_estimated < 1
 )
@@ -72,7 +67,7 @@ select
     'warning' as severity,
     if(gaps.is_missing, 'period_lacks_years', 'period_lacks_effort') as "check",
     settings.study_file as file,
-    periods.line as "row",
+    gaps.line as "row",
     'periods.' || gaps.period as "column",
     gaps.period as value,
     gaps.analysis,
@@ -94,30 +89,29 @@ select
         )
     ) as message
 from gaps
-inner join periods using (period)
 cross join settings
 group by
-    settings.study_file, periods.line, gaps.analysis, gaps.species, gaps.disposition, gaps.period, gaps.is_missing,
+    settings.study_file, gaps.line, gaps.analysis, gaps.species, gaps.disposition, gaps.period, gaps.is_missing,
     gaps.years_estimated
 union all by name
 select
     'warning' as severity,
     'totals_not_given' as "check",
     settings.study_file as file,
-    asked.totals as value,
-    asked.analysis,
+    requested.totals as value,
+    requested.analysis,
     format(
         if(
             settings.has_fleet,
             'In {0}, some {1} have no SE, because `{2}` gave no joint draws of them. Use another method for these.',
             '{0} has no {1}: the study has no fleet to raise the rates of `{2}` to. Add `fleet`.'
         ),
-        asked.analysis, asked.totals, asked.method
+        requested.analysis, requested.totals, requested.method
     ) as message
-from asked
+from requested
 cross join settings
 left join without_se using (analysis, totals)
-where asked.totals is not null and (without_se.totals is not null or not settings.has_fleet)
+where requested.totals is not null and (without_se.totals is not null or not settings.has_fleet)
 union all by name
 select
     'note' as severity,
@@ -126,7 +120,7 @@ select
     analysis,
     format('In {}, the bootstrap gives the years'' intervals only. Those of its {} are lognormal.', analysis, totals)
         as message
-from asked
+from requested
 where totals is not null and interval_kind = 'bootstrap'
 union all by name
 select

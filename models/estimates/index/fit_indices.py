@@ -6,15 +6,11 @@ from bycatch.warehouse.fits import fit_family
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.ref("input_findings")
-    return fit_family(
-        session,
-        dbt.ref("study_file"),
-        "index",
-        fit,
-        COLUMNS,
-        series=dbt.ref("int_series"),
-        strata=dbt.ref("int_strata"),
-        cells=dbt.ref("int_cells").project("analysis, series_id, year, stratum_id, hauls"),
-        index_sums=dbt.ref("int_index_sums"),
-        trip_sums=dbt.ref("int_trip_sums"),
-    )
+    tables = {
+        "series": dbt.ref("int_series"),
+        "strata": dbt.ref("int_strata"),
+        "cells": dbt.ref("int_cells").project("analysis, series_id, year, stratum_id, hauls"),
+        "index_sums": dbt.ref("int_index_sums"),
+        "trip_sums": dbt.ref("int_trip_sums"),
+    }
+    return fit_family(session, dbt.ref("study_file"), "index", fit, COLUMNS, **tables)

@@ -39,6 +39,7 @@ kinds as (
     select
         analysis,
         species,
+        list(disposition order by disposition) as all_dispositions,
         list(disposition order by disposition) filter (where fate in ('dead', 'summed')) as dead,
         list(disposition order by disposition) filter (where fate = 'live') as live,
         string_agg(disposition, ', ' order by disposition) filter (where fate = 'other') as others,

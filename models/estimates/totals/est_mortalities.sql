@@ -4,29 +4,23 @@ entries as (
     select distinct
         series.species,
         mortalities.* exclude (species),
-        (mortalities.species is not null)::integer + (mortalities.level is not null)::integer as narrowness
+        (mortalities.species is not null)::integer + (mortalities.level is not null)::integer as narrowness,
+        bool_or(mortalities.level is not null) over (partition by series.analysis, series.species) as by_level
     from series
     inner join {{ source('study', 'mortalities') }} as mortalities
         on series.analysis = mortalities.analysis and coalesce(series.species = mortalities.species, true)
 ),
 
-rated as (
-    select
-        analysis,
-        origin,
-        species,
-        bool_or(level is not null) as by_level
-    from entries
-    group by all
-),
-
 levels as (
     select distinct
-        rated.*,
+        entries.analysis,
+        entries.origin,
+        entries.species,
+        entries.by_level,
         parts.level
-    from rated
+    from entries
     left join {{ ref('int_fleet_parts') }} as parts
-        on rated.by_level and rated.origin = parts.analysis and parts.has_mortality and parts.effort > 0
+        on entries.by_level and entries.origin = parts.analysis and parts.has_mortality and parts.effort > 0
 )
 
 select distinct on (levels.analysis, levels.species, levels.level)

@@ -10,7 +10,7 @@ years as (
     where estimate is not null
 ),
 
-kept as (
+unreplaced as (
     select * from years
     anti join replaced_years using (analysis, year)
 ),
@@ -18,32 +18,23 @@ kept as (
 -- How far each published year moves with each fitted one. A geometric mean of n moves by 1/n of a source's share.
 slopes as (
     select
-        analysis,
-        origin,
-        series_id,
-        year,
-        replaced,
-        cv,
-        year as source_year,
-        scale as slope,
-        estimate
-    from years
-    where not replaced
-    union all
-    select
         years.analysis,
         years.origin,
         years.series_id,
         years.year,
         years.replaced,
         years.cv,
-        kept.year as source_year,
-        if(years.estimate > 0, years.scale * years.estimate / kept.estimate, 0) / count(*) over sources as slope,
+        coalesce(unreplaced.year, years.year) as source_year,
+        case when not years.replaced then 1 when years.estimate > 0 then years.estimate / unreplaced.estimate else 0 end
+        * years.scale / count(*) over sources as slope,
         years.estimate / count(*) over sources as estimate
     from years
-    inner join replaced_years as spans on years.analysis = spans.analysis and years.year = spans.year
-    inner join kept on years.analysis = kept.analysis and years.series_id = kept.series_id
-    where years.replaced and kept.year between spans.first_year and spans.last_year
+    left join replaced_years as spans on years.replaced and years.analysis = spans.analysis and years.year = spans.year
+    left join unreplaced
+        on
+            years.analysis = unreplaced.analysis and years.series_id = unreplaced.series_id
+            and unreplaced.year between spans.first_year and spans.last_year
+    where not years.replaced or unreplaced.year is not null
     window sources as (partition by years.analysis, years.series_id, years.year)
 ),
 

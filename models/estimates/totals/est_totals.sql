@@ -1,6 +1,6 @@
 {{ config(meta={'only_with': 'totals'}) }}
 
-{%- set asked = study_has('asks_for_deaths or exists (from ' ~ source('study', 'limits') ~ ')') -%}
+{%- set has_totals = study_has('asks_for_deaths or exists (from ' ~ source('study', 'limits') ~ ')') -%}
 
 with series as ({{ bycatch_series() }}),
 
@@ -8,33 +8,28 @@ fitted as ({{ method_results('bycatch', 'annual') }}),
 
 joint as ({{ method_results('bycatch', 'joint') }}),
 
-fates as (select * from {{ ref('est_fates') }} where {{ asked }}),
+fates as (select * from {{ ref('est_fates') }} where {{ has_totals }}),
 
-periods as (select * from {{ source('study', 'periods') }}),
+bycatch as (
+    select * from {{ ref('est_annual') }} inner join series using (analysis, species, disposition)
+    where {{ has_totals }}
+),
 
-bycatch as (select * from {{ ref('est_annual') }} where {{ asked }}),
-
--- Every total of one series. Those `by_level` are of deaths already.
+-- Each series' years and periods. In those `by_level`, the release mortality has been applied already.
 sums as (
     select
-        series.*,
-        bycatch.year,
+        bycatch.*,
         false as by_level,
         1 as years_estimated,
-        bycatch.estimate,
-        bycatch.se,
-        bycatch.ci_lower,
-        bycatch.ci_upper,
         fitted.degrees_of_freedom,
         if(bycatch.replaced, null, joint.joint_draws) as draws,
-        series.scale as draws_scale
+        bycatch.scale as draws_scale
     from bycatch
-    inner join series using (analysis, species, disposition)
     left join fitted
-        on series.origin = fitted.analysis and series.series_id = fitted.series_id and bycatch.year = fitted.year
+        on bycatch.origin = fitted.analysis and bycatch.series_id = fitted.series_id and bycatch.year = fitted.year
     left join joint
         on
-            series.origin = joint.analysis and series.series_id = joint.series_id and bycatch.year = joint.year
+            bycatch.origin = joint.analysis and bycatch.series_id = joint.series_id and bycatch.year = joint.year
             and joint.factor is null
     union all by name
     select
@@ -60,18 +55,10 @@ spans as (
         fates.species,
         periods.* exclude (line)
     from fates
-    cross join periods
+    cross join {{ source('study', 'periods') }} as periods
 ),
 
-dispositions as (
-    select
-        analysis,
-        species,
-        list(disposition order by disposition) as names
-    from series
-    group by all
-),
-
+-- The analyses whose `where` leaves out part of the fleet.
 filtered as (
     select series.analysis from series
     inner join {{ source('study', 'filters') }} as filters on series.origin = filters.analysis
@@ -86,18 +73,17 @@ limits as (
         fates.analysis,
         limits.analyses is null and fates.analysis in (select filtered.analysis from filtered) as is_filtered,
         if(
-            limits.limit_of = 'deaths',
-            list_concat(fates.dead, fates.live),
-            if(limits.dispositions = ['all'], dispositions.names, coalesce(limits.dispositions, dispositions.names))
+            limits.limit_of = 'deaths', list_concat(fates.dead, fates.live),
+            coalesce(nullif(limits.dispositions, ['all']), fates.all_dispositions)
         ) as counted
     from {{ source('study', 'limits') }} as limits
     inner join fates using (species)
-    inner join dispositions using (analysis, species)
     where
         coalesce(list_contains(limits.analyses, fates.analysis), true)
-        and if(limits.limit_of = 'deaths', fates.doubt is null, list_has_all(dispositions.names, counted))
+        and if(limits.limit_of = 'deaths', fates.doubt is null, list_has_all(fates.all_dispositions, counted))
 ),
 
+-- The totals to give: the deaths of each year and period, and whatever each limit is on.
 wanted as (
     select
         spans.*,
@@ -133,6 +119,7 @@ totals as (
     inner join fates using (analysis, species)
 ),
 
+-- One row for each total and a disposition that counts towards it.
 counted as (
     select
         *,
@@ -155,11 +142,8 @@ years as (
         bool_or(bycatch.ci_upper is null and bycatch.estimate = 0 and coalesce(own.fleet_effort, 1) > 0) as is_unseen
     from counted
     inner join bycatch using (analysis, species, disposition)
-    inner join series using (analysis, species, disposition)
     inner join bycatch as own
-        on
-            series.origin = own.analysis and series.species = own.species and series.disposition = own.disposition
-            and bycatch.year = own.year
+        on bycatch.origin = own.analysis and bycatch.series_id = own.series_id and bycatch.year = own.year
     where bycatch.year between counted.first_year and counted.last_year
     group by all
 ),

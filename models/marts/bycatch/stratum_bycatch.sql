@@ -1,5 +1,3 @@
-with fitted as ({{ method_results('bycatch', 'stratum') }})
-
 select
     estimates.analysis,
     estimates.species,
@@ -8,14 +6,13 @@ select
     {{ factor_columns('strata.levels') }}
     estimates.rate,
     estimates.rate_se,
-    fitted.rate_lower,
-    fitted.rate_upper,
+    estimates.rate_lower,
+    estimates.rate_upper,
     estimates.fleet_effort,
     estimates.estimate,
     estimates.se,
     estimates.rate_source,
     estimates.rate_hauls
 from {{ ref('est_strata') }} as estimates
-left join fitted using (analysis, series_id, year, stratum_id)
 inner join {{ ref('int_strata') }} as strata using (analysis, stratum_id)  -- noqa: AL05
 order by estimates.analysis, estimates.series_id, estimates.year, estimates.stratum_id

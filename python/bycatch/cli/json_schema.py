@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
-from bycatch.study.base import Section
+from bycatch.study.base import KeyGroup
 from bycatch.study.schema import Study
 
 SCHEMA_FILE = "study.schema.json"
@@ -42,10 +42,10 @@ class _AsEditorsReadYaml(GenerateJsonSchema):
         return False
 
 
-def _docstrings(section: type[Section]) -> dict[str, str]:
+def _docstrings(section: type[KeyGroup]) -> dict[str, str]:
     """The text below each key. pydantic could find it too, but would do so at the start of every build."""
     found = {}
-    for owner in (each for each in reversed(section.__mro__) if issubclass(each, Section)):
+    for owner in (each for each in reversed(section.__mro__) if issubclass(each, KeyGroup)):
         [definition] = ast.parse(inspect.getsource(owner)).body
         for statements in pairwise(ast.iter_child_nodes(definition)):
             match statements:

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bycatch.display.formats import BLANK, code_words, decimals, number, words
-
-from bycatch.display.formats import p_value, percent, series_title, withheld_note  # noqa: F401  # isort: skip
 from bycatch.sql import Row
 
 Chart = dict[str, Any]
@@ -75,6 +73,11 @@ SPREAD: list[Column] = [
     ("Lower 95%", "ci_lower", number),
     ("Upper 95%", "ci_upper", number),
 ]
+
+
+def figures(caption: str, charts: list[Chart]) -> list[Block]:
+    """One figure, or none if there is no chart to show."""
+    return [Figure(caption, charts)] if charts else []
 
 
 def table(caption: str, rows: Sequence[Row], columns: Iterable[Column]) -> ReportTable:

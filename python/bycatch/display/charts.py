@@ -56,3 +56,12 @@ def in_panels(y_label: str, traces: list[Chart], title: str = "") -> list[Chart]
         by_year(y_label, traces[start : start + MOST_LINES], title)
         for start in range(0, len(traces), MOST_LINES)
     ]
+
+
+def observed_against(
+    x_label: str, y_label: str, rows: Sequence[Row], expected: str, title: str = ""
+) -> Chart:
+    """Each row's `observed` against its column `expected`, with the line on which the two are equal."""
+    x = rounded(row[expected] for row in rows)
+    traces = [line("", x, (row["observed"] for row in rows), "points"), line("", x, x, "guide")]
+    return chart(x_label, y_label, traces, title, free=True)

@@ -61,6 +61,9 @@ class Results:
     def series(self, mart: str) -> dict[tuple[str, str, str], list[Row]]:
         return self.by(mart, *SERIES)
 
+    def of_series(self, series: tuple[str, str, str], marts: Iterable[str]) -> list[list[Row]]:
+        return [self.series(mart).get(series, []) for mart in marts]
+
     def of_species(self, mart: str, analysis: str, species: str) -> list[Row]:
         return self.by(mart, "analysis", "species").get((analysis, species), [])
 

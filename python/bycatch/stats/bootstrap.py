@@ -136,8 +136,8 @@ def percentile_bounds(method: str, sums: TripSums, trip_strata: Integers) -> Flo
 
 
 def degrees_of_freedom(sums: TripSums, trip_strata: Integers) -> Floats:
-    """For each year, the trips behind its unseen effort less their strata. Infinite if none is unseen."""
+    """Each year's trips less their strata, in the pools of its unobserved effort. Infinite if it has none."""
     unseen = sums.effort * (1 - sums.seen_share) > 0
     year_trips = (sums.year_strata * unseen) @ sums.pool_trips[sums.stratum_pool] > 0
-    freedom = year_trips @ (1 - 1 / np.bincount(trip_strata)[trip_strata])
-    return np.where(year_trips.sum(axis=1) > 0, freedom.round(6), np.inf)
+    spare_trips = year_trips @ (1 - 1 / np.bincount(trip_strata)[trip_strata])
+    return np.where(year_trips.sum(axis=1) > 0, spare_trips.round(6), np.inf)

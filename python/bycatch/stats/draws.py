@@ -26,7 +26,7 @@ def standard_error(sd: Floats, lower: Floats, upper: Floats) -> Floats:
     """The SE of any total that is drawn: its SD, but at most a third of the width of its 95% interval.
 
     A larger SD comes from the few draws beyond the bounds, so it changes with the seed and says nothing of
-    the interval. est_sums.sql has the same rule.
+    the interval.
 
     >>> standard_error(np.array([10.0, 7e9]), np.array([80.0, 0]), np.array([120.0, 900]))
     array([ 10., 300.])

@@ -2,27 +2,17 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
 from scipy.stats.qmc import Halton
 
-from bycatch.stats.arrays import Floats
+from bycatch.stats.arrays import ROUNDING, Floats
 from bycatch.stats.draws import BOUNDS
+from bycatch.stats.sums import ReleaseMortality
 
 POINTS = 10_000
 SHARES = (np.arange(POINTS) + 0.5) / POINTS
-# A total that equals its limit but for floating-point rounding has not passed it.
-ROUNDING = 1e-9
-
-
-class Mortality(NamedTuple):
-    """A release mortality, and its share of the releases' deaths. Each errs by itself."""
-
-    mean: float
-    se: float
-    share: float
 
 
 def from_draws(draws: Floats) -> Floats:
@@ -74,12 +64,12 @@ def _scores(degrees_of_freedom: int | None) -> Floats:
     return stdtrit(degrees_of_freedom, SHARES) / stdtrit(degrees_of_freedom, BOUNDS[1])
 
 
-def mortality_error(rates: Sequence[Mortality]) -> Floats:
+def mortality_error(rates: Sequence[ReleaseMortality]) -> Floats:
     """Factors of mean 1, by which the releases' deaths err if each rate has a beta distribution.
 
     Examples
     --------
-    >>> factors = mortality_error([Mortality(mean=0.2, se=0.05, share=1)])
+    >>> factors = mortality_error([ReleaseMortality(mean=0.2, se=0.05, share=1)])
     >>> round(float(factors.mean()), 3), round(float(factors.std()), 3)
     (1.0, 0.25)
     """
@@ -98,4 +88,5 @@ def _beta(place: int, mean: float, se: float) -> Floats:
 
 
 def chance_over(values: Floats, limit: float) -> float:
+    """A total that equals its limit but for floating-point rounding has not passed it."""
     return float(np.mean(values > limit * (1 + ROUNDING)))

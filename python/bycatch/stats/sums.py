@@ -17,6 +17,14 @@ class DrawnTerm(NamedTuple):
     upper: float
 
 
+class ReleaseMortality(NamedTuple):
+    """A share of releases that die, and its `share` of all their deaths. Its error is independent."""
+
+    mean: float
+    se: float
+    share: float
+
+
 def variance_of_drawn_sum(terms: Sequence[DrawnTerm]) -> float:
     """Σ w_i w_j se_i se_j r_ij, where r is the correlation of the draws.
 

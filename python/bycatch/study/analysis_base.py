@@ -5,7 +5,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 from pydantic import Field, PrivateAttr
 
-from bycatch.study.base import Name, Names, Positive, Problem, Section, SomeNames, Year, YearRange
+from bycatch.study.base import KeyGroup, Name, Names, Positive, Problem, SomeNames, Year, YearRange
 
 ALL_YEARS = 9999
 
@@ -50,7 +50,7 @@ class Variables(NamedTuple):
     ids: Sequence[str] = ()
 
 
-class Analysis(Section):
+class Analysis(KeyGroup):
     kind: ClassVar[Literal["bycatch", "index", "derived"]]
     # Whether this is the method to use when in doubt. Its results are shown first.
     is_default: ClassVar[bool] = False

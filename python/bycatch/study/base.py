@@ -12,7 +12,7 @@ KeyPath = tuple[str | int, ...]
 Problem = tuple[KeyPath, str | None, str]
 
 
-class Section(BaseModel):
+class KeyGroup(BaseModel):
     """A mapping in `study.yml`. Unknown keys are errors, and a key left blank takes its default."""
 
     model_config = ConfigDict(

@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from bycatch.study.base import Name, Section, SomeNames, Year
+from bycatch.study.base import KeyGroup, Name, SomeNames, Year
 
 
-class Limit(Section):
+class Limit(KeyGroup):
     """A limit on one species or group. With neither `year` nor `period`, it holds in each year."""
 
     species: Name

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from bycatch.study.base import Name, Names, Positive, Section
+from bycatch.study.base import KeyGroup, Name, Names, Positive
 from bycatch.study.mortality import Mortality, check_entries
 
 # No map shows fewer. Of two hauls, whoever made one would know the other.
@@ -34,12 +34,12 @@ Mortalities = Annotated[
 ]
 
 
-class Confidential(Section):
+class Confidential(KeyGroup):
     min_vessels: Annotated[int, Field(ge=1)]
     """Withhold from the report and exports any cell that rests on fewer vessels."""
 
 
-class Assessment(Section):
+class Assessment(KeyGroup):
     """How the results are handed to a stock assessment."""
 
     species: Names | None = None

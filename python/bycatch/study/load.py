@@ -202,7 +202,7 @@ def _explain(error: ErrorDetails, content: Any) -> Problem:
     keys, kind, context = _written_keys(error, content), error["type"], error.get("ctx", {})
     value = error["input"] if isinstance(error["input"], str) else None
     if kind == "extra_forbidden" and keys[0] == "analyses" and keys[2:] == ("clusters",):
-        [analysis] = (each for each in _sections_at(error["loc"][:-1]) if issubclass(each, Analysis))
+        [analysis] = (each for each in _groups_at(error["loc"][:-1]) if issubclass(each, Analysis))
         return keys, value, analysis.why_no_clusters
     if kind == "extra_forbidden":
         key = str(keys[-1])
@@ -231,28 +231,28 @@ def _written_keys(error: ErrorDetails, content: Any) -> KeyPath:
     return (*keys, error["loc"][-1]) if error["type"] == "missing" else tuple(keys)
 
 
-def _sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def _groups_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
-        yield from _sections_in(argument)
+        yield from _groups_in(argument)
 
 
-def _sections_at(location: KeyPath) -> list[type[BaseModel]]:
-    sections: list[type[BaseModel]] = [Study]
+def _groups_at(location: KeyPath) -> list[type[BaseModel]]:
+    groups: list[type[BaseModel]] = [Study]
     for key in map(str, location):
-        fields = [section.model_fields[key] for section in sections if key in section.model_fields]
-        inner = [found for field in fields for found in _sections_in(field.annotation)]
+        fields = [group.model_fields[key] for group in groups if key in group.model_fields]
+        inner = [found for field in fields for found in _groups_in(field.annotation)]
         of_method = [
-            section
-            for section in sections
-            if "method" in section.model_fields and key in get_args(section.model_fields["method"].annotation)
+            group
+            for group in groups
+            if "method" in group.model_fields and key in get_args(group.model_fields["method"].annotation)
         ]
-        sections = inner or of_method or sections
-    return sections
+        groups = inner or of_method or groups
+    return groups
 
 
 def _known_keys(location: KeyPath) -> list[str]:
-    sections = _sections_at(location)
-    names = (field.alias or name for section in sections for name, field in section.model_fields.items())
+    groups = _groups_at(location)
+    names = (field.alias or name for group in groups for name, field in group.model_fields.items())
     return sorted(set(names))

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from bycatch.study.base import Name, Section, SomeNames, fold
+from bycatch.study.base import KeyGroup, Name, SomeNames, fold
 
 # A species, an analysis and a level. None stands for any.
 Case = tuple[str | None, str | None, str | None]
@@ -15,7 +15,7 @@ def or_any(names: list[str] | None) -> list[str | None]:
     return [*names] if names else [None]
 
 
-class Mortality(Section):
+class Mortality(KeyGroup):
     """The share of live releases that die. Of the entries that fit a release, the narrowest holds."""
 
     rate: Annotated[float, Field(ge=0, le=1)]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from bycatch.study.base import Name, Positive, Section, fold
+from bycatch.study.base import KeyGroup, Name, Positive, fold
 
 Side = Literal["north", "south", "east", "west"]
 # The keys that each form of a position must have, and those that it may have.
@@ -16,7 +16,7 @@ _FORMS: list[tuple[set[str], set[str]]] = [
 ]
 
 
-class Angle(Section):
+class Angle(KeyGroup):
     """A latitude or a longitude whose parts are in several columns, or that has no sign."""
 
     degrees: Name
@@ -46,7 +46,7 @@ Coordinate = Annotated[
 ]
 
 
-class Position(Section):
+class Position(KeyGroup):
     """`latitude` and `longitude`, or `x` and `y` on a projection, or the code of a rectangle or square."""
 
     latitude: Coordinate | None = None
@@ -127,7 +127,7 @@ class Position(Section):
         return self
 
 
-class Map(Section):
+class Map(KeyGroup):
     """How positions are gathered into the cells of a map."""
 
     cell: Annotated[Positive, Field(ge=1e-6, le=10_000)] | None = None

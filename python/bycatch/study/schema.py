@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from bycatch.plugs import of_each_method
 from bycatch.study.analysis_base import Analysis, DerivedAnalysis, HaulAnalysis, Variables
-from bycatch.study.base import Name, Section, SomeNames, Year, YearRange, as_list, fold
+from bycatch.study.base import KeyGroup, Name, SomeNames, Year, YearRange, as_list, fold
 from bycatch.study.catch_limits import Limit
 from bycatch.study.exports import Assessment, Confidential
 from bycatch.study.factors import Covariate, Factor
@@ -63,7 +63,7 @@ RecordedDisposition = Annotated[
 ]
 
 
-class Study(Section):
+class Study(KeyGroup):
     """A bycatch study: the user's files, what their columns mean, and the analyses to run."""
 
     title: str = "Bycatch study"

@@ -4,12 +4,12 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from bycatch.study.base import Name, Names, Section
+from bycatch.study.base import KeyGroup, Name, Names
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
 
-class Source(Section):
+class Source(KeyGroup):
     """A table in one file, or in several like files."""
 
     file: Names = Field(min_length=1)

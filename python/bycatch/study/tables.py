@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from bycatch.study.base import Name, Names, Positive, Section, SomeNames, fold
+from bycatch.study.base import KeyGroup, Name, Names, Positive, SomeNames, fold
 from bycatch.study.limits import MOST_WIDE_SPECIES
 from bycatch.study.positions import Position
 from bycatch.study.source import Source
@@ -86,7 +86,7 @@ class LongCatch(Source):
     """The number or weight caught, or a count and its raising factors. Without it a row is one animal."""
 
 
-class WideCatch(Section):
+class WideCatch(KeyGroup):
     """One column a species, in the hauls file."""
 
     columns: dict[Name, Name] = Field(min_length=1, max_length=MOST_WIDE_SPECIES)
@@ -182,7 +182,7 @@ class Grid(Source):
         return area
 
 
-class LengthWeight(Section):
+class LengthWeight(KeyGroup):
     """weight = a × length^b"""
 
     a: Positive

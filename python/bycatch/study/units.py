@@ -4,12 +4,12 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from bycatch.study.base import Section
+from bycatch.study.base import KeyGroup
 
 Input = Literal["hauls", "fleet", "grid"]
 
 
-class Measured(Section):
+class Measured(KeyGroup):
     scale: dict[Input, float] = Field(default_factory=dict)
     """Multiplies a table's values, as `{fleet: 1.8288}` turns fathoms into metres. It may be negative."""
     offset: dict[Input, float] = Field(default_factory=dict)

@@ -6,9 +6,10 @@ import numpy as np
 
 from bycatch.stats.arrays import Floats
 from bycatch.stats.draws import BOUNDS
-from bycatch.stats.sums import se_of_deaths
+from bycatch.stats.sums import ReleaseMortality, se_of_deaths
+from bycatch.warehouse.columns import typed_columns
 
-COLUMNS = {"total_id": "bigint", **dict.fromkeys(["se", "ci_lower", "ci_upper", "chance"], "double")}
+COLUMNS = typed_columns(bigint="total_id", double="se ci_lower ci_upper chance")
 
 
 def add_dispositions(
@@ -30,9 +31,9 @@ def add_dispositions(
         return se, lower, upper, np.nan
 
     # scipy is slow to import, and most studies have nothing to work out here.
-    from bycatch.stats.exceedance import Mortality, chance_over, mortality_error
+    from bycatch.stats.exceedance import chance_over, mortality_error
 
-    error = mortality_error([Mortality(*each) for each in mortalities])
+    error = mortality_error(mortalities)
     # Each part's values ascend, so the parts are added in full.
     values = np.sum([_values(part) * (error if part["is_released"] else 1) for part in parts], axis=0)
     if mortalities:
@@ -41,11 +42,11 @@ def add_dispositions(
     return se, lower, upper, np.nan if limit is None else chance_over(values, limit)
 
 
-def _uncertain(rates: list[dict[str, Any]]) -> list[tuple[float, float, float]]:
-    """The mean and SE of each release mortality that has an SE, and its share of the releases' deaths."""
+def _uncertain(rates: list[dict[str, Any]]) -> list[ReleaseMortality]:
+    """The release mortalities that have an SE."""
     deaths = sum(rate["deaths"] for rate in rates)
     return [
-        (rate["mean"], rate["se"], rate["deaths"] / deaths if deaths > 0 else 1 / len(rates))
+        ReleaseMortality(rate["mean"], rate["se"], rate["deaths"] / deaths if deaths > 0 else 1 / len(rates))
         for rate in rates
         if rate["se"]
     ]

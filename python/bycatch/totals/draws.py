@@ -12,7 +12,7 @@ LEVEL = ["year", "factor", "level"]
 
 
 class RequestedTotals:
-    """The subtotals and other sums that a study asks of one analysis. It is false if there are none.
+    """The subtotals and other sums that a study needs from one analysis. It is false if there are none.
 
     `fleet_parts` has a row for each stratum that a level of a factor fished in a year, and may be empty. Its
     columns are analysis, year, factor, level, stratum_id, share, own_cv, is_subtotal and has_mortality.

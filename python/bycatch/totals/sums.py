@@ -9,15 +9,15 @@ import pandas as pd
 from bycatch.stats.draws import BOUNDS, standard_error
 from bycatch.stats.intervals import confidence_bounds
 from bycatch.stats.sums import DrawnTerm, least_upper_bound, variance_of_drawn_sum, widened
+from bycatch.warehouse.columns import typed_columns
 
-COLUMNS = {
-    **dict.fromkeys(["analysis", "period"], "varchar"),
-    **dict.fromkeys(["series_id", "year"], "integer"),
-    "by_level": "boolean",
-    "years_estimated": "bigint",
-    **dict.fromkeys(["estimate", "se", "ci_lower", "ci_upper", "degrees_of_freedom"], "double"),
-    "draws": "double[]",
-}
+COLUMNS = typed_columns(
+    varchar="analysis period",
+    integer="series_id year",
+    boolean="by_level",
+    bigint="years_estimated",
+    double="estimate se ci_lower ci_upper degrees_of_freedom",
+) | {"draws": "double[]"}
 YEAR = ["analysis", "series_id", "by_level", "year"]
 ERRORS = ["variance", "summed_se", "degrees_of_freedom", "interval"]
 

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from bycatch.stats.draws import through_bounds
-from bycatch.stats.exceedance import Mortality, chance_over, from_draws, from_interval, mortality_error
+from bycatch.stats.exceedance import chance_over, from_draws, from_interval, mortality_error
+from bycatch.stats.sums import ReleaseMortality
 
 QUICK = settings(max_examples=60, deadline=None, derandomize=True)
 
@@ -36,7 +37,7 @@ def test_a_catch_that_equals_its_limit_has_not_passed_it():
 
 
 def test_the_errors_of_two_rates_are_independent():
-    rates = [Mortality(0.5, 0.15, 0.5), Mortality(0.1, 0.04, 0.5)]
+    rates = [ReleaseMortality(0.5, 0.15, 0.5), ReleaseMortality(0.1, 0.04, 0.5)]
     factors = mortality_error(rates)
     assert list(factors) == list(mortality_error(rates[::-1]))
     assert (factors.mean(), factors.std()) == pytest.approx((1, np.hypot(0.15, 0.2)), rel=0.003)

@@ -13,6 +13,7 @@ from scipy import stats
 from bycatch.methods.index.findings import findings_of
 from bycatch.stats.index import sandwich as sandwiches
 from bycatch.stats.index.standardise import Plan, combine, standardise
+from bycatch.study.series import CatchSeries
 
 REFERENCE = Path(__file__).parents[1] / "index_reference"
 FROM_R = pd.read_csv(REFERENCE / "clusters.csv").groupby(["clusters", "model", "quantity"])["value"]
@@ -112,7 +113,10 @@ def test_the_warning_of_clustered_trips_names_the_key_and_goes_once_it_is_used()
     hauls, plan = trips(), Plan(TERMS)
     cells = cells_of(hauls, TERMS)
     before, after = (
-        {each.check: each for each in findings_of("a", "shark", "all", cells, index, design_effect=3)}
+        {
+            each.check: each
+            for each in findings_of(CatchSeries("a", 1, "shark", "all", []), cells, index, design_effect=3)
+        }
         for index in (standardise(cells, plan), index_of(hauls, plan))
     )
     assert "`clusters: trip`" in before["index_clustered_trips"].message

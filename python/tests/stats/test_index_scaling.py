@@ -10,13 +10,14 @@ from index_support import cells_of, simulate
 from bycatch.methods.index.findings import findings_of
 from bycatch.stats.index.scaling import scaled_log_se
 from bycatch.stats.index.standardise import Plan, standardise
+from bycatch.study.series import CatchSeries
 
 TERMS = ["area", "depth"]
 
 
 def thin_level_findings(hauls, plan):
     cells = cells_of(hauls, TERMS, plan.constant)
-    found = findings_of("a", "s", "all", cells, standardise(cells, plan), np.nan)
+    found = findings_of(CatchSeries("a", 1, "s", "all", []), cells, standardise(cells, plan), np.nan)
     return [each for each in found if each.check == "index_thin_level"]
 
 

@@ -13,6 +13,8 @@ from bycatch.methods.bayesian.series import CountSeries
 from bycatch.phrases import year_ranges
 from bycatch.stats.bayesian.diagnostics import HIGHEST_RHAT, LEAST_ESS
 from bycatch.stats.bayesian.fit import Fit
+from bycatch.study.base import fold
+from bycatch.study.schema import Study
 
 # The design matrix is dense. At both limits it takes 200 MB in each chain's process.
 MOST_CELLS = 50_000
@@ -52,7 +54,15 @@ def about_the_data(series: CountSeries) -> Iterator[Finding]:
         yield from _unlinked_datasets(series)
 
 
-def fractional_catch(series: CountSeries, file: str, row: int, column: str | None, amount: float) -> Finding:
+def fractional_catch(study: Study, series: CountSeries, records: pd.DataFrame) -> Finding:
+    """It points at a record behind the series' first catch that is not whole."""
+    haul = series.fractional_catches["first_haul"].min()
+    records = records[(records["haul_number"] == haul) & records["species"].isin(series.members)]
+    rows = records.sort_values(["file", "row", "species"]).to_dict("records")
+    record = min(rows, key=lambda row: row["disposition"] != series.disposition)
+    file, row, amount = record["file"], record["row"], record["amount"]
+    wide = {fold(name): column for name, column in getattr(study.catch, "columns", {}).items()}
+    column = next(iter(study.amount_columns), wide.get(fold(record["species"])))
     finding = series.finding(
         "error",
         "bayesian_fractional_catch",

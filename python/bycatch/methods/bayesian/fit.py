@@ -3,18 +3,18 @@
 from bycatch.fitting import Fitted, Run, Tables
 from bycatch.methods.bayesian.keys import BayesianAnalysis
 from bycatch.study.schema import Study
+from bycatch.warehouse.columns import typed_columns
 from bycatch.warehouse.results import BYCATCH_COLUMNS
 
-_COLUMNS_BY_TYPE = {
-    "double": "mean sd mc_error median_mc_error q025 median q975 rhat ess ess_tail prior_weight "
-    "prior_mean prior_sd prior_q025 prior_median prior_q975 total observed p_value "
-    "base_median relative_change change_mc_error",
-    "integer": "chains warmup draws divergences position chain draw replicates",
-    "bigint": "seed",
-    "boolean": "converged grand_mean passed is_sensitive",
-    "varchar": "species disposition priors parameter prior dataset statistic kind scenario",
-}
-COLUMNS = BYCATCH_COLUMNS | {name: kind for kind, names in _COLUMNS_BY_TYPE.items() for name in names.split()}
+COLUMNS = BYCATCH_COLUMNS | typed_columns(
+    double="mean sd mc_error median_mc_error q025 median q975 rhat ess ess_tail prior_weight prior_mean "
+    "prior_sd prior_q025 prior_median prior_q975 total observed p_value base_median relative_change "
+    "change_mc_error",
+    integer="chains warmup draws divergences position chain draw replicates",
+    bigint="seed",
+    boolean="converged grand_mean passed is_sensitive",
+    varchar="species disposition priors parameter prior dataset statistic kind scenario",
+)
 
 
 def fit(study: Study, tables: Tables, run: Run = map) -> Fitted:

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from bycatch.findings import suggest
 from bycatch.study.analysis_base import BycatchAnalysis
-from bycatch.study.base import Name, Positive, Section, YearRange, as_list
+from bycatch.study.base import KeyGroup, Name, Positive, YearRange, as_list
 
 # Priors are on the log scale, where these limits are far beyond any use and short of overflow.
 LogMean = Annotated[float, Field(ge=-50, le=50)]
@@ -19,7 +19,7 @@ DEFAULT_DISPERSION = (0.03, 5.0)
 DEFAULT_MAX_DRAWS = 10_000
 
 
-class Dataset(Section):
+class Dataset(KeyGroup):
     """The factor that tells datasets apart, and the level that the fleet fishes like."""
 
     factor: Name
@@ -43,34 +43,34 @@ class Dataset(Section):
         return next((level for level, (first, last) in self.fleet.items() if first <= year <= last), None)
 
 
-class NormalPrior(Section):
+class NormalPrior(KeyGroup):
     """A normal prior on the log scale."""
 
     mean: LogMean | None = None
     sd: LogSd | None = None
 
 
-class EffectPrior(Section):
+class EffectPrior(KeyGroup):
     """The normal draws that, less their own average, are a factor's effects."""
 
     sd: LogSd | None = None
 
 
-class PrecisionPrior(Section):
+class PrecisionPrior(KeyGroup):
     """The lognormal prior on the precision of the local terms."""
 
     meanlog: Annotated[float, Field(ge=-10, le=20)] | None = None
     sdlog: Annotated[float, Field(ge=0.001, le=10)] | None = None
 
 
-class DispersionPrior(Section):
+class DispersionPrior(KeyGroup):
     """The bounds of the uniform prior on the negative binomial's size."""
 
     lower: Annotated[float, Field(ge=0)] | None = None
     upper: Annotated[Positive, Field(le=1e6)] | None = None
 
 
-class Priors(Section):
+class Priors(KeyGroup):
     """Whatever is left out takes its default. Any other key is a factor, and overrides `effects` for it."""
 
     model_config = ConfigDict(extra="allow")

@@ -1,20 +1,8 @@
 """The evidence on a Bayesian fit: its posterior, traces, priors and checks."""
 
 from bycatch.display import charts
-from bycatch.display.blocks import (
-    Block,
-    Column,
-    Figure,
-    Section,
-    code_words,
-    decimals,
-    number,
-    p_value,
-    series_title,
-    table,
-    withheld_note,
-    words,
-)
+from bycatch.display.blocks import Block, Column, Figure, Section, table
+from bycatch.display.formats import code_words, decimals, number, p_value, series_title, withheld_note, words
 from bycatch.display.results import SERIES, Results, Row, grouped, is_withheld
 
 MOST_DRAWS_SHOWN = 400
@@ -30,7 +18,7 @@ def sections(results: Results, rows: list[Row], leads: bool) -> list[Section]:
     label = f"Bycatch ({results.study.catch_unit})"
     blocks: list[Block] = []
     for key in grouped(rows, *SERIES):
-        years, refits, parameters, checks = (results.series(mart).get(key, []) for mart in MARTS)
+        years, refits, parameters, checks = results.of_series(key, MARTS)
         if years:
             name = series_title(years)
             blocks += [_posterior_table(name, years), *_traces(results, name, label, years)]

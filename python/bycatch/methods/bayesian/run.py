@@ -3,7 +3,6 @@
 import logging
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from bycatch.fitting import Fitted, Run, Tables, combined
 from bycatch.methods.bayesian import findings, marts
 from bycatch.methods.bayesian import priors as bayesian_priors
 from bycatch.methods.bayesian.series import CountSeries
-from bycatch.methods.bayesian.source import fractional_record, read_series
+from bycatch.methods.bayesian.source import read_series
 from bycatch.stats.bayesian.fit import Fit, Progress, Sampling, fit
 from bycatch.stats.bayesian.model import BayesianModel, ModelPriors
 from bycatch.study.schema import Study
@@ -30,7 +29,7 @@ def fit_analyses(study: Study, tables: Tables, run: Run) -> Fitted:
     for series in read_series(study, tables):
         found += findings.about_the_data(series)
         if not series.fractional_catches.empty:
-            found.append(findings.fractional_catch(series, *fractional_record(study, series, tables)))
+            found.append(findings.fractional_catch(study, series, tables["fractional_catch"]))
     fits = [Fitted({}, found)]
     if not any(finding.severity == "error" for finding in found):
         fleet_parts = tables["fleet_parts"]
@@ -47,9 +46,8 @@ def fit_series(series: CountSeries, run: Run, requested: RequestedTotals | None 
     main = _main_fit(series, priors, run, requested)
     annual = main.results["annual"]
     fitted = combined([main, *(_refits(series, priors, annual, run) if len(annual) else ())])
-    return replace(
-        fitted, results={name: rows.assign(**series.keys) for name, rows in fitted.results.items()}
-    )
+    keys = series.names | {"series_id": series.series_id}
+    return Fitted({name: rows.assign(**keys) for name, rows in fitted.results.items()}, fitted.findings)
 
 
 def _main_fit(
@@ -97,7 +95,7 @@ def _refits(series: CountSeries, priors: ModelPriors, annual: pd.DataFrame, run:
 
 def _sample(series: CountSeries, priors: ModelPriors, which: str, run: Run) -> Fit:
     settings, is_main = series.settings, which == findings.MAIN_FIT
-    sampling = Sampling(settings.seed, settings.chains, *settings.draw_range, series.number, check=is_main)
+    sampling = Sampling(settings.seed, settings.chains, *settings.draw_range, series.seed, check=is_main)
     name = f"{series.analysis}, {series.label}: {which}"
     model = BayesianModel(series.sizes, *series.grouped, priors)
     result = fit(

@@ -11,21 +11,17 @@ import pandas as pd
 
 from bycatch.findings import Finding, Severity
 from bycatch.methods.bayesian.keys import BayesianAnalysis
-from bycatch.phrases import series_name
 from bycatch.stats.arrays import Integers
 from bycatch.stats.bayesian.fleet import FleetEffort, TruncatedNormals
 from bycatch.stats.bayesian.grouping import HaulRows, drop_last_digits, group_hauls
 from bycatch.stats.bayesian.model import HaulGroups
+from bycatch.study.series import CatchSeries
 
 
 @dataclass(frozen=True)
-class CountSeries:
+class CountSeries(CatchSeries):
     """In each frame, `levels` is a tuple: a level of each of `settings.cell_factors`."""
 
-    analysis: str
-    series_id: int
-    species: str
-    disposition: str
     members: list[str]
     """The species itself, or those of its group."""
     design_effect: float | None
@@ -39,19 +35,11 @@ class CountSeries:
     """year, levels, stratum_id, effort, effort_se, multiplier, multiplier_se"""
 
     @property
-    def keys(self) -> dict[str, str | int]:
-        return {key: getattr(self, key) for key in ("analysis", "series_id", "species", "disposition")}
-
-    @property
     def fractional_catches(self) -> pd.DataFrame:
         return self.catches[self.catches["catch"] % 1 != 0]
 
     @property
-    def label(self) -> str:
-        return series_name(self.species, self.disposition)
-
-    @property
-    def number(self) -> int:
+    def seed(self) -> int:
         """The seed of this series' chains. It depends on no other series, nor on the name of the analysis."""
         return zlib.crc32(f"{self.species}\0{self.disposition}".encode())
 
@@ -107,16 +95,7 @@ class CountSeries:
 
     def finding(self, severity: Severity, check: str, message: str, years: Iterable[int] = ()) -> Finding:
         """A finding about this species, which puts the figures of `years` in doubt."""
-        message = f"In {self.analysis}, for {self.label}, {message}"
-        return Finding(
-            severity,
-            check,
-            message,
-            analysis=self.analysis,
-            species=self.species,
-            years=tuple(map(int, years)),
-            disposition=self.disposition,
-        )
+        return self.addressed(Finding(severity, check, message, years=tuple(years)))
 
     def analysis_finding(self, severity: Severity, check: str, message: str) -> Finding:
         """A finding that is the same for every series of the analysis."""

@@ -38,7 +38,7 @@ class Expansion:
 
         rated = np.flatnonzero(rates.sums.effort > 0)
         pool_of_rate, pool = self.pool_of_part[rated], strata.pool.to_numpy()
-        # An averaged pool takes only the rates of its parts. Any other has one part, which is its first.
+        # An averaged pool needs only its parts' rates. Any other pool is one part, and takes all from it.
         self._part = part = rated[np.unique(pool_of_rate, return_index=True)[1]]
         self._analysis = np.zeros(len(part), int)
         self._analysis[pool] = strata.analysis
@@ -139,7 +139,7 @@ class Expansion:
         by_clusters = (keys.sums_clusters & ~keys.is_averaged).to_numpy()
         by_hauls = keys.borrows.to_numpy() & ~by_clusters
         members = sparse(1.0, self.members.pool, self.members.cell, (len(part), len(sample.cells)))
-        # Any other pool shares nothing with another.
+        # A pool that neither sums clusters nor borrows is independent of the others.
         variance = (ses * ses) @ (~by_clusters & ~by_hauls)
         if by_hauls.any():
             hauls, weights = self._hauls(members[by_hauls])

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from bycatch.study.remedies import recommended_fits
 FEWEST_POSITIVE_HAULS = 20
 # By Student's t, ±1.96 SE covers under 92% of the time with fewer degrees of freedom than this.
 FEWEST_DEGREES_OF_FREEDOM = 10
-# So many fit in one message.
+# The most hauls, and the most years, that one message lists.
 MOST_HAULS, MOST_YEARS = 20, 40
 THIN_RATES = {
     "one_haul": "rests on one haul, so its SE is set equal to the rate",
@@ -32,7 +33,7 @@ THIN_RATES = {
 }
 
 
-class Checks:
+class DesignChecks:
     """The checks of all design-based analyses and series."""
 
     def __init__(self, sample: Sample) -> None:
@@ -157,29 +158,21 @@ class Checks:
         alike = defaultdict(list)
         for (number,), rows in _groups(years[years.positive < FEWEST_POSITIVE_HAULS], "series"):
             series = self.series[number]
-            alike[series.analysis, series.species, tuple(row.year for row in rows)].append(series.disposition)
-        for (name, species, sparse), dispositions in alike.items():
+            alike[series.analysis, series.species, tuple(row.year for row in rows)].append(series)
+        for (_, species, sparse), each in alike.items():
+            dispositions = "; ".join(sorted(series.disposition for series in each))
             message = (
-                f"In {name}, the estimate of {species} ({'; '.join(sorted(dispositions))}) rests on fewer "
-                f"than {FEWEST_POSITIVE_HAULS} positive hauls in {year_ranges(sparse)}. With so few, the "
-                "coverage probability of the 95% confidence interval can be well below 95%, and a zero has "
-                "no interval. "
+                f"the estimate of {species} ({dispositions}) rests on fewer than {FEWEST_POSITIVE_HAULS} "
+                f"positive hauls in {year_ranges(sparse)}. With so few, the coverage probability of the 95% "
+                "confidence interval can be well below 95%, and a zero has no interval. "
             ) + self._recommend("Use `method: recommended`.", "Say so with the estimate, or analyse a group.")
-            yield Finding(
-                "warning",
-                "few_positive_hauls",
-                message,
-                value=str(len(sparse)),
-                analysis=name,
-                species=species,
-            )
+            yield _warning("few_positive_hauls", each[0], message, value=str(len(sparse)))
 
     def _clustered_trips(self) -> Iterator[Finding]:
         clustering = design_effects(self.sample.read("trip_sums"))
         clustering = clustering.merge(self.sample.series.reset_index(names="series"))
-        for number, design_effect, one_trip_share in clustering[
-            ["series", "design_effect", "one_trip_share"]
-        ].itertuples(index=False):
+        columns = ["series", "design_effect", "one_trip_share"]
+        for number, design_effect, one_trip_share in clustering[columns].itertuples(index=False):
             series = self.series[number]
             # The bootstrap allows for clustering, but can only guess at it where a stratum has one trip.
             is_bootstrap = series.interval == "bootstrap"
@@ -206,9 +199,8 @@ class Checks:
 
     def _bootstrap(self, years: pd.DataFrame) -> Iterator[Finding]:
         years = years.assign(analysis=self.sample.series.analysis.to_numpy()[years.series])
-        for (analysis,), rows in _groups(
-            years[years.bootstrap_degrees_of_freedom < FEWEST_DEGREES_OF_FREEDOM], "analysis"
-        ):
+        is_thin = years.bootstrap_degrees_of_freedom < FEWEST_DEGREES_OF_FREEDOM
+        for (analysis,), rows in _groups(years[is_thin], "analysis"):
             name, thin = self.names[analysis], {row.year for row in rows}
             message = (
                 f"In {name}, the bootstrap has fewer than {FEWEST_DEGREES_OF_FREEDOM} trips beyond the first "
@@ -272,24 +264,13 @@ class Checks:
             "Check the catch and effort of each such haul, and keep it if they are "
             f"right{self._recommend('; `method: recommended` is steadier.', '.')} In {file}, {listed}."
         )
-        return _warning(
-            "dominant_haul",
-            series,
-            message,
-            file=file,
-            row=row,
-            value=haul_id,
-            years=years,
-            disposition=series.disposition,
-        )
+        finding = _warning("dominant_haul", series, message, file=file, row=row, value=haul_id, years=years)
+        return replace(finding, disposition=series.disposition)
 
     def _not_lognormal(self, cells: pd.DataFrame) -> Iterator[Finding]:
         cells = cells[(cells.positive_hauls >= 5) & (cells.ss_log_rate > 0.01 * cells.positive_hauls)]
-        sums = (
-            cells[["positive_hauls", "mean_log_rate", "ss_log_rate", "log_rate_cubes", "log_rate_fourths"]]
-            .to_numpy(float)
-            .T
-        )
+        moments = ["mean_log_rate", "ss_log_rate", "log_rate_cubes", "log_rate_fourths"]
+        sums = cells[["positive_hauls", *moments]].to_numpy(float).T
         numbers, group = np.unique(cells.series, return_inverse=True)
         shapes, is_far = mean_shape(skewness_and_kurtosis(*sums), sums[0], group)
         for number, (skewness, kurtosis) in zip(numbers[is_far], shapes.T[is_far], strict=True):

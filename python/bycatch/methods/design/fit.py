@@ -6,22 +6,19 @@ from bycatch.fitting import Fitted, Run, Tables
 from bycatch.stats.intervals import NORMAL_POINT
 from bycatch.study.analysis_base import BycatchAnalysis
 from bycatch.study.schema import Study
+from bycatch.warehouse.columns import typed_columns
+from bycatch.warehouse.results import BYCATCH_COLUMNS
 
-COLUMNS = {
-    **dict.fromkeys(["analysis", "rate_source", "factor", "level"], "varchar"),
-    **dict.fromkeys(["series_id", "year", "stratum_id", "pool_id"], "integer"),
-    **dict.fromkeys(["estimate", "se", "ci_lower", "ci_upper", "degrees_of_freedom"], "double"),
-    **dict.fromkeys(["rate", "rate_se", "rate_lower", "rate_upper", "watched_share"], "double"),
-    "rate_hauls": "bigint",
-    "share_id": "ubigint",
-}
+COLUMNS = BYCATCH_COLUMNS | typed_columns(
+    integer="pool_id", double="degrees_of_freedom watched_share", bigint="rate_hauls", ubigint="share_id"
+)
 BOUNDS = ["ci_lower", "ci_upper"]
 INTERVAL = ["estimate", "se", *BOUNDS]
 RATE = ["series", "year", "stratum_id", "rate", "rate_se", "rate_hauls"]
 
 
 def fit(study: Study, tables: Tables, run: Run, bootstrapped: pd.DataFrame | None = None) -> Fitted:
-    """The results `annual`, `stratum` and `subtotal`, and three more.
+    """The results `annual`, `stratum`, `subtotal`, `cell`, `pool` and `share`.
 
     `cell` has the observed rates of every bycatch analysis, which for other methods are ratios. `pool` has
     the years and strata in each pool, and `share` the SE of each share of unidentified catch. `bootstrapped`
@@ -48,12 +45,12 @@ def fit(study: Study, tables: Tables, run: Run, bootstrapped: pd.DataFrame | Non
     # These import scipy.
     from bycatch.methods.design.bootstrap import bootstrap_years
     from bycatch.methods.design.expansion import Expansion
-    from bycatch.methods.design.findings import Checks
+    from bycatch.methods.design.findings import DesignChecks
     from bycatch.methods.design.sample import Sample
     from bycatch.methods.design.totals import LEVEL, annual_totals, subtotals
 
     sample = Sample(study, tables)
-    cells, checks = sample.cell_rates(), Checks(sample)
+    cells, checks = sample.cell_rates(), DesignChecks(sample)
     results = {
         "cell": sample.named(cells.assign(rate_hauls=cells.hauls)[[*RATE, "watched_share"]]),
         "share": sample.named(sample.shares.table),

@@ -7,11 +7,11 @@ from pydantic import Discriminator, Field, Tag
 
 from bycatch.findings import suggest
 from bycatch.study.analysis_base import ALL_YEARS, BycatchAnalysis, Needs, Pool
-from bycatch.study.base import Name, Names, Problem, Section
+from bycatch.study.base import KeyGroup, Name, Names, Problem
 from bycatch.study.limits import MOST_BORROW_STEPS
 
 
-class WiderYears(Section):
+class WiderYears(KeyGroup):
     years: Annotated[int, Field(ge=1, le=9999)]
     """Widen the pool to this many years each side."""
 
@@ -25,7 +25,7 @@ Step = Annotated[
 ]
 
 
-class Borrow(Section):
+class Borrow(KeyGroup):
     """A stratum with too few hauls takes the rate of a wider pool."""
 
     min_hauls: Annotated[int, Field(ge=1, le=10**9)]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bycatch.methods.design.frames import STRATUM, numbered, rows_of
 from bycatch.methods.design.sample import Sample
+from bycatch.study.series import stratum_levels
 
 
 class Pools(NamedTuple):
@@ -59,9 +60,8 @@ def _steps(sample: Sample) -> pd.DataFrame:
     """One row for each stratum and step. `levels` numbers the analysis and the levels that the step keeps."""
     study, rows, keys = sample.study, [], []
     pools = [study.analyses[name].needs.pools for name in sample.analyses.analysis]
-    for analysis, stratum_id, levels in sample.strata[["analysis", "stratum_id", "levels"]].itertuples(
-        index=False
-    ):
+    strata = zip(sample.strata.analysis, sample.strata.stratum_id, stratum_levels(sample.strata), strict=True)
+    for analysis, stratum_id, levels in strata:
         for step, pool in enumerate(pools[analysis]):
             kept = [
                 (0, str(level)) if factor in pool.kept_factors else (1, "")

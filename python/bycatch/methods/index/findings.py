@@ -1,14 +1,13 @@
 """What to tell the user about each problem of an index, and what to try."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from bycatch.display.confounded import SPLIT_INDEX, confounded, differs_within
 from bycatch.findings import Finding, Severity
-from bycatch.phrases import listing, series_name
+from bycatch.phrases import listing
 from bycatch.stats.confounding import divide
 from bycatch.stats.index.cells import YEAR, Cells
 from bycatch.stats.index.diagnostics import overdispersion
@@ -16,6 +15,7 @@ from bycatch.stats.index.omitted_factor import omitted_factor_test
 from bycatch.stats.index.part_models import MOST_LEVELS
 from bycatch.stats.index.scaling import thin_levels
 from bycatch.stats.index.standardise import Index, Problem, Status
+from bycatch.study.series import CatchSeries
 
 MANY_LEVELS = 50
 # A variance this many times the model's makes a 95% interval cover under 90% of the time.
@@ -136,9 +136,7 @@ OVERDISPERSED_CLUSTERS = (
 WHY_LEFT_OUT = {"proportion": "all hauls or none are positive", "positive": "no haul is positive"}
 
 
-def findings_of(
-    analysis: str, species: str, disposition: str, cells: Cells, index: Index, design_effect: float
-) -> Iterator[Finding]:
+def findings_of(series: CatchSeries, cells: Cells, index: Index, design_effect: float) -> Iterator[Finding]:
     """`design_effect` is the variance of the series' catch by trips over that by hauls, or NaN."""
     found = chain(
         _confounded(cells, index),
@@ -147,9 +145,7 @@ def findings_of(
         _thin_levels(cells, index),
         _dependence(cells, index, design_effect),
     )
-    for each in found:
-        message = f"In {analysis}, for {series_name(species, disposition)}, {each.message}"
-        yield replace(each, message=message, analysis=analysis, species=species, disposition=disposition)
+    return map(series.addressed, found)
 
 
 def _confounded(cells: Cells, index: Index) -> Iterator[Finding]:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from bycatch.fitting import Fitted, Run, Tables, combined
@@ -10,26 +11,24 @@ from bycatch.methods.index.keys import IndexAnalysis
 from bycatch.methods.index.series import IndexSums, sums_of
 from bycatch.stats.design_effect import design_effects
 from bycatch.study.schema import Study
+from bycatch.study.series import CatchSeries, series_in
+from bycatch.warehouse.columns import typed_columns
 
-COLUMNS = {
-    **dict.fromkeys(("analysis", "species", "disposition", "method", "status", "model"), "varchar"),
-    **dict.fromkeys(("part", "term", "outcome", "grouped_by", "factor", "level"), "varchar"),
-    **dict.fromkeys(("year", "step", "term_df"), "integer"),
-    **dict.fromkeys(("observed_hauls", "positive_hauls", "residual_df", "residuals"), "bigint"),
-    "selected": "boolean",
-    **dict.fromkeys(("estimate", "se", "scaled_log_se", "nominal", "proportion", "positive_rate"), "double"),
-    **dict.fromkeys(("degrees_of_freedom", "scaled_degrees_of_freedom"), "double"),
-    **dict.fromkeys(("deviance", "deviance_per_df", "reduction", "chi_square", "p_value"), "double"),
-    **dict.fromkeys(("aic", "bic", "random_variance", "proportion_weight", "positive_weight"), "double"),
-    **dict.fromkeys(("mean", "sd", "q05", "q25", "median", "q75", "q95"), "double"),
-    **dict.fromkeys(("probability", "theoretical", "observed", "fitted"), "double"),
-    **dict.fromkeys(("share", "scaled", "influence"), "double"),
-}
+COLUMNS = typed_columns(
+    varchar="analysis species disposition method status model part term outcome grouped_by factor level",
+    integer="year step term_df",
+    bigint="observed_hauls positive_hauls residual_df residuals",
+    boolean="selected",
+    double="estimate se scaled_log_se nominal proportion positive_rate degrees_of_freedom "
+    "scaled_degrees_of_freedom deviance deviance_per_df reduction chi_square p_value aic bic random_variance "
+    "proportion_weight positive_weight mean sd q05 q25 median q75 q95 probability theoretical observed "
+    "fitted share scaled influence",
+)
 # Fewer series than this are fitted before a worker could have started.
 FEWEST_FOR_WORKERS = 10
 
-# An analysis, the columns that name one of its series, and that series' sums and design effect.
-Job = tuple[IndexAnalysis, dict[str, str], IndexSums, float]
+# An analysis, one of its series, and that series' sums and design effect.
+Job = tuple[IndexAnalysis, CatchSeries, IndexSums, float]
 
 
 def fit(study: Study, tables: Tables, run: Run) -> Fitted:
@@ -37,7 +36,7 @@ def fit(study: Study, tables: Tables, run: Run) -> Fitted:
 
     | table | columns that are read |
     | --- | --- |
-    | `series` | `analysis`, `series_id`, `species`, `disposition` |
+    | `series` | `analysis`, `series_id`, `species`, `disposition`, `unrecorded_years` |
     | `strata` | `analysis`, `stratum_id`, `levels` |
     | `cells` | `analysis`, `series_id`, `year`, `stratum_id`, `hauls` |
     | `index_sums` | all of those in `int_index_sums.sql` |
@@ -53,17 +52,15 @@ def _jobs(study: Study, tables: Tables) -> Iterator[Job]:
         logging.getLogger("bycatch").info("Standardising %s", name)
         own = tables.only([name])
         cells = own["cells"].merge(own["strata"][["stratum_id", "levels"]])
-        cells = cells.merge(own["series"][["series_id", "species", "disposition"]])
+        series = {each.series_id: each for each in series_in(own["series"])}
         index_sums = own["index_sums"]
         series_ids = index_sums["series_id"].astype(float)
         cluster_hauls = index_sums[series_ids.isna()]
         positions = {factor: study.factor_position(factor) for factor in analysis.cell_factors}
-        for (species, disposition, series_id), rows in cells.groupby(["species", "disposition", "series_id"]):
-            sums = sums_of(
-                rows, index_sums[series_ids == series_id], cluster_hauls, positions, analysis.constant
-            )
-            keys = {"analysis": name, "species": species, "disposition": disposition}
-            yield analysis, keys, sums, effects.get((name, series_id), float("nan"))
+        for number in np.unique(cells["series_id"]):
+            rows, catch = cells[cells["series_id"] == number], index_sums[series_ids == number]
+            sums = sums_of(rows, catch, cluster_hauls, positions, analysis.constant)
+            yield analysis, series[number], sums, effects.get((name, number), np.nan)
 
 
 def _fit_series(job: Job) -> Fitted:
@@ -72,7 +69,7 @@ def _fit_series(job: Job) -> Fitted:
     from bycatch.methods.index.tables import tables_of
     from bycatch.stats.index.standardise import Plan, standardise
 
-    analysis, keys, sums, design_effect = job
+    analysis, series, sums, design_effect = job
     plan = Plan(
         analysis.terms or (),
         analysis.candidates or (),
@@ -82,9 +79,7 @@ def _fit_series(job: Job) -> Fitted:
     )
     index = standardise(sums.cells, plan, sums.by_cluster)
     fitted = combined(
-        Fitted({result: pd.DataFrame(keys | {"method": analysis.method} | table)})
+        Fitted({result: pd.DataFrame(series.names | {"method": analysis.method} | table)})
         for result, table in tables_of(sums.cells, sums.rate_sums, sums.responses, index)
     )
-    return Fitted(
-        fitted.results, list(findings_of(**keys, cells=sums.cells, index=index, design_effect=design_effect))
-    )
+    return Fitted(fitted.results, list(findings_of(series, sums.cells, index, design_effect)))

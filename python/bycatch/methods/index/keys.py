@@ -5,10 +5,10 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from bycatch.study.analysis_base import AbundanceAnalysis, Needs
-from bycatch.study.base import Names, Positive, Section
+from bycatch.study.base import KeyGroup, Names, Positive
 
 
-class RandomInteractions(Section):
+class RandomInteractions(KeyGroup):
     """The factors whose interaction with year is a random effect, in each part."""
 
     proportion: Names = Field(default_factory=list)

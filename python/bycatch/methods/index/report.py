@@ -1,7 +1,7 @@
 """The diagnostics of an index's model."""
 
 from bycatch.display import charts
-from bycatch.display.blocks import Block, Figure, Paragraph, Section, table
+from bycatch.display.blocks import Block, Figure, Paragraph, Section, figures, table
 from bycatch.display.formats import (
     code_words,
     decimals,
@@ -20,14 +20,12 @@ MARTS = ("model_selection", "index_influence", "index_residuals", "index_qq", "i
 
 def sections(results: Results, rows: list[Row], leads: bool) -> list[Section]:
     """`rows` are one series'."""
-    study, [key] = results.study, grouped(rows, *SERIES)
-    steps, influence, residuals, quantiles, proportions = (
-        results.series(mart).get(key, []) for mart in MARTS
-    )
+    study, name, [key] = results.study, series_title(rows), grouped(rows, *SERIES)
+    steps, influence, residuals, quantiles, proportions = results.of_series(key, MARTS)
     blocks = [
         *_deviance_tables(steps),
-        *_step_plot(influence, study.rate_unit),
-        *_residual_plots(residuals, quantiles),
+        *_step_plot(name, influence, study.rate_unit),
+        *_residual_plots(name, residuals, quantiles),
         *_proportion_plot(proportions),
     ]
     if study.confidential:
@@ -58,19 +56,17 @@ def _deviance_tables(rows: list[Row]) -> list[Block]:
     ]
 
 
-def _step_plot(rows: list[Row], unit: str) -> list[Block]:
-    if not rows:
-        return []
+def _step_plot(name: str, rows: list[Row], unit: str) -> list[Block]:
     is_scaled = any(row["scaled"] is not None for row in rows)
     traces = [
         charts.yearly(term if step == 1 else f"+ {term}", years, "scaled" if is_scaled else "estimate")
         for (step, term), years in grouped(rows, "step", "term").items()
     ]
     panels = charts.in_panels("Index (mean = 1)" if is_scaled else f"Index ({unit})", traces)
-    return [Figure(f"Step plot for {series_title(rows)}: the index as each term is added.", panels)]
+    return figures(f"Step plot for {name}: the index as each term is added.", panels)
 
 
-def _residual_plots(residuals: list[Row], quantiles: list[Row]) -> list[Block]:
+def _residual_plots(name: str, residuals: list[Row], quantiles: list[Row]) -> list[Block]:
     label = "Residual (SDs)"
     boxes = [
         charts.by_year(
@@ -85,43 +81,24 @@ def _residual_plots(residuals: list[Row], quantiles: list[Row]) -> list[Block]:
         )
         for part, rows in grouped((row for row in residuals if row["year"] is not None), "part").items()
     ]
-    plots = []
-    for part, rows in grouped(quantiles, "part").items():
-        x = charts.rounded(row["theoretical"] for row in rows)
-        traces = [
-            charts.line("", x, (row["observed"] for row in rows), "points"),
-            charts.line("", x, x, "guide"),
-        ]
-        plots.append(charts.chart("Standard normal quantile", label, traces, PARTS[part], free=True))
-    figures: list[Block] = []
-    if boxes:
-        figures.append(
-            Figure(
-                f"Residuals of {series_title(residuals)} by year. They centre on 0 if the model fits.", boxes
-            )
-        )
-    if plots:
-        figures.append(
-            Figure(
-                f"QQ plots for {series_title(quantiles)}. The points follow the line if the model fits.",
-                plots,
-            )
-        )
-    return figures
+    plots = [
+        charts.observed_against("Standard normal quantile", label, rows, "theoretical", PARTS[part])
+        for part, rows in grouped(quantiles, "part").items()
+    ]
+    return [
+        *figures(f"Residuals of {name} by year. They centre on 0 if the model fits.", boxes),
+        *figures(f"QQ plots for {name}. The points follow the line if the model fits.", plots),
+    ]
 
 
 def _proportion_plot(rows: list[Row]) -> list[Block]:
     tenths = [row for row in rows if row["grouped_by"] == "fitted"]
     if not tenths:
         return []
-    fitted = charts.rounded(row["fitted"] for row in tenths)
-    traces = [
-        charts.line("", fitted, (row["observed"] for row in tenths), "points"),
-        charts.line("", fitted, fitted, "guide"),
-    ]
+    chart = charts.observed_against("Fitted proportion", "Observed proportion", tenths, "fitted")
     overall = sum(row["positive_hauls"] for row in tenths) / sum(row["observed_hauls"] for row in tenths)
     caption = (
         f"Observed against fitted proportion positive for {series_title(rows)}, in tenths of the hauls. "
         f"Of the hauls fitted, {percent(overall)} were positive."
     )
-    return [Figure(caption, [charts.chart("Fitted proportion", "Observed proportion", traces, free=True)])]
+    return [Figure(caption, [chart])]

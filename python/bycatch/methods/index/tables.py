@@ -61,14 +61,8 @@ def _observed(cells: Cells, rate_sums: Floats, factor: str) -> Columns:
 
 
 def _estimates(index: Index) -> Columns:
-    return {
-        "estimate": index.yearly.estimate,
-        "se": index.yearly.se,
-        "scaled_log_se": index.yearly.scaled_log_se,
-        "degrees_of_freedom": index.yearly.degrees_of_freedom,
-        "scaled_degrees_of_freedom": index.yearly.scaled_degrees_of_freedom,
-        "proportion": index.yearly.proportion,
-        "positive_rate": index.yearly.positive_rate,
+    names = "estimate se scaled_log_se degrees_of_freedom scaled_degrees_of_freedom proportion positive_rate"
+    return {name: getattr(index.yearly, name) for name in names.split()} | {
         "status": [status.value for status in index.status],
         "model": "; ".join(f"{part}: {_formula(index.selections[part])}" for part in index.fits) or None,
     }

@@ -1,5 +1,6 @@
 """The columns of the results of `model` and `model_index`."""
 
+from bycatch.warehouse.columns import typed_columns
 from bycatch.warehouse.results import BYCATCH_COLUMNS
 
 # Each diagnostic mart's result, and its columns after analysis, species and disposition. A result's rows are
@@ -20,18 +21,17 @@ DIAGNOSTICS = {
     "model_effects": ("effect", "part term level value effect ci_lower ci_upper"),
     "model_influence": ("influence", "part term year influence"),
 }
-_INDEX = "scaled_log_se nominal"
-_MAPS = (
-    "map_north map_east map_cv map_effort north east north_se east_se effort_share bycatch_share "
-    "effort_closed bycatch_avoided bycatch_avoided_if_moved bycatch_avoided_in_sample"
+_OF_INDEX_AND_MAPS = (
+    "scaled_log_se nominal map_north map_east map_cv map_effort north east north_se east_se effort_share "
+    "bycatch_share effort_closed bycatch_avoided bycatch_avoided_if_moved bycatch_avoided_in_sample"
 )
-_NAMES = " ".join([*(names for _, names in DIAGNOSTICS.values()), _INDEX, _MAPS]).split()
-
+# A column is a double unless a later entry gives it another type.
 COLUMNS = {
-    **dict.fromkeys(_NAMES, "double"),
+    **typed_columns(double=" ".join([*(names for _, names in DIAGNOSTICS.values()), _OF_INDEX_AND_MAPS])),
     **BYCATCH_COLUMNS,
-    **dict.fromkeys(("species", "disposition", "method", "status", "model", "family", "terms"), "varchar"),
-    **dict.fromkeys(("failure", "part", "parameter", "term", "test"), "varchar"),
-    **dict.fromkeys(("place", "parameters", "observed_hauls", "positive_hauls"), "bigint"),
-    **dict.fromkeys(("converged", "selected"), "boolean"),
+    **typed_columns(
+        varchar="species disposition method status model family terms failure part parameter term test",
+        bigint="place parameters observed_hauls positive_hauls",
+        boolean="converged selected",
+    ),
 }

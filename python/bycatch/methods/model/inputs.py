@@ -1,6 +1,7 @@
-"""Turns an analysis's tables into arrays. Every order here follows from what the rows hold."""
+"""Turns an analysis's tables into arrays. They are sorted by content, so the rows' order is no matter."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from bycatch.phrases import natural_order
 from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
 from bycatch.stats.model.data import MAP_CELL, SITE, YEAR, ModelHauls, Predictors
 from bycatch.study.schema import Study
+from bycatch.study.series import CatchSeries, series_in
 from bycatch.totals.draws import RequestedTotals
 
 LEFT_OUT = ["series_id", "year", "hauls", "effort", "catch", "catch_on_unknown_hauls"]
@@ -21,10 +23,8 @@ LEFT_OUT = ["series_id", "year", "hauls", "effort", "catch", "catch_on_unknown_h
 MANY_HAULS, MANY_TARGETS = 50_000, 1_000_000
 
 
-class SeriesData(NamedTuple):
-    series_id: int
-    species: str
-    disposition: str
+@dataclass(frozen=True)
+class SeriesData(CatchSeries):
     hauls: ModelHauls
     # For each row of `hauls`, its row in `AnalysisData.haul_rows`.
     haul_row: Integers
@@ -197,7 +197,7 @@ def read_analysis(
         left_out = tables.read("model_left_out", columns).sort_values(columns)
     catch = tables.read("analysis_catch", ["series_id", "haul_number", "amount"])
     catch = catch.assign(row=catch.haul_number.map(analysis.row_of_haul)).astype({"amount": float})
-    for each in tables["series"].sort_values("series_id").itertuples():
+    for each in series_in(tables["series"]):
         hauls, row = analysis.with_catch(catch[catch.series_id == each.series_id], each.unrecorded_years)
         own = left_out[(left_out.series_id == each.series_id) & left_out.year.isin(analysis.years)]
-        yield analysis, SeriesData(each.series_id, each.species, each.disposition, hauls, row, own)
+        yield analysis, SeriesData(*astuple(each), hauls, row, own)

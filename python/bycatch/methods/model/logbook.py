@@ -15,7 +15,7 @@ class LogbookRows(NamedTuple):
     # Each row's `combination` is its place in `combinations`.
     rows: pd.DataFrame
     combinations: pd.DataFrame
-    # What some rows lacked, and each year's share of effort in those rows.
+    # The covariates or position that some rows lacked, and each year's share of effort in those rows.
     lacking: list[str]
     filled_shares: pd.Series
 

@@ -10,7 +10,7 @@ from bycatch.stats.model.data import MAP_CELL, SITE
 from bycatch.stats.space.sites import MOST_SITES, find_sites
 
 COLUMNS = ["north", "east", "map_north", "map_east"]
-# Rounding to sites must be slight beside the finest mesh that was asked for.
+# Rounding to sites must be slight beside the finest mesh that the user set.
 SITES_A_RESOLUTION = 3
 # Each site is predicted in each year and stratum. Where that makes more than this, there are fewer sites.
 MOST_GROUPS, FEWEST_SITES = 500_000, 5_000

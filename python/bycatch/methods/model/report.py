@@ -1,22 +1,8 @@
 """The report's section on a model: what was tried, how it fits, and what each term does."""
 
 from bycatch.display import charts
-from bycatch.display.blocks import (
-    BOUNDS,
-    Block,
-    Chart,
-    Figure,
-    Paragraph,
-    Section,
-    code_words,
-    decimals,
-    number,
-    p_value,
-    percent,
-    series_title,
-    table,
-    words,
-)
+from bycatch.display.blocks import BOUNDS, Block, Chart, Figure, Paragraph, Section, figures, table
+from bycatch.display.formats import code_words, decimals, number, p_value, percent, series_title, words
 from bycatch.display.results import SERIES, Results, Row, grouped
 
 FAMILIES = {
@@ -37,17 +23,13 @@ MOST_LEVELS_SHOWN = 40
 def sections(results: Results, rows: list[Row], leads: bool) -> list[Section]:
     blocks: list[Block] = []
     for key, own in grouped(rows, *SERIES).items():
-        fits, years, checks, residuals, effects, influence = (
-            results.series(mart).get(key, []) for mart in MARTS
-        )
+        fits, years, checks, residuals, effects, influence = results.of_series(key, MARTS)
+        name, unit = series_title(own), results.study.catch_unit
         if fits:
             blocks.append(_models(fits, getattr(results.study.analyses[key[0]], "choose_by", "")))
         if years:
-            blocks += [
-                *_totals(own, years, results.study.catch_unit),
-                *_fit(years, residuals, checks, results.study.catch_unit),
-            ]
-        blocks += [*_effects(effects), *_influence(influence)]
+            blocks += [*_totals(own, years, unit), *_fit(years, residuals, checks, unit)]
+        blocks += [*_effects(name, effects), *_influence(name, influence)]
     if blocks and results.study.confidential:
         blocks.append(Paragraph("Residuals and effects are withheld as confidential.", "small"))
     return [Section("The model and its checks", blocks, leads)] if blocks else []
@@ -93,14 +75,9 @@ def _fit(years: list[Row], residuals: list[Row], checks: list[Row], unit: str) -
         charts.yearly("Fitted", years, "fitted_catch"),
         charts.yearly("Observed", years, "observed_catch", style="points"),
     ]
-    normal = charts.rounded(row["theoretical"] for row in residuals)
-    quantiles = [
-        charts.line("", normal, (row["observed"] for row in residuals), "points"),
-        charts.line("", normal, normal, "guide"),
-    ]
     panels = [
         charts.by_year(f"Hauls' catch ({unit})", catch),
-        charts.chart("Standard normal quantile", "Quantile residual", quantiles, free=True),
+        charts.observed_against("Standard normal quantile", "Quantile residual", residuals, "theoretical"),
     ]
     return [
         Figure(f"The fit to {series_title(years)}. The points follow the lines if the model holds.", panels),
@@ -122,7 +99,7 @@ def _trace(name: str, x: list, rows: list[Row], style: str = "line") -> Chart:
     return charts.line(name, x, (row["effect"] for row in rows), style, low=low, high=high)
 
 
-def _effects(rows: list[Row]) -> list[Block]:
+def _effects(name: str, rows: list[Row]) -> list[Block]:
     panels = []
     for (part, term), own in grouped(rows, "part", "term").items():
         label, levels = "Relative odds" if part == "proportion" else "Relative rate", grouped(own, "level")
@@ -138,28 +115,18 @@ def _effects(rows: list[Row]) -> list[Block]:
         elif own[0]["value"] is None and len(own) <= MOST_LEVELS_SHOWN:
             points = _trace("", list(range(1, len(own) + 1)), own, "points") | {"levels": list(levels)}
             panels.append(charts.chart(term, label, [points], PARTS[part], levels=list(levels)))
-    if not panels:
-        return []
-    caption = (
-        f"Each term's effect on {series_title(rows)}, with its 95% band. The hauls' geometric mean is 1."
+    return figures(
+        f"Each term's effect on {name}, with its 95% band. The hauls' geometric mean is 1.", panels
     )
-    return [Figure(caption, panels)]
 
 
-def _influence(rows: list[Row]) -> list[Block]:
-    panels = [
-        panel
-        for part, own in grouped(rows, "part").items()
-        for panel in charts.in_panels(
-            "Influence",
-            [charts.yearly(term, years, "influence") for term, years in grouped(own, "term").items()],
-            PARTS[part],
-        )
-    ]
-    if not panels:
-        return []
+def _influence(name: str, rows: list[Row]) -> list[Block]:
+    panels = []
+    for part, own in grouped(rows, "part").items():
+        traces = [charts.yearly(term, years, "influence") for term, years in grouped(own, "term").items()]
+        panels += charts.in_panels("Influence", traces, PARTS[part])
     caption = (
-        f"What each term does to the observed rate of {series_title(rows)}. Above 1, that year's hauls were "
+        f"What each term does to the observed rate of {name}. Above 1, that year's hauls were "
         "in conditions that raise the rate, and the model does not credit this to the year."
     )
-    return [Figure(caption, panels)]
+    return figures(caption, panels)

@@ -1,7 +1,5 @@
 """Takes one series from its hauls to its results. If no model fits, it gets findings and no estimate."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -13,7 +11,6 @@ from bycatch.methods.model.findings.confounding import confounding_findings
 from bycatch.methods.model.findings.diagnostics import diagnostic_findings
 from bycatch.methods.model.findings.fitting import data_findings, model_findings, not_fitted, search_findings
 from bycatch.methods.model.inputs import AnalysisData, SeriesData
-from bycatch.phrases import series_name
 from bycatch.stats.latent.failure import NoFit
 from bycatch.stats.model.data import ModelHauls, Predictors, Targets
 from bycatch.stats.model.prediction import predict
@@ -28,18 +25,12 @@ def fit_series(job: tuple[AnalysisData, SeriesData], run: Run = map) -> Fitted:
     if analysis.keys.kind == "index" and "index" not in results:
         status = "not_converged" if hauls.catch.any() else "no_positive"
         results["index"] = index.observed_years(analysis, hauls).assign(status=status)
-    named = {"analysis": analysis.name, "method": analysis.keys.method, "series_id": series.series_id}
-    named |= {"species": series.species, "disposition": series.disposition}
+    named = series.names | {"method": analysis.keys.method, "series_id": series.series_id}
+    findings = [*data_findings(analysis, hauls), *findings]
     return Fitted(
         {name: frame.assign(**named, place=range(len(frame))) for name, frame in results.items()},
-        [_about(each, analysis.name, series) for each in (*data_findings(analysis, hauls), *findings)],
+        [series.addressed(each, "For {label} in {analysis}, ") for each in findings],
     )
-
-
-def _about(finding: Finding, analysis: str, series: SeriesData) -> Finding:
-    message = f"For {series_name(series.species, series.disposition)} in {analysis}, {finding.message}"
-    finding = replace(finding, message=message, years=tuple(map(int, finding.years)))
-    return replace(finding, analysis=analysis, species=series.species, disposition=series.disposition)
 
 
 def _choose(

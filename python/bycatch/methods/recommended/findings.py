@@ -1,17 +1,17 @@
 """What a user should know about a recommended analysis: where it extrapolates, and where it fits poorly."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from bycatch.findings import Finding
-from bycatch.methods.recommended.inputs import AnalysisGrid, CatchSeries
-from bycatch.phrases import listing, series_name, year_ranges
+from bycatch.methods.recommended.inputs import AnalysisGrid
+from bycatch.phrases import listing, year_ranges
 from bycatch.stats.arrays import ROUNDING
 from bycatch.stats.recommended.inputs import TripStrata
 from bycatch.stats.recommended.results import Diagnostics
+from bycatch.study.series import CatchSeries
 
 FEW_TRIPS = 5
 # A year is in doubt when strata whose logbook is short hold this share of its effort.
@@ -20,26 +20,22 @@ MUCH_EFFORT = 0.1
 MOST_EFFECTS = 1000
 
 
-def too_large(analysis: AnalysisGrid) -> Finding:
+def refusal(analysis: AnalysisGrid, series: CatchSeries) -> Finding | None:
+    """Why the series cannot be fitted, if it cannot."""
     years, strata = analysis.shape
-    return Finding(
-        "error",
-        "too_many_strata",
-        f"{analysis.name} has {years:,} years and {strata:,} strata, and `method: recommended` fits at "
-        f"most {MOST_EFFECTS:,} together. Use fewer factors in `strata`, or group their levels.",
-        analysis=analysis.name,
-    )
-
-
-def no_hauls(analysis: AnalysisGrid, series: CatchSeries) -> Finding:
-    return Finding(
-        "warning",
-        "no_observed_hauls",
+    if years + strata > MOST_EFFECTS:
+        message = (
+            f"{analysis.name} has {years:,} years and {strata:,} strata, and `method: recommended` fits at "
+            f"most {MOST_EFFECTS:,} together. Use fewer factors in `strata`, or group their levels."
+        )
+        return Finding("error", "too_many_strata", message, analysis=analysis.name)
+    if len(analysis.trips(series).cell):
+        return None
+    message = (
         f"{analysis.name} has no haul with a known catch of {series.species}, so it has no estimate. Check "
-        "`where`, `rate_years` and the years in which the species was recorded.",
-        analysis=analysis.name,
-        species=series.species,
+        "`where`, `rate_years` and the years in which the species was recorded."
     )
+    return Finding("warning", "no_observed_hauls", message, analysis=analysis.name, species=series.species)
 
 
 def _extrapolated(analysis: AnalysisGrid, hauls: str, years: list[int]) -> Finding:
@@ -61,9 +57,8 @@ def coverage_findings(analysis: AnalysisGrid, series: CatchSeries, trips: TripSt
     if (of_all := unseen & ~analysis.year_has_hauls).any():
         yield _extrapolated(analysis, "observed hauls", analysis.years[of_all].tolist())
     if (own := unseen & analysis.year_has_hauls).any():
-        hauls = f"hauls with a known catch of {series_name(series.species, series.disposition)}"
-        finding = _extrapolated(analysis, hauls, analysis.years[own].tolist())
-        yield replace(finding, species=series.species, disposition=series.disposition)
+        hauls = f"hauls with a known catch of {series.label}"
+        yield series.addressed(_extrapolated(analysis, hauls, analysis.years[own].tolist()), opening="")
     strata = effort.any(axis=0) & ~observed.any(axis=0)
     if strata.any():
         labels = [analysis.labels[stratum] for stratum in np.flatnonzero(strata)]
@@ -89,10 +84,7 @@ def coverage_findings(analysis: AnalysisGrid, series: CatchSeries, trips: TripSt
 
 
 def fit_findings(analysis: AnalysisGrid, series: CatchSeries, fit: Diagnostics) -> Iterator[Finding]:
-    warning = partial(
-        Finding, "warning", analysis=analysis.name, species=series.species, disposition=series.disposition
-    )
-    name = series_name(series.species, series.disposition)
+    warning, name = partial(Finding, "warning", **series.names), series.label
     if not fit.positive_trips:
         yield warning(
             "never_caught",

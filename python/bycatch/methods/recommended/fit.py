@@ -5,12 +5,13 @@ import pandas as pd
 
 from bycatch.fitting import Fitted, Run, Tables, combined
 from bycatch.methods.recommended import findings
-from bycatch.methods.recommended.inputs import AnalysisGrid, CatchSeries
+from bycatch.methods.recommended.inputs import AnalysisGrid
 from bycatch.methods.recommended.keys import RecommendedAnalysis
 from bycatch.stats.draws import Drawn
 from bycatch.stats.recommended.inputs import TripStrata
 from bycatch.stats.recommended.results import SeriesEstimate, Total, YearEstimate
 from bycatch.study.schema import Study
+from bycatch.study.series import CatchSeries
 
 
 def fit(study: Study, tables: Tables, run: Run = map) -> Fitted:
@@ -33,10 +34,8 @@ def fit(study: Study, tables: Tables, run: Run = map) -> Fitted:
     for name in study.analyses_of(RecommendedAnalysis):
         analysis = AnalysisGrid(study, name, tables.only([name]))
         for series in analysis.series if analysis.fleet_cells.size else ():
-            if sum(analysis.shape) > findings.MOST_EFFECTS:
-                refused.append(findings.too_large(analysis))
-            elif not len(analysis.trips(series).cell):
-                refused.append(findings.no_hauls(analysis, series))
+            if refusal := findings.refusal(analysis, series):
+                refused.append(refusal)
             else:
                 jobs.append((analysis, series))
     if not jobs:
@@ -58,13 +57,9 @@ def _results(analysis: AnalysisGrid, series: CatchSeries, bycatch: SeriesEstimat
         drawn = _drawn(bycatch.drawn_years), _drawn(bycatch.drawn_parts)
         results |= analysis.requested.results(analysis.years, *drawn, trips.mean_catch)
     keys = {"analysis": analysis.name, "series_id": series.series_id}
-    return Fitted(
-        {name: frame.assign(**keys) for name, frame in results.items()},
-        [
-            *findings.coverage_findings(analysis, series, trips),
-            *findings.fit_findings(analysis, series, bycatch.diagnostics),
-        ],
-    )
+    found = [*findings.coverage_findings(analysis, series, trips)]
+    found += findings.fit_findings(analysis, series, bycatch.diagnostics)
+    return Fitted({name: frame.assign(**keys) for name, frame in results.items()}, found)
 
 
 def _drawn(totals: list[Total]) -> Drawn:

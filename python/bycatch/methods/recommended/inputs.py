@@ -1,8 +1,5 @@
 """Lays an analysis's trips, catch and fleet effort out on the recommended estimator's grid."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
@@ -10,16 +7,10 @@ from bycatch.fitting import Tables
 from bycatch.stats.arrays import Floats, Integers, sum_by
 from bycatch.stats.recommended.inputs import EffortGrid, Split, TripStrata
 from bycatch.study.schema import Study
+from bycatch.study.series import CatchSeries, series_in, stratum_levels
 from bycatch.totals.draws import RequestedTotals
 
 TRIP_STRATUM = ["year", "stratum_id", "trip"]
-
-
-class CatchSeries(NamedTuple):
-    series_id: int
-    species: str
-    disposition: str
-    unrecorded_years: Sequence[int]
 
 
 class AnalysisGrid:
@@ -27,8 +18,7 @@ class AnalysisGrid:
 
     def __init__(self, study: Study, name: str, tables: Tables) -> None:
         self.name, self.requested = name, RequestedTotals(study, name, tables["fleet_parts"])
-        series = tables["series"].sort_values("series_id")[list(CatchSeries._fields)]
-        self.series = [CatchSeries(*row) for row in series.itertuples(index=False)]
+        self.series = series_in(tables["series"])
         self.fleet_rows = tables["fleet_strata"].sort_values(["year", "stratum_id"], ignore_index=True)
         strata = tables["strata"].sort_values("stratum_id")
         self._stratum_ids, self.labels = strata.stratum_id.to_numpy(int), strata.label.tolist()
@@ -44,7 +34,7 @@ class AnalysisGrid:
         self.fleet_cells, self._trip_cells = self._cells(self.fleet_rows), self._cells(trips)
         self.fleet = EffortGrid(
             years=self.years,
-            levels=_level_codes(strata.levels),
+            levels=_level_codes(strata),
             effort=self._on_grid("fleet_effort"),
             effort_se=self._on_grid("fleet_effort_se"),
             multiplier_cv=self._on_grid("multiplier_cv").max(axis=1, initial=0),
@@ -90,8 +80,7 @@ class AnalysisGrid:
         return grid
 
 
-def _level_codes(levels: pd.Series) -> Integers:
-    # `tolist` turns a masked level, of a factor that the analysis does not use, into None.
-    factors = pd.DataFrame([np.ma.asarray(each, dtype=object).tolist() for each in levels])
+def _level_codes(strata: pd.DataFrame) -> Integers:
+    factors = pd.DataFrame(stratum_levels(strata))
     codes = [pd.factorize(factors[factor])[0] for factor in factors]
-    return np.array(codes, dtype=np.int64).reshape(len(codes), len(levels)).T
+    return np.array(codes, dtype=np.int64).reshape(len(codes), len(strata)).T

@@ -123,7 +123,7 @@ def fit(
     """
     [coordinates] = starmap(find_coordinates, [(model,)])
     for acceptance in ACCEPTANCE_TARGETS:
-        for result in _ever_longer(model, fleet, coordinates, sampling, acceptance, starmap, progress):
+        for result in _lengthening_fits(model, fleet, coordinates, sampling, acceptance, starmap, progress):
             is_to_restart = result.divergences and acceptance != ACCEPTANCE_TARGETS[-1]
             # A study without a fleet has no totals, so its parameters are judged.
             judged = result.draws.totals if len(fleet.cells) else result.parameters
@@ -134,7 +134,7 @@ def fit(
     return result
 
 
-def _ever_longer(
+def _lengthening_fits(
     model: BayesianModel,
     fleet: FleetEffort,
     coordinates: Coordinates,

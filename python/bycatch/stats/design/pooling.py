@@ -3,6 +3,7 @@
 import numpy as np
 
 from bycatch.stats.arrays import Floats, Integers, Mask, sum_by
+from bycatch.stats.index.cells import pooled_moments
 from bycatch.stats.rates import Sums
 
 
@@ -20,15 +21,11 @@ def merge(sums: Sums, group: Integers) -> Sums:
     merged = {
         name: sum_by(group, parts[name]) for name in ("hauls", "effort", "effort_squares", "positive_hauls")
     }
-    gaps = {}
     for name in ("catch", "effort", "rate", "log_rate"):
-        mean = sum_by(group, m * parts[f"mean_{name}"]) / np.maximum(merged["positive_hauls"], 1)
-        gaps[name] = parts[f"mean_{name}"] - mean[group]
-        merged |= {
-            f"mean_{name}": mean,
-            f"ss_{name}": sum_by(group, parts[f"ss_{name}"] + m * gaps[name] ** 2),
-        }
-    products = sum_by(group, sums.sp_catch_effort + m * gaps["catch"] * gaps["effort"])
+        mean, ss = f"mean_{name}", f"ss_{name}"
+        _, merged[mean], merged[ss] = pooled_moments(group, m, parts[mean], parts[ss])
+    catch_gap, effort_gap = (parts[mean] - merged[mean][group] for mean in ("mean_catch", "mean_effort"))
+    products = sum_by(group, sums.sp_catch_effort + m * catch_gap * effort_gap)
     return Sums(**merged, sp_catch_effort=products)
 
 

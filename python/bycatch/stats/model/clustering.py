@@ -94,7 +94,7 @@ def _leverage_of_trips(model: FittedModel, part: ModelPart) -> float:
 def draw_parts(
     model: FittedModel, rng: np.random.Generator, *, is_for_index: bool = False
 ) -> tuple[list[LatentDraws], Floats]:
-    """LatentEach part's draws, and the design effect of each draw, which is never below the model's own 1."""
+    """Each part's draws, and the design effect of each draw, which is never below the model's own 1."""
     draws, inflations, count = [], [], FIELD_DRAWS if model.design.fields else DRAWS
     for place, part in enumerate(model.parts):
         ratio, degrees_of_freedom = design_effect(model, part, is_for_index=is_for_index)

@@ -45,7 +45,7 @@ def by_year(groups: Predictors) -> sparse.csr_array:
 
 
 def standardise(prediction: GroupPrediction, draws: list[LatentDraws]) -> ModelledIndex:
-    """The marginal standardisation of the rows. Its log variance is that of the draws."""
+    """The marginal standardisation of the rows. The variance of its log is taken from the draws."""
     sums = by_year(prediction.groups)
     is_estimable = sums @ ~prediction.is_estimable == 0
     drawn = all_drawn_sums(prediction, draws, sums)

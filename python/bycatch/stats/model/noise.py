@@ -56,7 +56,7 @@ def _trip_effort(model: FittedModel) -> float:
 
 
 def variance_per_effort(prediction: GroupPrediction, times: float = 1) -> tuple[Floats, Floats]:
-    """The variance of each group's catch for a unit of effort, were its rate so many `times` as high.
+    """The variance of each group's catch for a unit of effort, with its rate multiplied by `times`.
 
     The first part is the family's own. The second comes from what is normal on the log scale: the effects
     that are averaged over, and the sizes of a lognormal family. Unobserved hauls and trips are taken to be as

@@ -46,7 +46,7 @@ class GroupPrediction:
     # The catch from rows that are outside the hauls' range of any covariate, and of each.
     extrapolated: Floats
     extrapolated_by: dict[str, Floats]
-    # How many times its value at their mode the mean over the fields is. The catches above include it.
+    # The mean over the fields, divided by the value at their mode. The catches above include it.
     bias_correction: Floats
 
     @property
@@ -98,17 +98,9 @@ def predict(model: FittedModel, targets: Targets) -> GroupPrediction:
     effort, is_estimable = sum_by(targets.group, targets.effort, count), design.is_estimable(fixed)
     times = bias_correction(design, model.field_means, fixed, latent)
     by_covariate = {name: times * own for name, own in by_covariate.items()}
+    catch, extrapolated = times * catch, times * extrapolated
     return GroupPrediction(
-        model,
-        targets,
-        effort,
-        times * catch,
-        fixed,
-        latent,
-        is_estimable,
-        times * extrapolated,
-        by_covariate,
-        times,
+        model, targets, effort, catch, fixed, latent, is_estimable, extrapolated, by_covariate, times
     )
 
 

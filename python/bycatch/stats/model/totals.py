@@ -14,7 +14,7 @@ from bycatch.stats.model.clustering import DRAWS, draw_parts
 from bycatch.stats.model.data import YEAR
 from bycatch.stats.model.noise import draw_catch, fleet_cv, variance_per_effort
 from bycatch.stats.model.prediction import GroupPrediction, drawn_sums, summing
-from bycatch.stats.unobserved import effort_left, lognormal_errors
+from bycatch.stats.unobserved import draw_effort_left, effort_left, lognormal_errors
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,6 @@ class PredictedTotals:
     parameters: list[LatentDraws]
 
 
-def _effort_errors(cv: Floats, rng: np.random.Generator) -> Floats:
-    """A row of draws for each CV. Effort that is known exactly takes no random numbers from the rest."""
-    errors = np.ones((len(cv), DRAWS))
-    errors[cv > 0] = lognormal_errors(cv[cv > 0, None], errors[cv > 0].shape, rng)
-    return errors
-
-
 def predict_totals(
     prediction: GroupPrediction, cells: FleetCells, sums: sparse.csr_array, seed: int
 ) -> PredictedTotals:
@@ -77,14 +70,14 @@ def predict_totals(
     reused = np.arange(DRAWS) % len(inflations)
     fleet_effect = lognormal_errors(fleet_cv(prediction), DRAWS, rng)
     _, first, year = np.unique(cells.year, return_index=True, return_inverse=True)
-    multipliers = _effort_errors(cells.multiplier_cv[first], rng)
+    multipliers = lognormal_errors(cells.multiplier_cv[first, None], (len(first), DRAWS), rng)
     hauls, observed = prediction.model.hauls, is_estimable * cells.observed_catch
     expected = rate * effort_left(effort, cells.observed_effort)
     se, summed = np.zeros(count), np.zeros((4, sums.shape[0], DRAWS))
     for own, drawn in drawn_sums(prediction, draws, per_effort):
         rates = fleet_effect * drawn[:, reused]
-        errors = _effort_errors(cells.effort_cv[own], rng) * multipliers[year[own]]
-        left = effort_left(effort[own, None] * errors, cells.observed_effort[own, None])
+        raised = effort[own, None] * multipliers[year[own]]
+        left = draw_effort_left(raised, cells.observed_effort[own], cells.effort_cv[own], DRAWS, rng)
         growth = (rates / np.where(rate[own] > 0, rate[own], 1)[:, None]) ** power[:, own, None]
         mean = left * rates
         from_family, from_effects = left * inflations[reused] * variances[:, own, None] * growth

@@ -48,7 +48,9 @@ def series(cells=LINKED, fleet=((2000, "east", "observer"),), **keys):
     hauls = hauls.assign(effort=2.0, hauls=10)
     fleet = fleet.assign(stratum_id=1, effort=100.0, effort_se=0.0, multiplier=1.0, multiplier_se=0.0)
     catches = hauls.assign(catch=1.0, hauls=2)
-    return CountSeries("trawl", 1, "shark", "all", ["shark"], None, settings(**keys), hauls, catches, fleet)
+    return CountSeries(
+        "trawl", 1, "shark", "all", [], ["shark"], None, settings(**keys), hauls, catches, fleet
+    )
 
 
 def found(one):

@@ -15,6 +15,7 @@ from bycatch.stats.index import diagnostics, logit, part_models
 from bycatch.stats.index.design import design_of
 from bycatch.stats.index.standardise import Plan, Status, standardise
 from bycatch.stats.latent import laplace
+from bycatch.study.series import CatchSeries
 
 HAULS = simulate(1)
 TERMS = ["area", "depth"]
@@ -333,7 +334,12 @@ def test_intervals_cover_the_truth_as_often_as_they_claim():
 
 def checks_of(hauls, terms, design_effect=np.nan):
     cells = cells_of(hauls, terms)
-    found = findings_of("index", "shark", "all", cells, standardise(cells, Plan(terms=terms)), design_effect)
+    found = findings_of(
+        CatchSeries("index", 1, "shark", "all", []),
+        cells,
+        standardise(cells, Plan(terms=terms)),
+        design_effect,
+    )
     return [finding.check for finding in found]
 
 

@@ -11,8 +11,8 @@ from building import build, write_study
 from bycatch.methods.recommended import findings
 from bycatch.methods.recommended.findings import fit_findings
 from bycatch.methods.recommended.fit import fit
-from bycatch.methods.recommended.inputs import CatchSeries
 from bycatch.stats.recommended.results import Departure, Diagnostics, YearRun
+from bycatch.study.series import CatchSeries
 from bycatch.warehouse.fits import SqlTables
 from bycatch.warehouse.results import study_in
 
@@ -164,7 +164,7 @@ def test_years_that_the_fit_cannot_explain_are_named():
     analysis = SimpleNamespace(name="best", years=np.arange(2001, 2011))
     runs = [YearRun(6, 9, 4, 120.5), YearRun(2, 2, 900, 75)]
     diagnostics = Diagnostics(True, 30, 50, 0, 1, Departure(), Departure(), runs)
-    fall, spike = fit_findings(analysis, CatchSeries(1, "petrel", "all", []), diagnostics)
+    fall, spike = fit_findings(analysis, CatchSeries("best", 1, "petrel", "all", []), diagnostics)
     assert fall.check == spike.check == "poor_fit"
     assert "saw 4 in 2007 to 2010, where the fit expects 120.5" in fall.message
     assert "too high" in fall.message
