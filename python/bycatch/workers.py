@@ -61,7 +61,7 @@ def call_by_name(function: str, *arguments: Any) -> Any:
 
 
 def import_ahead(modules: Iterable[str]) -> None:
-    """Has the workers import these while this process is busy. One that fails will fail again when it is needed."""
+    """Has the workers import these while this process is busy. A failure shows when one is needed."""
     for module in modules:
         _pool().submit(_call, f"{module}:__dir__")
 

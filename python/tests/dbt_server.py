@@ -22,7 +22,7 @@ SLOW_TO_IMPORT = (
 
 
 def run(manifest, arguments, environment, console):
-    """With dbt's own exit codes. The profile and the flags are read afresh, and new variables need a new parse."""
+    """With dbt's own exit codes. New variables need a new parse."""
     os.environ.clear()
     os.environ.update(environment)
     with Path(console).open("wb") as file:

@@ -17,8 +17,9 @@ from bycatch.findings import FINDING_COLUMNS, BycatchWarning, suggest
 from bycatch.frames import plain_frame
 from bycatch.inputs.formats.files import STAND_INS
 from bycatch.outputs.findings_file import summarise
+from bycatch.publish.needs import valid_study
 from bycatch.sql import literal
-from bycatch.study.load import InvalidStudy, load_study
+from bycatch.study.source import Source
 
 
 class BuildError(RuntimeError):
@@ -94,8 +95,10 @@ def build(
     with tempfile.TemporaryDirectory(prefix="bycatch-tables-", ignore_cleanup_errors=True) as scratch:
         stand_ins = {}
         for place, (name, frame) in enumerate((tables or {}).items()):
-            _require_one_table(location, name)
-            stand_ins[name] = _as_parquet(plain_frame(frame, name), Path(scratch, f"{place}.parquet"))
+            rows = plain_frame(frame, name)
+            if not any(source.time_zone for source in _sources_of(location, name)):
+                rows = _in_own_time_zones(rows)
+            stand_ins[name] = _as_parquet(rows, Path(scratch, f"{place}.parquet"))
         arguments = ["build", *["--full-refresh"] * refit]
         run = run_dbt(arguments, location, folder, environment={STAND_INS: json.dumps(stand_ins)})
     if run.failure:
@@ -107,25 +110,29 @@ def build(
     return read_results(folder)
 
 
-def _require_one_table(location: Path, name: str) -> None:
-    """A frame under a wrong name would be passed over, and the file on disk would be read in its place."""
-    try:
-        sources = load_study(location).sources.values()
-    except InvalidStudy:
-        # The build reports it.
-        return
-    files = [file for source in sources for file in source.file]
-    if name not in files:
+def _sources_of(location: Path, name: str) -> list[Source]:
+    """A frame under a wrong name is refused, since the file on disk would be read in its place."""
+    study = valid_study(location)
+    if not study:
+        return []
+    sources = [source for source in study.sources.values() if name in source.file]
+    if not sources:
+        nearest = suggest(str(name), [file for source in study.sources.values() for file in source.file])
+        raise ValueError(f"`tables` has {name!r}, and the study names no such file. {nearest} Use its names.")
+    if len({(source.sheet, *source.member, source.records) for source in sources}) > 1:
         raise ValueError(
-            f"`tables` has {name!r}, and the study names no such file. {suggest(str(name), files)} Use the name "
-            "as study.yml has it."
+            f"The study reads several tables from {name!r}, and a frame is only one. Give each its own "
+            "`file` in study.yml, and its own frame."
         )
-    parts = {(source.sheet, *source.member, source.records) for source in sources if name in source.file}
-    if len(parts) > 1:
-        raise ValueError(
-            f"The study reads several tables from {name!r}, and a frame is only one. Give each its own `file` in "
-            "study.yml, and its own frame."
-        )
+    return sources
+
+
+def _in_own_time_zones(frame: pd.DataFrame) -> pd.DataFrame:
+    """Parquet would keep only the moment, and a haul's date is that of its own zone's clocks."""
+    zoned = frame.select_dtypes("datetimetz").items()
+    return frame.assign(
+        **{name: each.dt.tz_localize(None) for name, each in zoned if str(each.dt.tz) != "UTC"}
+    )
 
 
 def _as_parquet(frame: pd.DataFrame, path: Path) -> str:

@@ -32,9 +32,9 @@ def connect(database: Path) -> DuckDBPyConnection:
 class BuildResults:
     """The tables of one build, as `build` and `read_results` return them.
 
-    `results["annual_bycatch"]` is a mart as a data frame, and `list(results)` names the marts. The database is
-    open only while a table is read, so it never blocks a later build. If one replaces it, this object refuses
-    to read on, and so never mixes the figures of two builds.
+    `results["annual_bycatch"]` is a mart as a data frame, and `list(results)` names the marts. The
+    database is open only while a table is read, so it never blocks a later build. If one replaces it, this
+    object refuses to read on, and so never mixes the figures of two builds.
 
     Attributes
     ----------

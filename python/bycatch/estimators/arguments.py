@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from bycatch.estimators.errors import InvalidInput
 from bycatch.findings import suggest
 from bycatch.study.analysis_base import HaulAnalysis
+from bycatch.study.base import as_list
 from bycatch.study.load import InvalidStudy, validate_study
 from bycatch.study.schema import Study
 
@@ -36,13 +37,15 @@ def analysis_keys(keys: type[HaulAnalysis], method: str, arguments: Mapping[str,
         if name == "clusters":
             raise InvalidInput(f"`clusters`: {keys.why_no_clusters}")
         refuse_unknown(name, known, WAREHOUSE_KEYS | set(Study.model_fields))
-    plain = {"method": method, **_plain(arguments)}
+    given = {"method": method, **plain(arguments)}
+    if isinstance(where := given.get("where"), dict):
+        given["where"] = {factor: list(map(str, as_list(levels))) for factor, levels in where.items()}
     try:
-        keys.model_validate(plain)
+        keys.model_validate(given)
     except ValidationError:
         # For the words of a build.
-        as_study(_ANY_TABLES | {"analyses": {method: plain}})
-    return plain
+        as_study(_ANY_TABLES | {"analyses": {method: given}})
+    return given
 
 
 def variables(keys: HaulAnalysis, hauls: pd.DataFrame) -> dict[str, list[str]]:
@@ -74,10 +77,10 @@ def as_study(content: dict[str, Any]) -> Study:
         raise InvalidInput(re.sub(r"another name, with `from: .*?`", "another name", message)) from None
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Lists in place of tuples and arrays."""
     if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple | range):
-        return list(map(_plain, value))
+        return list(map(plain, value))
     return value.tolist() if hasattr(value, "tolist") else value

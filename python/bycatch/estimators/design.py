@@ -21,8 +21,8 @@ class Ratio(BycatchEstimator):
     interval : {"lognormal", "normal", "summed_bounds", "bootstrap"}, default "lognormal"
         The kind of 95% confidence interval. The bootstrap draws whole trips.
     borrow : dict, optional
-        Such as `{"min_hauls": 10, "steps": [{"years": 1}, "area"]}`. A stratum with fewer hauls widens its pool
-        step by step: here to a year on each side, and then to all areas.
+        Such as `{"min_hauls": 10, "steps": [{"years": 1}, "area"]}`. A stratum with fewer hauls widens its
+        pool step by step: here to a year on each side, and then to all areas.
     where : dict of str to list, optional
         Keep only these levels of these factors, in the hauls and the logbook.
     rate_years : pair of int, optional
@@ -55,9 +55,9 @@ class Ratio(BycatchEstimator):
 class Pennington(BycatchEstimator):
     """The delta-lognormal estimator (Pennington 1983).
 
-    Of a stratum's n hauls, m have catch, and the logs of their catch over effort have the mean L and the variance
-    s². The rate is m/n · exp(L) · G(s²/2), where G is Finney's series, which makes it unbiased if those rates
-    are lognormal. A finding warns if they are far from it.
+    Of a stratum's n hauls, m have catch, and the logs of their catch over effort have the mean L and the
+    variance s². The rate is m/n · exp(L) · G(s²/2), where G is Finney's series, which makes it unbiased if
+    those rates are lognormal. A finding warns if they are far from it.
 
     Parameters
     ----------

@@ -46,9 +46,9 @@ class Recommended(BycatchEstimator):
 class Model(BycatchEstimator):
     """A generalised additive mixed model of the hauls' catch, which predicts every row of the logbook.
 
-    ln E[catch] = ln(effort) + year + terms + smooths + random effects + fields. It is fitted by maximum likelihood
-    with the Laplace approximation. Bycatch is the catch that observers saw, plus the prediction for all other
-    effort, with a 95% prediction interval.
+    ln E[catch] = ln(effort) + year + terms + smooths + random effects + fields. It is fitted by maximum
+    likelihood with the Laplace approximation. Bycatch is the catch that observers saw, plus the prediction
+    for all other effort, with a 95% prediction interval.
 
     Parameters
     ----------
@@ -64,8 +64,8 @@ class Model(BycatchEstimator):
     smooths : list of str, optional
         Covariates to fit a penalised spline of.
     random : list, optional
-        Normal effects of "trip", "vessel", a factor or an interaction. With partly pooled years, the default is
-        year by each factor, and trip.
+        Normal effects of "trip", "vessel", a factor or an interaction. With partly pooled years, the
+        default is year by each factor, and trip.
     candidates : list, optional
         Terms to choose among.
     choose_by : {"cross_validation", "aic", "bic"}, default "cross_validation"
@@ -105,8 +105,8 @@ class Model(BycatchEstimator):
 class ModelIndex(Estimator):
     """An index of abundance, from the same kind of model as `Model`.
 
-    A year's index is the mean catch rate that is predicted for all of the hauls, set to that year. With a grid, it
-    is the sum over its cells of area times predicted rate.
+    A year's index is the mean catch rate that is predicted for all of the hauls, set to that year. With a
+    grid, it is the sum over its cells of area times predicted rate.
 
     Parameters
     ----------
@@ -122,7 +122,8 @@ class ModelIndex(Estimator):
     >>> import pandas as pd
     >>> from bycatch.estimators import ModelIndex
     >>> hauls = pd.DataFrame({"year": [2020, 2021] * 40, "effort": 1, "cod": [0, 2, 1, 3, 2, 4, 1, 3] * 10})
-    >>> ModelIndex(family="poisson").fit(hauls, catch="cod").predict()[["year", "estimate", "scaled"]].round(2)
+    >>> index = ModelIndex(family="poisson").fit(hauls, catch="cod").predict()
+    >>> index[["year", "estimate", "scaled"]].round(2)
        year  estimate  scaled
     0  2020       1.0     0.5
     1  2021       3.0     1.5
@@ -154,4 +155,4 @@ class ModelIndex(Estimator):
         BycatchWarning
             Once, with the first of the warnings in `findings`.
         """
-        return self._predict("abundance_index", "grid", grid, {"area": "area"}, columns)
+        return self._predict("abundance_index", {} if grid is None else {"grid": grid}, columns)

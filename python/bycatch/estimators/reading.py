@@ -1,11 +1,13 @@
 """Cleans the user's frames as staging cleans files, and finds each value that cannot be used."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bycatch.checks.inputs import Inputs
+from bycatch.estimators.columns import AXES, Roles, input_of
 from bycatch.estimators.errors import FIRST_ROW, raise_errors
 from bycatch.findings import MOST_FINDINGS_A_CHECK, Finding, Severity, suggest
 from bycatch.study.base import fold, tidy
@@ -24,8 +26,9 @@ RANGES = {
     "longitude": (-180, 360, "from -180 to 360 degrees"),
     "covariate": (-HUGE, HUGE, "finite"),
 }
-AXES = {"latitude": "north", "y": "north", "longitude": "east", "x": "east"}
 _IF_BLANK = {
+    "catch": "Write 0 if none was caught. If it is not known, drop the row",
+    "vessel": "Fill it in. If no two vessels share a trip's name, `vessel=None` does without it",
     "hauls": "Fill it in. If the haul's value is not known, drop the row",
     "logbook": "Fill it in, since dropping the row would make the total too low",
     "grid": "Fill it in, since dropping the cell would shrink the index's area",
@@ -39,27 +42,37 @@ class FrameReader:
         self.name, self._frame, self._spellings = name, frame.reset_index(drop=True), spellings
         self.findings: list[Finding] = []
 
-    def rows(self, study: Study, columns: Mapping[str, Any]) -> pd.DataFrame:
-        """The rows as `checks.inputs.Inputs` takes them. `columns` has a name or a number for each role."""
+    def rows(self, study: Study, columns: Roles) -> pd.DataFrame:
+        """The rows as `checks.inputs.Inputs` takes them."""
         rows: dict[str, Any] = {"file": self.name, "row": self._frame.index + FIRST_ROW}
         for role, column in columns.items():
-            if role in ("trip", "vessel"):
-                rows[role] = self._text(column).map(fold)
+            if role == "effort":
+                rows[role] = self.numbers(column or 1, "haul_effort" if self.name == "hauls" else role)
+            elif column is None:
+                continue
+            elif role in ("trip", "vessel"):
+                rows[role] = self._text(column, role).map(fold)
+            elif role == "date":
+                rows[role] = self._dates(column)
             else:
-                kind = "haul_effort" if (self.name, role) == ("hauls", "effort") else role
-                rows[AXES.get(role, role)] = self.numbers(column, kind)
+                rows[AXES.get(role, role)] = self.numbers(column, role)
+        if columns.get("area") in (*study.factors, *study.covariates):
+            message = "It is a term of the model, and so cannot be the cells' size too. Give `area=COLUMN`."
+            self.findings.append(
+                Finding("error", "impossible_area", message, self.name, None, columns["area"])
+            )
         if "longitude" in columns:
             rows["east"] = rows["east"].where(rows["east"] < 180, rows["east"] - 360)
         rows |= {axis: rows[axis].round(9) + 0 for axis in ("north", "east") if axis in rows}
         [keys] = study.haul_analyses.values()
         # What is only a random effect may be averaged over.
-        needed = (
-            study.factors
-            if self.name == "hauls"
-            else [*keys.cell_factors, *keys.where] * (self.name != "grid")
-        )
+        needed = {
+            "hauls": study.factors,
+            "logbook": [*keys.cell_factors, *keys.where],
+            "grid": keys.cell_factors,
+        }
         for place, factor in enumerate(study.factors, start=1):
-            if factor in self._frame or factor in needed:
+            if factor in self._frame or factor in needed[self.name]:
                 rows[f"factor_{place}"] = self._levels(factor, study)
         for place, covariate in enumerate(study.covariates, start=1):
             rows[f"covariate_{place}"] = self.numbers(covariate, "covariate")
@@ -79,6 +92,8 @@ class FrameReader:
         numbers = (given if is_plain else pd.to_numeric(given.astype(str), errors="coerce")).astype(float)
         least, most, words = RANGES[kind]
         is_impossible = ~numbers.between(least, most) | ((numbers % 1 > 0) & (kind == "year"))
+        # R's integer64 arrives as such numbers.
+        is_impossible |= numbers.abs().between(0, 1e-300, inclusive="neither")
         self._report(
             "unparseable_value", given[given.notna() & numbers.isna()], f"It must be a number, {words}."
         )
@@ -93,32 +108,34 @@ class FrameReader:
                 self._report("missing_value_code", given[numbers < 0], remedy, "warning")
         return numbers
 
-    def _column(self, column: str, role: str = "") -> pd.Series:
+    def _column(self, column: str, role: str) -> pd.Series:
         if column not in self._frame:
-            nearest = suggest(column, self._frame.columns)
-            remedy = (
-                f"Name it, as `{role.removeprefix('haul_')}=COLUMN`."
-                if role in RANGES.keys() - {"covariate"}
-                else "Add it, or correct the name."
-            )
-            message = f"There is no such column. {nearest} {remedy}"
+            is_named = role not in ("", "covariate")
+            remedy = f"Name it, as `{role.removeprefix('haul_')}=COLUMN`." if is_named else "Add it."
+            message = f"There is no such column. {suggest(column, self._frame.columns)} {remedy}"
             self.findings.append(Finding("error", "missing_column", message, self.name, column=column))
             return pd.Series(dtype=float)
         values = self._frame[column]
-        is_blank = (
-            values.isna() if values.dtype.kind != "O" else values.astype(str).str.strip().fillna("") == ""
+        is_blank = values.isna()
+        if values.dtype.kind == "O":
+            is_blank |= values.astype(str).str.strip() == ""
+        message = (
+            f"It is missing. {_IF_BLANK.get(role) or _IF_BLANK[self.name]}. A study can leave such rows "
+            "out and count them: see `incomplete_rows` and `bycatch.build`."
         )
-        remedy = (
-            "Write 0 if none was caught. If it is not known, drop the row"
-            if role == "catch"
-            else _IF_BLANK[self.name]
-        )
-        more = "A study can leave such rows out and count them: see `incomplete_rows` and `bycatch.build`."
-        self._report("missing_value", values[is_blank], f"It is missing. {remedy}. {more}")
+        self._report("missing_value", values[is_blank], message)
         return values.mask(is_blank)
 
-    def _text(self, column: str) -> pd.Series:
-        codes, values = pd.factorize(given := self._column(column))
+    def _dates(self, column: str) -> pd.Series:
+        """Only checks read them, so one that is blank or unreadable is no error."""
+        given = self._frame[column] if column in self._frame else self._column(column, "date")
+        dates = pd.to_datetime(given.astype(str).str[:10], format="%Y-%m-%d", errors="coerce")
+        message = "The check for partial years cannot read it as a date. Convert it with `pd.to_datetime`."
+        self._report("unparseable_value", given[given.notna() & dates.isna()], message, "note")
+        return dates
+
+    def _text(self, column: str, role: str = "") -> pd.Series:
+        codes, values = pd.factorize(given := self._column(column, role))
         return pd.Series(np.array([*(tidy(str(value)) for value in values), ""], object)[codes], given.index)
 
     def _levels(self, factor: str, study: Study) -> pd.Series:
@@ -144,7 +161,7 @@ class FrameReader:
 
 
 def read_frames(
-    study: Study, frames: Mapping[str, pd.DataFrame], columns: Mapping[str, Mapping[str, Any]]
+    study: Study, frames: Mapping[str, pd.DataFrame], columns: Mapping[str, Roles]
 ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame, list[Finding]]:
     """The rows of each input, the hauls' catch of each species, and the findings that are not errors."""
     spellings: dict[tuple[str, str], str] = {}
@@ -157,7 +174,26 @@ def read_frames(
     findings = [finding for reader in readers.values() for finding in reader.findings]
     raise_errors(findings, {name: frame.index for name, frame in frames.items()})
     rows = {
-        "fleet" if name == "logbook" else name: each.astype({"year": int} if "year" in each else {})
-        for name, each in rows.items()
+        input_of(name): each.astype({"year": int} if "year" in each else {}) for name, each in rows.items()
     }
     return rows, catch, findings
+
+
+def unused_rows(study: Study, inputs: Inputs) -> Iterator[Finding]:
+    """The errors of a `where` or `rate_years` that selects nothing."""
+    [(analysis, keys)] = study.haul_analyses.items()
+    names = [name for name in ("hauls", "fleet") if inputs.file(name)]
+    for factor, wanted in keys.where.items():
+        column = f"factor_{study.factor_position(factor)}"
+        known = set().union(*(inputs.levels(name, column) for name in names))
+        # A level that only the logbook has may be meant, so this waits until the logbook is known.
+        for level in Names(study).levels(factor, wanted) if study.fleet or keys.kind == "index" else ():
+            if level not in known:
+                message = f"No row has the level '{level}' of `where`. {suggest(level, known)} Correct it."
+                yield Finding("error", "unknown_level", message, column=factor, value=level)
+    for name in names:
+        if inputs.rows(name, [analysis]).empty:
+            message = "No row of it is used. Check `where` and `rate_years`."
+            yield Finding(
+                "error", "no_hauls" if name == "hauls" else "no_fleet_effort", message, inputs.file(name)
+            )

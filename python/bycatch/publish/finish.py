@@ -88,7 +88,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class BuildEnding:
     summary: str
     # Set when this step itself failed, which dbt does not know yet.
     failure: str | None
@@ -97,7 +97,7 @@ class Outcome:
     listing: str = ""
 
 
-def finish(session: DuckDBPyConnection, workspace: Workspace, location: Path, run: Run) -> Outcome:
+def finish(session: DuckDBPyConnection, workspace: Workspace, location: Path, run: Run) -> BuildEnding:
     findings = _findings(session, run)
     failure = None
     try:
@@ -113,7 +113,7 @@ def finish(session: DuckDBPyConnection, workspace: Workspace, location: Path, ru
             lines.append(
                 f"Start with report.html. {FINDINGS} lists the warnings, and results.docx is for a paper."
             )
-            return Outcome("\n".join(lines), None, findings)
+            return BuildEnding("\n".join(lines), None, findings)
     except (OSError, duckdb.Error, WouldOverwrite) as error:
         failure = _explain(error)
         findings = [_error("cannot_publish", failure), *findings]
@@ -123,7 +123,7 @@ def finish(session: DuckDBPyConnection, workspace: Workspace, location: Path, ru
         workspace.tidy()
     failed = bool(failure or run.failures)
     if not failed and not run.built("input_findings"):
-        return Outcome(f"Only part of the project ran, so nothing was published. {_TO_PUBLISH}", None, [])
+        return BuildEnding(f"Only part of the project ran, so nothing was published. {_TO_PUBLISH}", None, [])
     opening = "The build stopped." if failed else "Only part of the project ran."
     listing = replace_findings(workspace, findings)
     lines = [
@@ -132,7 +132,7 @@ def finish(session: DuckDBPyConnection, workspace: Workspace, location: Path, ru
         listing,
         "" if failed else _TO_PUBLISH,
     ]
-    return Outcome("\n".join(filter(None, lines)), failure, findings, listing)
+    return BuildEnding("\n".join(filter(None, lines)), failure, findings, listing)
 
 
 def _can_stop_a_build(node: dict[str, Any]) -> bool:

@@ -41,7 +41,7 @@ def valid_study(location: Path) -> Study | None:
 
 
 def unneeded_nodes(study: Study | None) -> list[str]:
-    """The selectors that a build may exclude and still publish. The rule of confidentiality reads every model."""
+    """The selectors that a build may exclude and still publish. `confidential` needs every model."""
     lacking = (
         [name for name, has in features(study).items() if not has] if study and not study.confidential else []
     )

@@ -20,7 +20,7 @@ from bycatch.publish.invocation import Invocation
 from bycatch.publish.needs import start_workers, unneeded_nodes, valid_study
 from bycatch.publish.notices import show_progress, tell_command
 from bycatch.publish.remedies import remedy_for
-from bycatch.publish.retrying import CannotRetry, Progress
+from bycatch.publish.retrying import CannotRetry, PassedSteps
 from bycatch.publish.workspace import DATABASE, Workspace
 from bycatch.sql import literal
 from bycatch.study.load import study_path
@@ -61,7 +61,7 @@ class Plugin(BasePlugin):
         try:
             self._workspace.claim(start_afresh=invocation.is_whole_build)
             if invocation.makes_models:
-                self._progress = Progress(self._workspace, inputs, invocation.is_retry)
+                self._passed_steps = PassedSteps(self._workspace, inputs, invocation.is_retry)
         except CannotRetry as reason:
             raise DbtRuntimeError(f"{reason} Run `dbt build`.") from None
         except OSError as error:
@@ -102,7 +102,7 @@ class Plugin(BasePlugin):
 
     def store(self, target_config: TargetConfig) -> None:
         """Called by the `finish_build` macro, with what dbt knows of the run."""
-        run = self._progress.add(Run(**target_config.config, unneeded=self._unneeded))
+        run = self._passed_steps.add(Run(**target_config.config, unneeded=self._unneeded))
         outcome = finish(self._connection.cursor(), self._workspace, self._study, run)
         tell_command(findings=outcome.findings, listing=outcome.listing)
         # dbt prints its own tally after the last hook, and the summary should be the last thing seen.

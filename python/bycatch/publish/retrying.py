@@ -14,7 +14,7 @@ class CannotRetry(Exception):
     pass
 
 
-class Progress:
+class PassedSteps:
     """`inputs` has the name, size and time of change of each of the study's files."""
 
     def __init__(self, workspace: Workspace, inputs: list[tuple[str, int, int]], is_retry: bool) -> None:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _NOT_TEXT = {"row": "bigint", "stands_for": "bigint", "years": "integer[]"}
 _OF_FINDINGS = {f"finding_{field.name}": _NOT_TEXT.get(field.name, "varchar") for field in fields(Finding)}
 
-# What every fitted bycatch method returns: `annual` rows and `stratum` rows, and those of `draws.Asked`.
+# What every fitted bycatch method returns: `annual` rows and `stratum` rows, and those of `RequestedTotals`.
 BYCATCH_COLUMNS = {
     "analysis": "varchar",
     "series_id": "integer",

@@ -19,7 +19,9 @@ fleet: {file: fleet.csv, year: year, effort: hours}
 analyses: {main: {method: ratio}}
 """
 FLEET = "year,hours\n2009,100\n"
-TOWS = pd.DataFrame({"day": pd.to_datetime(["2009-03-01", "2009-04-01"]), "hours": [2, "3"], "n": [1, 3]})
+# The first haul is in 2008 by UTC.
+DAYS = pd.to_datetime(["2009-01-01 06:00", "2009-04-01 06:00"]).tz_localize("Pacific/Auckland")
+TOWS = pd.DataFrame({"day": DAYS, "hours": [2, "3"], "n": [1, 3], "unused": pd.cut([1, 2], 2)})
 
 
 @pytest.mark.slow

@@ -20,6 +20,8 @@ HAULS = pd.DataFrame(
     index=list("abcd"),
 )
 LOGBOOK = pd.DataFrame({"year": 2020, "area": ["n", "s"], "effort": [500, 200]})
+GRID = pd.DataFrame({"x": [0, 1], "y": 0, "area": ["n", "s"]})
+INDEX = ModelIndex(terms=["area"]).fit(HAULS, HAULS.columns[3:])
 # The residuals are ±0.6 and ±0.5, so the rates' variances are 2 × 0.72 / 100 and 2 × 0.5 / 100.
 VARIANCE = 500**2 * 0.0144 + 200**2 * 0.01
 
@@ -43,15 +45,18 @@ def test_weights_count_in_the_rate():
     assert total(HAULS.assign(w=[3, 1, 1, 1]), fit={"weight": "w"}).expected[0] == pytest.approx(500 / 3 + 20)
 
 
-def test_without_effort_a_haul_counts_one_and_the_logbook_still_gives_its_own():
-    assert total(fit={"effort": None}).expected[0] == pytest.approx(2 * 500 + 0.5 * 200)
+def test_without_effort_a_haul_counts_one_and_the_logbook_must_name_its_hauls():
+    assert total(fit={"effort": None}, effort="effort").expected[0] == pytest.approx(2 * 500 + 0.5 * 200)
     assert total(fit={"effort": None}, effort=None).expected[0] == pytest.approx(2 + 0.5)
 
 
 @pytest.mark.parametrize(
     ("hauls", "logbook", "names"),
     [
-        (HAULS.rename(columns={"effort": "hours", "year": "yr"}), LOGBOOK, {"effort": "hours", "year": "yr"}),
+        (
+            *(each.rename(columns={"effort": "hours", "year": "yr"}) for each in (HAULS, LOGBOOK)),
+            {"effort": "hours", "year": "yr"},
+        ),
         (HAULS.astype("category"), LOGBOOK.convert_dtypes(), {}),
         (HAULS.astype(str), LOGBOOK.assign(area=[" N", "S "]), {}),
         (HAULS.assign(area=[1.0, 1.0, 2.0, 2.0]), LOGBOOK.assign(area=["1", "2"]), {}),
@@ -109,7 +114,12 @@ def test_a_bad_value_is_an_error_with_its_place(frame, column, value, check, wor
             "column shark: There is no such column. The nearest is 'sharks'",
         ),
         (lambda: Ratio().fit(HAULS, "sharks", sampled="share"), "bycatch.build"),
-        (lambda: Ratio().fit(HAULS.assign(trip_id=1), "sharks"), "trip='trip_id'"),
+        (lambda: total(fit={"effort": None}), "The rates are per haul"),
+        (lambda: total(HAULS.assign(hours=1), fit={"effort": "hours"}), "logbook, column hours"),
+        (lambda: total(fit={"effort": HAULS.effort}), "the name of a column"),
+        (lambda: total(HAULS.assign(sharks=2e-320)), "cannot be used"),
+        (lambda: INDEX.predict(GRID.drop(columns="area"), area=1), "grid, column area: There is no such"),
+        (lambda: INDEX.predict(GRID.assign(area=[1, 2])), "cannot be the cells' size too"),
         (lambda: Ratio(clusters="trip").fit(HAULS, "sharks"), "trip=COLUMN"),
         (
             lambda: Pennington().fit(HAULS.assign(w=1), "sharks", weight="w"),
@@ -131,6 +141,29 @@ def test_a_bad_value_is_an_error_with_its_place(frame, column, value, check, wor
 def test_a_mistake_is_refused_with_its_remedy(call, words):
     with pytest.raises(InvalidInput, match=words):
         call()
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "check"),
+    [
+        ("trip_id", np.arange(40) // 4, "unnamed_trips"),
+        ("zone", np.arange(40) % 3, "covariate_of_codes"),
+        ("depth", (np.arange(40) % 20 + 0.5).astype(str), "factor_of_measurements"),
+        ("striped_depth", (np.arange(40) % 20 + 0.5).astype(object), None),
+    ],
+)
+def test_a_column_that_may_be_misread_is_warned_of(column, values, check):
+    hauls = pd.DataFrame({"year": 2020, "effort": 1, "sharks": [1, 2, 0, 3] * 10, column: values})
+    fit = Model(family="poisson", year_effect="none", terms=[] if "trip_" in column else [column])
+    found = fit.fit(hauls, "sharks").findings.query("file == 'hauls'")
+    assert found.check.tolist() == [check] * bool(check)
+
+
+def test_dates_show_a_partial_year():
+    days = pd.date_range("2015-01-01", "2020-04-30", freq="2D")
+    hauls = pd.DataFrame({"date": days, "year": days.year, "effort": 1, "sharks": np.arange(len(days)) % 3})
+    years = Ratio().fit(hauls, "sharks").predict(hauls.assign(effort=20, date=days.strftime("%Y-%m-%d")))
+    assert years.set_index("year").doubts.dropna().to_dict() == {2020: "partial_year"}
 
 
 def test_warnings_are_raised_and_listed():

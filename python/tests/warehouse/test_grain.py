@@ -26,13 +26,22 @@ def test_every_model_states_its_grain_and_keeps_it(built):
 
 
 def test_data_flows_only_down_the_layers(built):
-    layers = (
-        "sources staging intermediate quality estimates marts trace disclosure assessment publish".split()
-    )
+    layers = [
+        "sources",
+        "staging",
+        "intermediate",
+        "quality",
+        "estimates",
+        "marts",
+        "trace",
+        "disclosure",
+        "assessment",
+        "publish",
+    ]
     models = parsed_models()
-    # A method's own marts are in its folder.
+    # A method's own marts are in a folder `marts` within its own.
     depth = {
-        name: max(layers.index(part) for part in node["fqn"][1:-1] if part in layers[5:6] + node["fqn"][1:2])
+        name: layers.index("marts" if "marts" in node["fqn"] else node["fqn"][1])
         for name, node in models.items()
     }
     edges = [

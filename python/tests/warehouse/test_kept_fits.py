@@ -197,7 +197,7 @@ def test_no_fit_reads_a_key_that_is_left_out_of_its_digest():
     derived = {"rate_unit", "mortalities", "mortality_factor", "asks_for_deaths"}
     unread = re.compile(rf"(?<!bycatch\.)\bstudy\.({'|'.join(fit_keys.NOT_READ_BY_FITS | derived)})\b")
     package = ROOT / "python" / "bycatch"
-    for path in [*(package / "methods").rglob("*.py"), package / "warehouse" / "draws.py"]:
+    for path in [*(package / "methods").rglob("*.py"), package / "totals" / "draws.py"]:
         # The report's `results.study` is read in every build.
         text = path.read_text(encoding="utf-8").replace("results.study", "")
         assert path.stem.endswith("report") or not unread.search(text), path

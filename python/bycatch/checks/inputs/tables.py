@@ -37,7 +37,7 @@ class Inputs:
     catch : DataFrame
         A column for each species that is analysed, with the index of the hauls.
     headers : mapping
-        The user's name for a column, by its input and field, where it is not the study's. `position` names `north` and `east`.
+        The user's name for a column, by its input and field. `position` names `north` and `east`.
     """
 
     def __init__(
