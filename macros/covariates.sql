@@ -14,7 +14,13 @@
         case when {{ value }} between {{ '1e-18' if covariate.is_log else '-1e18' }} and 1e18 then {{ value }} end
             as value_{{ covariate.position }},
     {%- endfor %}
-    {{ position_values(rows) }}
+    {%- if study_has_positions() %}
+        {#- Rounding makes 190.1 and -169.9 one longitude. #}
+        {%- set east = rows ~ '.east' %}
+        {%- set wrapped = east ~ ' - if(' ~ east ~ ' >= 180 and ' ~ study_has('is_degrees') ~ ', 360, 0)' %}
+        case when {{ is_a_position(rows) }} then round({{ rows }}.north, 9) + 0 end as north,
+        case when {{ is_a_position(rows) }} then round({{ wrapped }}, 9) + 0 end as east,
+    {%- endif %}
     {%- for covariate in covariates %}
         if(value_{{ covariate.position }} is null, {{ 2 ** loop.index0 }}, 0) +
     {%- endfor %}

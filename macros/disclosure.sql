@@ -28,6 +28,13 @@
     left join {{ source('study', 'factors') }} as factors using (factor)
 {%- endmacro %}
 
+{# Verdicts that were given for several series at once, with a row for each and its species and disposition. #}
+{% macro for_each_series(verdicts) -%}
+    select verdicts.*, series.species, series.disposition
+    from (select *, unnest(series_ids) as series_id from {{ verdicts }}) as verdicts
+    inner join {{ ref('int_series') }} as series using (analysis, series_id)
+{%- endmacro %}
+
 {# Whether two lists of levels agree wherever both have one. #}
 {% macro may_be_alike(levels, others) -%}
     not list_contains(list_transform(list_zip({{ levels }}, {{ others }}), lambda pair: pair[1] != pair[2]), true)

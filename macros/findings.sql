@@ -53,6 +53,13 @@
     group by input, field
 {%- endmacro %}
 
+{# Each staged row of the hauls and the fleet, with its base cell. A wide logbook's row is in several. #}
+{% macro rows_in_cells() -%}
+    select 'hauls' as input, file, "row", cell_id, null as effort_column from {{ ref('stg_hauls') }}
+    union all
+    select 'fleet', file, "row", cell_id, effort_column from {{ ref('stg_fleet') }}
+{%- endmacro %}
+
 {# What a finding adds where it would be an error if an analysis used the row. #}
 {% macro unless_used(is_used) -%}
     if({{ is_used }}, '', ' No analysis uses this row, so it does not stop the build.')

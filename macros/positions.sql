@@ -8,32 +8,16 @@
     {{ 2 ** 30 }}
 {%- endmacro %}
 
-{# No place is further from a projection's origin than the Earth is round, and its false easting and northing. #}
-{% macro most_km() -%}
-    70000
-{%- endmacro %}
-
-{# Whether a raw row's position can be used. Ships do fish at 0/0, so `check_positions` judges that by its neighbours. #}
+{#
+    Whether a raw row's position can be used. Ships do fish at 0/0, so the checks judge that by its neighbours. No place
+    is more km from a projection's origin than the Earth is round, plus its false easting or northing.
+#}
 {% macro is_a_position(rows) -%}
     {%- if study_has('is_degrees') == 'true' -%}
     ({{ rows }}.north between -90 and 90 and {{ rows }}.east between -180 and 360)
     {%- else -%}
-    (abs({{ rows }}.north) <= {{ most_km() }} and abs({{ rows }}.east) <= {{ most_km() }})
+    (abs({{ rows }}.north) <= 70000 and abs({{ rows }}.east) <= 70000)
     {%- endif -%}
-{%- endmacro %}
-
-{# A raw row's `north` and `east`, each followed by a comma. Rounding makes 190.1 and -169.9 one longitude. #}
-{% macro position_values(rows) -%}
-    {%- if study_has_positions() %}
-    {%- set east = rows ~ '.east' %}
-    case when {{ is_a_position(rows) }} then round({{ rows }}.north, 9) + 0 end as north,
-    case
-        when {{ is_a_position(rows) }}
-        {%- if study_has('is_degrees') == 'true' %} then round(if({{ east }} >= 180, {{ east }} - 360, {{ east }}), 9) + 0
-        {%- else %} then round({{ east }}, 9) + 0
-        {%- endif %}
-    end as east,
-    {%- endif %}
 {%- endmacro %}
 
 {# The centre of the cell that a coordinate is in. The nudge keeps 0.3 out of the cell that ends at 0.3. #}
@@ -45,11 +29,11 @@
     `map_north` and `map_east`, the centre of a staged row's map cell, each followed by a comma. The query must
     cross join `int_map_frame` as `frame`. `MapFrame.centres` is the same rule in Python.
 #}
-{% macro map_cell(rows, frame='frame', wanted='true') -%}
-    {%- set north = cell_centre(rows ~ '.north', frame ~ '.north_origin', frame ~ '.cell_size') %}
-    {%- set east = cell_centre(rows ~ '.east', frame ~ '.east_origin', frame ~ '.cell_size') %}
+{% macro map_cell(rows, wanted='true') -%}
+    {%- set north = cell_centre(rows ~ '.north', 'frame.north_origin', 'frame.cell_size') %}
+    {%- set east = cell_centre(rows ~ '.east', 'frame.east_origin', 'frame.cell_size') %}
     if({{ wanted }}, round({{ north }}, 8) + 0, null) as map_north,
-    if({{ wanted }}, round({{ east }} - if({{ frame }}.is_degrees, 360 * floor(({{ east }} + 180 + 1e-9) / 360), 0), 8) + 0, null)
+    if({{ wanted }}, round({{ east }} - if(frame.is_degrees, 360 * floor(({{ east }} + 180 + 1e-9) / 360), 0), 8) + 0, null)
         as map_east,
 {%- endmacro %}
 

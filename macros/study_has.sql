@@ -12,10 +12,6 @@
     {{- study_has('mortality_factor is not null or exists (from ' ~ source('study', 'periods') ~ ')') -}}
 {%- endmacro %}
 
-{% macro study_has_subtotals() -%}
-    {{- study_has('exists (from ' ~ source('study', 'analyses') ~ ' where len(subtotals) > 0)') -}}
-{%- endmacro %}
-
 {# False while dbt parses, and where a project is compiled before its first build. #}
 {% macro is_built(schema, table) %}
     {% set query = "select any_value(1) from duckdb_tables() where schema_name = '" ~ schema ~ "' and table_name = '" ~ table ~ "'" %}

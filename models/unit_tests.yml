@@ -73,6 +73,8 @@ unit_tests:
     given:
       - input: ref('stg_hauls')
         rows: []
+      - input: ref('stg_multiplier')
+        rows: []
       - input: ref('int_fleet_classes')
         format: csv
         rows: |
@@ -137,7 +139,8 @@ unit_tests:
         format: sql
         rows: >
           select 'stratum' as result, 'a' as analysis, 1 as series_id, 2000 as year, 1 as stratum_id, 0.5 as rate,
-          0.1 as rate_se, 5.0::double as estimate, 1.0 as se, 'own' as rate_source, 3 as rate_hauls
+          0.1 as rate_se, 0.3 as rate_lower, 0.7 as rate_upper, 5.0::double as estimate, 1.0 as se,
+          'own' as rate_source, 3 as rate_hauls
     expect:
       rows:
         - {stratum_id: 1, estimate: 5, rate_source: own}

@@ -2,11 +2,7 @@ with bycatch as (select * replace (string_split(doubts, ', ') as doubts) from {{
 
 indices as (select * replace (string_split(doubts, ', ') as doubts) from {{ shown('abundance_index') }}),
 
-deaths as (select * from {{ shown('annual_deaths') }}),
-
 fates as (select * from {{ ref('est_fates') }}),
-
-assessment as (select * from {{ source('study', 'assessment') }}),
 
 -- A species that the study does not name under `assessment` takes the row with no species.
 settings as (
@@ -14,7 +10,8 @@ settings as (
         bycatch.species,
         assessment.* exclude (species, dead, live, mortality)
     from bycatch
-    inner join assessment on coalesce(lower(bycatch.species) = lower(assessment.species), true)
+    inner join {{ source('study', 'assessment') }} as assessment
+        on coalesce(lower(bycatch.species) = lower(assessment.species), true)
     order by bycatch.species, assessment.species
 ),
 
@@ -97,7 +94,7 @@ modelled as (
     select
         deaths.*,
         'removals' as series
-    from deaths
+    from {{ shown('annual_deaths') }} as deaths
     inner join fates using (analysis, species)
     where fates.live is not null and (fates.by_level or fates.has_se)
 ),

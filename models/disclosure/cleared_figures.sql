@@ -23,10 +23,8 @@ analyses as (
 granted as (
     select
         verdicts.kind,
-        [analyses.analysis, series.species, series.disposition] || verdicts.figure as figure
-    from verdicts
-    cross join unnest(verdicts.series_ids) as alike (series_id)
-    inner join series on verdicts.analysis = series.analysis and alike.series_id = series.series_id
+        [analyses.analysis, verdicts.species, verdicts.disposition] || verdicts.figure as figure
+    from ({{ for_each_series('verdicts') }}) as verdicts
     inner join analyses on verdicts.analysis = analyses.origin
     where verdicts.is_granted
     union all
@@ -39,7 +37,9 @@ granted as (
 
 -- A replaced year is a mean of others, and would give away any one of them that is withheld.
 annual as (
-    select [analysis, species, disposition, bycatch.year::varchar] as figure
+    select
+        'annual' as kind,
+        [analysis, species, disposition, bycatch.year::varchar] as figure
     from bycatch
     left join {{ source('study', 'replaced_years') }} as span using (analysis, year)
     inner join bycatch as source using (analysis, species, disposition)
@@ -93,12 +93,7 @@ levels as (
 ),
 
 withheld_levels as (
-    select
-        levels.analysis,
-        levels.species,
-        levels.disposition,
-        terms.year
-    from {{ ref('est_terms') }} as terms
+    select levels.* replace (terms.year as year) from {{ ref('est_terms') }} as terms
     inner join series on terms.origin = series.analysis and terms.series_id = series.series_id
     inner join levels
         on
@@ -193,28 +188,22 @@ steps as (
 -- no known vessel are always counted, under NULL.
 thin_shares as (
     select
-        steps.analysis,
-        steps.species,
-        steps.disposition,
+        -- A share of the effort is named by its analysis alone.
+        list_filter([analysis, species, disposition], lambda name: name is not null) as figure,
         own.vessel,
         sum(steps.share) as thin_share
     from steps
     cross join unnest(if(len(steps.vessels) = 0, [null], steps.vessels)) as own (vessel)
     cross join {{ source('study', 'settings') }} as settings
     where steps.is_revealing and len(steps.vessels) < settings.min_vessels
-    group by steps.analysis, steps.species, steps.disposition, own.vessel, settings.min_vessels
-    window same_sum as (partition by steps.analysis, steps.species, steps.disposition)
+    group by figure, own.vessel, settings.min_vessels
+    window same_sum as (partition by figure)
     qualify
         row_number() over (same_sum order by own.vessel is null desc, thin_share desc)
         < settings.min_vessels + count(*) filter (where own.vessel is null) over same_sum
 ),
 
-revealing_curves as (
-    select list_filter([analysis, species, disposition], lambda name: name is not null) as figure
-    from thin_shares
-    group by all
-    having sum(thin_share) >= 0.01
-),
+revealing_curves as (select figure from thin_shares group by figure having sum(thin_share) >= 0.01),
 
 -- A curve's points are sums of cells that no table names, so they cannot be judged as a map's are. It is rounded to
 -- 1%, and shown if too few vessels could not account for as much.
@@ -242,24 +231,15 @@ curves as (
 cleared as (
     select * from sums
     union all
-    select
-        'curve' as kind,
-        figure
-    from curves
-    semi join granted on granted.kind = 'whole' and curves.figure = granted.figure
+    select * replace ('curve' as kind) from granted
+    where kind = 'whole' and figure in (select curves.figure from curves)
     union all
     select * from granted
     where kind not in ('weight', 'total')
     union all
-    select
-        'annual' as kind,
-        figure
-    from annual
+    select * from annual
     union all
-    select
-        'weight' as kind,
-        annual.figure
-    from annual
+    select * replace ('weight' as kind) from annual
     anti join refused_weights on list_select(annual.figure, [1, 2, 4]) = refused_weights.figure
     union all
     -- A trend needs the mean of every year.

@@ -2,9 +2,7 @@
 
 -- `bycatch.disclosure` defines the words atom, thin, claim and verdict.
 
-with settings as (select * from {{ source('study', 'settings') }}),
-
-unknown_catch as ({{ unknown_series() }}),
+with unknown_catch as ({{ unknown_series() }}),
 
 -- A haul's `blank_catch` lists each species, and each species and disposition, of which it has only blank amounts.
 blank_catch as (
@@ -62,5 +60,5 @@ select
     ) - 1 as atom_id,
     atoms.* replace ({{ counted_vessels('atoms.vessels') }} as vessels)
 from atoms
-cross join settings
+cross join {{ source('study', 'settings') }} as settings
 where settings.min_vessels is not null

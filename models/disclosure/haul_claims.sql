@@ -97,12 +97,7 @@ left_out_years as (
 
 -- A fleet stratum takes its rate from the observed cells of its pool, or under a model from its own.
 rate_atoms as (
-    select
-        chosen.analysis,
-        chosen.series_id,
-        chosen.year,
-        chosen.stratum_id,
-        observed.atom_ids
+    select observed.* replace (chosen.year as year, chosen.stratum_id as stratum_id)
     from {{ ref('fit_design') }} as chosen
     inner join {{ ref('fit_design') }} as pool using (pool_id)
     inner join observed
@@ -111,17 +106,11 @@ rate_atoms as (
             and pool.year = observed.year and pool.stratum_id = observed.stratum_id
     where chosen.result = 'stratum' and pool.result = 'pool'
     union all
-    select
-        analysis,
-        observed.series_id,
-        observed.year,
-        same.stratum_id,
-        observed.atom_ids
-    from observed
+    select observed.* replace (same.stratum_id as stratum_id) from observed
     inner join strata using (analysis, stratum_id)
     inner join strata as same using (analysis, fleet_levels)
     where strata.is_model
-    union all
+    union all by name
     select
         analysis,
         left_out.series_id,
@@ -166,8 +155,6 @@ fleet as (
     group by analysis, series_id, year, stratum_id, is_fished, is_fully_observed
 ),
 
-thin_terms as (select * from {{ ref('thin_terms') }}),
-
 -- A model's unobserved stratum takes its rate from the hauls of its levels elsewhere, and those may be thin.
 thin_sources as (
     select
@@ -179,7 +166,7 @@ thin_sources as (
         list_unique(flatten(list(thin_terms.vessels))) as vessels
     from fleet
     inner join strata using (analysis, stratum_id)
-    inner join thin_terms using (analysis, series_id)
+    inner join {{ ref('thin_terms') }} as thin_terms using (analysis, series_id)
     where
         fleet.is_fished and len(fleet.atom_ids) = 0 and coalesce(thin_terms.term_year = fleet.year, true)
         and {{ bears_on('thin_terms.term_levels', 'strata.levels') }}
@@ -200,7 +187,7 @@ thin_grids as (
         years.year,
         list(distinct thin_terms.atom_ids) as thin_sets
     from years
-    inner join thin_terms using (analysis, series_id)
+    inner join {{ ref('thin_terms') }} as thin_terms using (analysis, series_id)
     inner join (select distinct analysis, levels from {{ ref('int_model_grid') }}) as grid  -- noqa: LT09, ST05
         using (analysis)
     where coalesce(thin_terms.term_year = years.year, true) and {{ bears_on('thin_terms.term_levels', 'grid.levels') }}

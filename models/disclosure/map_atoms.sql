@@ -6,9 +6,7 @@
 {% set has_rule = study_has('min_vessels is not null') == 'true' %}
 {% set fleet_has_vessels = study_has('fleet_has_vessels') == 'true' %}
 
-with settings as (
-    select * replace (coalesce(min_vessels, 0) as min_vessels) from {{ source('study', 'settings') }}
-),
+with settings as (select * replace (coalesce(min_vessels, 0) as min_vessels) from {{ source('study', 'settings') }}),
 
 unknown_catch as ({{ unknown_series() }}),
 
@@ -37,11 +35,10 @@ members as (
         'fleet' as input,
         fleet.cell_id,
         sum(coalesce(fleet.hauls, 1)) as hauls,
-        any_value(cells.effort) * coalesce(any_value(multipliers.multiplier), 1) as effort,
+        any_value(cells.effort * cells.year_multiplier) as effort,
         list(distinct {{ 'fleet.vessel_id' if has_rule and fleet_has_vessels else 'null::varchar' }}) as vessels
     from {{ ref('stg_fleet') }} as fleet
     inner join {{ ref('int_base_cells') }} as cells on fleet.cell_id = cells.cell_id
-    left join {{ ref('stg_multiplier') }} as multipliers on fleet.year = multipliers.year
     where
         {{ study_has('fleet_has_positions') }} and cells.covariate_gaps & {{ position_gap() }} > 0
         and coalesce(fleet.effort, cells.effort) > 0

@@ -2,14 +2,14 @@
 
 with cells as ({{ with_map_centre(ref('closure_cells')) }}),
 
-verdicts as (select * from {{ ref('map_verdicts') }} where kind like 'closure%'),
+closure_verdicts as (select * from {{ ref('map_verdicts') }} where kind like 'closure%'),
 
 -- A share gives away the whole that it is a share of.
 judged as (
     select
         verdicts.analysis,
-        series.species,
-        series.disposition,
+        verdicts.species,
+        verdicts.disposition,
         verdicts.map_north,
         verdicts.map_east,
         verdicts.season,
@@ -18,14 +18,11 @@ judged as (
         bool_and(verdicts.is_granted) or not {{ study_has('min_vessels is not null') }} as shows_rate,
         bool_and(verdicts.is_granted and wholes.is_granted) filter (where verdicts.kind = 'closure effort')
             as shows_shares
-    from verdicts
-    inner join verdicts as wholes
+    from ({{ for_each_series('closure_verdicts') }}) as verdicts
+    inner join closure_verdicts as wholes
         on
             wholes.kind = 'closure whole' and verdicts.analysis = wholes.analysis
             and verdicts.series_ids = wholes.series_ids
-    cross join unnest(verdicts.series_ids) as alike (series_id)
-    inner join {{ ref('int_series') }} as series
-        on verdicts.analysis = series.analysis and alike.series_id = series.series_id
     where verdicts.kind in ('closure rate', 'closure effort')
     group by all
 )
@@ -43,7 +40,7 @@ inner join judged
         cells.analysis = judged.analysis and cells.species = judged.species and cells.disposition = judged.disposition
         and cells.map_north = judged.map_north and cells.map_east = judged.map_east
         and cells.season is not distinct from judged.season
-left join verdicts as observed
+left join closure_verdicts as observed
     on
         observed.kind = 'closure hauls' and observed.is_granted and cells.analysis = observed.analysis
         and cells.map_north = observed.map_north and cells.map_east = observed.map_east

@@ -38,17 +38,7 @@ effort as (
 
 granted_hauls as (select * from verdicts where kind = 'bycatch hauls' and is_granted),
 
-of_series as (
-    select
-        verdicts.*,
-        series.species,
-        series.disposition
-    from verdicts
-    cross join unnest(verdicts.series_ids) as alike (series_id)
-    inner join {{ ref('int_series') }} as series
-        on verdicts.analysis = series.analysis and alike.series_id = series.series_id
-    where verdicts.kind = 'bycatch'
-),
+of_series as ({{ for_each_series('verdicts') }} where kind = 'bycatch'),
 
 cells as (
     select

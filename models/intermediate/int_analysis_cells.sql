@@ -1,8 +1,4 @@
-with cells as (select * from {{ ref('int_base_cells') }}),
-
-analyses as (select * from {{ source('study', 'analyses') }}),
-
-input_factors as (
+with input_factors as (
     select
         input,
         coalesce(list(factor_position) filter (where factor_position is not null), []) as positions
@@ -12,89 +8,63 @@ input_factors as (
 
 pairs as (
     select
-        analyses.* exclude (species),
-        cells.*
-    from analyses
-    inner join cells on cells.input = 'hauls' or analyses.uses_fleet
-    where analyses.kind != 'derived'
-),
-
--- A missing level does not filter a cell out: it leaves the cell incomplete.
-filtered_out as (
-    select
-        filters.analysis,
-        cells.cell_id
-    from {{ source('study', 'filters') }} as filters
-    inner join cells on not list_contains(filters.levels, cells.levels[filters.position])
-    union
-    select
         analyses.analysis,
-        cells.cell_id
-    from analyses
-    inner join cells on cells.input = 'hauls' and cells.year not between analyses.first_year and analyses.last_year
-),
-
-wanted as (
-    select
-        pairs.analysis,
-        pairs.cell_id,
-        pairs.input,
+        cells.* replace (
+            {{ only_levels('cells.levels', "if(cells.input = 'hauls', analyses.cell_factors, analyses.strata)") }}
+                as levels
+        ),
+        -- A missing level or year does not filter a cell out: it leaves the cell incomplete.
+        (cells.input = 'hauls' and cells.year not between analyses.first_year and analyses.last_year) or exists (
+            select 1 from {{ source('study', 'filters') }} as filters
+            where
+                filters.analysis = analyses.analysis
+                and not list_contains(filters.levels, cells.levels[filters.position])
+        ) as is_filtered,
         list_filter(
             [
-                if(pairs.year is null, 'year', null),
-                if(pairs.effort is null, 'effort', null),
-                if(pairs.has_id, null, 'haul_id'),
-                if(pairs.uses_trips and not pairs.has_trip, 'trip', null),
-                if(pairs.uses_positions and pairs.covariate_gaps & {{ position_gap() }} > 0, 'position', null)
+                if(cells.year is null, 'year', null),
+                if(cells.effort is null, 'effort', null),
+                if(cells.has_id, null, 'haul_id'),
+                if(analyses.uses_trips and not cells.has_trip, 'trip', null),
+                if(analyses.uses_positions and cells.covariate_gaps & {{ position_gap() }} > 0, 'position', null)
             ] || list_transform(
-                list_intersect(pairs.needed_factors, input_factors.positions),
-                lambda place: if(pairs.levels[place] is null, 'factor_' || place, null)
+                list_intersect(analyses.needed_factors, input_factors.positions),
+                lambda place: if(cells.levels[place] is null, 'factor_' || place, null)
             ) || list_transform(
-                pairs.needed_covariates,
-                lambda place: if(pairs.covariate_gaps >> (place - 1) & 1 = 1, 'covariate_' || place, null)
+                analyses.needed_covariates,
+                lambda place: if(cells.covariate_gaps >> (place - 1) & 1 = 1, 'covariate_' || place, null)
             ),
             lambda field: field is not null
-        ) as missing_fields,
-        {{ only_levels('pairs.levels', "if(pairs.input = 'hauls', pairs.cell_factors, pairs.strata)") }} as levels
-    from pairs
-    inner join input_factors on pairs.input = input_factors.input
-    anti join filtered_out on pairs.analysis = filtered_out.analysis and pairs.cell_id = filtered_out.cell_id
-),
-
--- A model gives a logbook row that lacks a position or a covariate those of like effort.
-used as (
-    select
-        analysis,
-        cell_id,
-        levels,
-        (dense_rank() over (partition by analysis order by levels))::integer as stratum_id
-    from wanted
-    where
-        len(missing_fields) = 0
-        or (
-            input = 'fleet' and {{ study_has("incomplete_rows = 'exclude'") }}
-            and list_bool_and(list_transform(missing_fields, lambda field: field similar to 'position|covariate_.*'))
-        )
+        ) as missing_fields
+    from {{ source('study', 'analyses') }} as analyses
+    inner join {{ ref('int_base_cells') }} as cells on cells.input = 'hauls' or analyses.uses_fleet
+    inner join input_factors on cells.input = input_factors.input
+    where analyses.kind != 'derived'
 )
 
 select
-    pairs.analysis,
-    pairs.input,
-    pairs.cell_id,
-    pairs.year,
+    analysis,
+    input,
+    cell_id,
+    year,
     case
-        when wanted.cell_id is null then 'filtered'
-        when used.cell_id is null then 'incomplete'
-        else 'used'
+        when is_filtered then 'filtered'
+        when len(missing_fields) = 0 then 'used'
+        -- A model gives a logbook row that lacks a position or a covariate those of like effort.
+        when
+            input = 'fleet' and {{ study_has("incomplete_rows = 'exclude'") }}
+            and list_bool_and(list_transform(missing_fields, lambda field: field similar to 'position|covariate_.*'))
+            then 'used'
+        else 'incomplete'
     end as status,
-    wanted.missing_fields,
-    used.stratum_id,
-    used.levels,
-    pairs.row_count,
-    pairs.effort,
-    pairs.effort_squares,
-    pairs.effort_variance,
-    pairs.fleet_hauls
+    if(is_filtered, null, missing_fields) as missing_fields,
+    if(status = 'used', dense_rank() over (partition by analysis, status order by levels), null)::integer as stratum_id,
+    if(status = 'used', levels, null) as levels,
+    row_count,
+    effort,
+    effort_squares,
+    effort_variance,
+    fleet_hauls,
+    year_multiplier,
+    year_multiplier_se
 from pairs
-left join wanted on pairs.analysis = wanted.analysis and pairs.cell_id = wanted.cell_id
-left join used on pairs.analysis = used.analysis and pairs.cell_id = used.cell_id

@@ -68,7 +68,10 @@ gaps as (
         on blank.levels = same_year.levels and blank.year = same_year.year and not same_year.is_blank
     where blank.is_blank
     group by blank.year, blank.levels, blank.row_count, same_year.year
-)
+),
+
+-- A repeated year is an error. Taking its least multiplier keeps the join from multiplying rows.
+multipliers as (select distinct on (year) * from {{ ref('stg_multiplier') }} order by multiplier)
 
 select
     cells.input,
@@ -83,6 +86,9 @@ select
     cells.effort_squares,
     coalesce(gaps.effort_variance * (cells.row_count / gaps.row_count), cells.effort_variance) as effort_variance,
     cells.fleet_hauls,
-    gaps.year is not null as is_filled
+    gaps.year is not null as is_filled,
+    coalesce(multipliers.multiplier, 1) as year_multiplier,
+    coalesce(multipliers.multiplier_se, 0) as year_multiplier_se
 from cells
+left join multipliers on cells.input = 'fleet' and cells.year = multipliers.year
 left join gaps on cells.input = 'fleet' and cells.is_blank and cells.year = gaps.year and cells.levels = gaps.levels

@@ -24,30 +24,19 @@ recorded as not materialized (
     group by members.series_id, catch.haul_number
 ),
 
-parts as (
-    select * from recorded
-    union all
-    select
-        series_id,
-        haul_number,
-        amount * share as known_amount,
-        is_unknown
-    from {{ ref('int_unidentified_catch') }}
-),
-
 -- A study that shares nothing out is spared the second grouping.
 totals as (
-    select * from recorded
-    where not {{ study_shares_catch() }}
-    union all
-    select
-        series_id,
-        haul_number,
-        sum(known_amount) as known_amount,
-        bool_or(is_unknown) as is_unknown
-    from parts
-    where {{ study_shares_catch() }}
-    group by series_id, haul_number
+    {% if study_shares_catch() == 'true' or not execute %}
+        select
+            series_id,
+            haul_number,
+            sum(known_amount) as known_amount,
+            bool_or(is_unknown) as is_unknown
+        from (select * from recorded union all by name select * from {{ ref('int_unidentified_catch') }})  -- noqa: LT11
+        group by series_id, haul_number
+    {% else %}
+        select * from recorded
+    {% endif %}
 )
 
 select

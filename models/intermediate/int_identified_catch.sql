@@ -1,12 +1,7 @@
 {{ config(materialized='ephemeral') }}
 
 with receivers as (
-    select
-        analysis,
-        series_id,
-        members,
-        unnest(unidentified) as unidentified
-    from {{ ref('int_series') }}
+    select * exclude (species, disposition) replace (unnest(unidentified) as unidentified) from {{ ref('int_series') }}
 ),
 
 named as (
@@ -19,13 +14,7 @@ named as (
 unrecorded as (select * from {{ ref('int_unrecorded') }}),
 
 -- In a year when one of the named species went unrecorded, the others would take its share.
-uneven_years as (
-    select
-        named.unidentified,
-        unrecorded.year
-    from named
-    inner join unrecorded on named.species = unrecorded.species
-)
+uneven_years as (select * from named inner join unrecorded using (species))
 
 select
     analysis,

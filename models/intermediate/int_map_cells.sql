@@ -5,23 +5,7 @@
 {% set fleet_has_vessels = study_has('fleet_has_vessels') == 'true' %}
 {% set no_cell = 'null::double as map_north, null::double as map_east,' %}
 
-with multipliers as (
-    select
-        year,
-        min(multiplier) as multiplier
-    from {{ ref('stg_multiplier') }}
-    group by year
-),
-
-filled as (
-    select
-        cell_id,
-        effort / row_count as row_effort
-    from {{ ref('int_base_cells') }}
-    where is_filled
-),
-
-placed as (
+with placed as (
     select
         'hauls' as input,
         hauls.cell_id,
@@ -41,13 +25,12 @@ placed as (
         {{ map_cell('fleet') if has_positions else no_cell }}
         -- A row that does not say how many hauls it stands for may be one.
         coalesce(fleet.hauls, 1) as hauls,
-        coalesce(fleet.effort, filled.row_effort) * coalesce(multipliers.multiplier, 1) as effort,
+        coalesce(fleet.effort, cells.effort / cells.row_count) * cells.year_multiplier as effort,
         {{ 'fleet.vessel_id' if counts_vessels and fleet_has_vessels else 'null' }} as vessel,
         {{ 'fleet.partner_id' if counts_vessels and fleet_has_vessels else 'null' }} as partner
     from {{ ref('stg_fleet') }} as fleet
     cross join {{ ref('int_map_frame') }} as frame  -- noqa: AL05
-    left join filled on fleet.cell_id = filled.cell_id
-    left join multipliers on fleet.year = multipliers.year
+    inner join {{ ref('int_base_cells') }} as cells on fleet.cell_id = cells.cell_id
     where {{ study_has('fleet_has_positions') }}
 ),
 

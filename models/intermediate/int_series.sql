@@ -22,8 +22,7 @@ listed as (
 -- A group that lists an unidentified name has all of that catch already.
 species as (
     select
-        listed.species,
-        listed.members,
+        listed.*,
         listed.species in (select every_entry.unidentified from entries as every_entry) as is_unidentified,
         coalesce(
             list(entries.unidentified order by entries.unidentified) filter (where entries.unidentified is not null), []
@@ -50,8 +49,7 @@ dispositions as (
 series_gaps as (
     select
         species.species,
-        dispositions.disposition,
-        dispositions.is_summed,
+        dispositions.*,
         list_sort(list(distinct unrecorded.year)) as years
     from species
     cross join dispositions

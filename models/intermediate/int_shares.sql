@@ -2,12 +2,7 @@
 
 with sources as (select * from {{ ref('int_share_sources') }}),
 
-series as (
-    select
-        * exclude (unidentified),
-        unnest(unidentified) as unidentified
-    from {{ ref('int_series') }}
-),
+series as (select * replace (unnest(unidentified) as unidentified) from {{ ref('int_series') }}),
 
 wanted as (
     select distinct

@@ -1,21 +1,12 @@
-with factors as (select list(factor order by position) as names from {{ source('study', 'factors') }}),
+with factors as (select list(factor order by position) as names from {{ source('study', 'factors') }})
 
-strata as (
-    select distinct
-        analysis,
-        stratum_id,
-        levels
-    from {{ ref('int_analysis_cells') }}
-    where status = 'used'
-)
-
-select
-    strata.*,
+select distinct
+    cells.analysis,
+    cells.stratum_id,
+    cells.levels,
     coalesce(nullif(array_to_string(
-        list_transform(
-            generate_series(1, len(strata.levels)), lambda place: factors.names[place] || ' ' || strata.levels[place]
-        ),
-        ', '
+        list_transform(generate_series(1, len(levels)), lambda place: names[place] || ' ' || levels[place]), ', '
     ), ''), 'all strata') as label
-from strata
+from {{ ref('int_analysis_cells') }} as cells
 cross join factors
+where cells.status = 'used'

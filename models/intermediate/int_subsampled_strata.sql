@@ -9,10 +9,8 @@ with raised_hauls as (
 )
 
 select distinct
-    cells.analysis,
-    cells.year,
-    cells.stratum_id
-from {{ ref('stg_hauls') }} as hauls
-inner join raised_hauls on hauls.haul_number = raised_hauls.haul_number
-inner join {{ ref('int_analysis_cells') }} as cells on hauls.cell_id = cells.cell_id
-where cells.status = 'used'
+    analysis,
+    year,
+    stratum_id
+from {{ ref('int_analysis_hauls') }}
+semi join raised_hauls using (haul_number)

@@ -1,11 +1,7 @@
 -- What `stats.design_effect` needs: sums of squares and products of catch and effort, over hauls and over trips.
 
-with hauls as (select * from {{ ref('int_analysis_hauls') }} where {{ study_has('has_trips') }}),
-
-catch as (select * from {{ ref('int_haul_catch') }} where {{ study_has('has_trips') }}),
-
 -- Analyses that divide the same hauls in the same way share the work of the first of them.
-divisions as (
+with divisions as (
     select
         analysis,
         min(analysis) over (partition by list((cell_id, stratum_id) order by cell_id)) as division
@@ -23,8 +19,9 @@ trip_hauls as (
         hauls.stratum_id,
         hauls.effort,
         hash(hauls.analysis, hauls.trip, hauls.year, hauls.stratum_id) as trip_stratum
-    from hauls
+    from {{ ref('int_analysis_hauls') }} as hauls
     semi join divisions on hauls.analysis = divisions.division
+    where {{ study_has('has_trips') }}
 ),
 
 trip_strata as (
@@ -43,7 +40,7 @@ trip_catch as (
         trip_hauls.trip_stratum,
         catch.series_id,
         sum(catch.amount) as amount
-    from catch
+    from {{ ref('int_haul_catch') }} as catch
     inner join trip_hauls on catch.haul_number = trip_hauls.haul_number
     group by all
 ),

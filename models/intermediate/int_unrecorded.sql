@@ -2,18 +2,12 @@
 
 with years as (select distinct year from {{ ref('int_base_cells') }} where year is not null),
 
-ranges as (
-    select * from {{ source('study', 'recorded_years') }}
-    union all by name
-    select * from {{ source('study', 'recorded_dispositions') }}
-),
-
 gaps as (
     select
         ranges.species,
         ranges.disposition,
         years.year
-    from ranges
+    from {{ source('study', 'recorded_years') }} as ranges
     cross join years
     group by all
     having not bool_or(years.year between ranges.first_year and ranges.last_year)
@@ -22,10 +16,6 @@ gaps as (
 select * from gaps
 union
 -- What is said of a group's disposition holds for its members.
-select
-    unnest(species_groups.members) as species,
-    gaps.disposition,
-    gaps.year
-from gaps
+select gaps.* replace (unnest(species_groups.members) as species) from gaps
 inner join {{ source('study', 'species_groups') }} as species_groups on gaps.species = species_groups.species
 where gaps.disposition is not null

@@ -21,10 +21,7 @@ needed_hauls as (
     from {{ ref('stg_hauls') }} as hauls
     where
         {{ study_has_clusters('true') }} and hauls.vessel_id is null
-        and hauls.cell_id in (
-            select used.cell_id from used
-            semi join analyses on used.analysis = analyses.analysis and analyses.clusters = 'vessel'
-        )
+        and hauls.cell_id in (select cell_id from used inner join analyses using (analysis) where clusters = 'vessel')
     union all
     select
         hauls.file,
@@ -42,27 +39,21 @@ needed_hauls as (
 
 kept as ({{ first_of_each('needed_hauls', 'field') }}),
 
-unlevelled_cells as (
-    select
-        used.analysis,
-        used.cell_id,
-        factors.factor,
-        'factor_' || factors.position as field
-    from used
-    inner join analyses on used.analysis = analyses.analysis
-    inner join {{ source('study', 'factors') }} as factors on list_contains(analyses.subtotals, factors.position)
-    inner join {{ ref('int_base_cells') }} as cells on used.cell_id = cells.cell_id
-    where used.input = 'fleet' and cells.levels[factors.position] is null
-),
-
 unlevelled as (
     select
-        unlevelled_cells.* exclude (cell_id),
+        analysis,
+        factors.factor,
+        'factor_' || factors.position as field,
         count(distinct hash(fleet.file, fleet.row)) as row_count,
         min({ 'file': fleet.file, 'row': fleet.row }) as place
-    from {{ ref('stg_fleet') }} as fleet
-    inner join unlevelled_cells on fleet.cell_id = unlevelled_cells.cell_id
-    where {{ study_has_subtotals() }}
+    from used
+    inner join analyses using (analysis)
+    inner join {{ source('study', 'factors') }} as factors on list_contains(analyses.subtotals, factors.position)
+    inner join {{ ref('int_base_cells') }} as cells using (cell_id)
+    inner join {{ ref('stg_fleet') }} as fleet using (cell_id)
+    where
+        {{ study_has('exists (from ' ~ source('study', 'analyses') ~ ' where len(subtotals) > 0)') }}
+        and cells.levels[factors.position] is null
     group by all
 )
 

@@ -1,8 +1,4 @@
-with cells as (select * from {{ ref('int_base_cells') }} where input = 'fleet'),
-
-analysis_cells as (select * from {{ ref('int_analysis_cells') }} where input = 'fleet' and status = 'used'),
-
-needed_years as (select distinct year from {{ ref('needed_cells') }} where input = 'fleet'),
+with needed_years as (select distinct year from {{ ref('needed_cells') }} where input = 'fleet'),
 
 multipliers as (select * from {{ ref('stg_multiplier') }}),
 
@@ -18,9 +14,10 @@ select distinct
     analysis_cells.year::varchar as value,
     format('The fleet has effort in {0}, but there is no multiplier for {0}. Add its row.', analysis_cells.year)
         as message
-from analysis_cells
+from {{ ref('int_analysis_cells') }} as analysis_cells
 inner join headers on headers.field = 'multiplier'
 anti join multipliers on analysis_cells.year = multipliers.year and multipliers.multiplier is not null
+where analysis_cells.input = 'fleet' and analysis_cells.status = 'used'
 union all by name
 select
     if(needed_years.year is null, 'warning', 'error') as severity,
@@ -51,7 +48,7 @@ select
         'The blank effort of {:,} row(s) in {} is filled with {:.6g} in all, from the stratum''s nearby years.',
         cells.row_count, cells.year, cells.effort
     ) as message
-from cells
+from {{ ref('int_base_cells') }} as cells
 inner join {{ ref('stg_fleet') }} as fleet on cells.cell_id = fleet.cell_id
 where cells.is_filled and {{ study_has('fill_gaps > 0') }}
 group by cells.cell_id, cells.year, cells.row_count, cells.effort

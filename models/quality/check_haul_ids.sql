@@ -1,16 +1,13 @@
 {% set may_leave_out =
     study_has("incomplete_rows = 'exclude'") == 'true' and has_rows(ref('stg_catch'), 'haul_number is null')
 %}
+{% set has_no_analyses = 'not exists (select 1 from ' ~ source('study', 'analyses') ~ ')' %}
 
 with catch as (select * from {{ ref('stg_catch') }}),
 
 sizes as (select * from {{ ref('stg_sizes') }}),
 
-needed_cells as (select distinct cell_id from {{ ref('needed_cells') }}),
-
 analysed as (select distinct unnest(members) as species from {{ ref('int_series') }}),
-
-study as (select count(*) = 0 as has_no_analyses from {{ source('study', 'analyses') }}),
 
 id_columns as (select * from ({{ columns_of_fields() }}) as fields where field = 'haul_id'),
 
@@ -23,30 +20,12 @@ repeats as (
         haul_keys.hauls,
         min(hauls.row, 20) over (partition by hauls.haul_key) as first_rows,
         bool_or(
-            study.has_no_analyses or needed_cells.cell_id is not null
+            {{ has_no_analyses }} or hauls.cell_id in (select cell_id from {{ ref('needed_cells') }})
             or hauls.haul_number in (select sizes.haul_number from sizes where sizes.haul_number is not null)
         ) over (partition by hauls.haul_key) as is_used
     from {{ ref('stg_hauls') }} as hauls
-    cross join study
     inner join {{ ref('stg_haul_keys') }} as haul_keys on hauls.haul_key = haul_keys.haul_key
-    left join needed_cells on hauls.cell_id = needed_cells.cell_id
     where haul_keys.hauls > 1
-),
-
-strays as (
-    {% for input in ['catch', 'sizes'] %}
-        select
-            '{{ input }}' as input,
-            file,
-            "row",
-            haul_id,
-            {{ 'true' if input == 'sizes' else 'has_no_analyses' }} or species is null
-            or species in (select analysed.species from analysed) as is_used
-        from {{ input }}
-        cross join study
-        where haul_number is null and haul_id is not null
-        {{ 'union all' if not loop.last }}
-    {% endfor %}
 ),
 
 -- Leaving out a row of a haul that is listed would leave that haul in, with too little catch.
@@ -55,18 +34,29 @@ bare_hauls as (
     where haul_id is not null and {{ may_leave_out }}
 ),
 
-judged_strays as (
+-- A stray is a row that names a haul which is not listed.
+strays as (
     select
-        strays.*,
-        strays.input = 'catch' and {{ may_leave_out }}
-        and exists (select 1 from catch where catch.haul_number is not null)
-        and {{ bare_id('strays.haul_id') }} not in (select bare_hauls.bare from bare_hauls) as is_left_out
-    from strays
+        *,
+        'catch' as input,
+        {{ has_no_analyses }} or species is null or species in (select analysed.species from analysed) as is_used,
+        {{ may_leave_out }} and exists (select 1 from catch as placed where placed.haul_number is not null)
+        and {{ bare_id('haul_id') }} not in (select bare_hauls.bare from bare_hauls) as is_left_out
+    from catch
+    where haul_number is null and haul_id is not null
+    union all by name
+    select
+        *,
+        'sizes' as input,
+        true as is_used,
+        false as is_left_out
+    from sizes
+    where haul_number is null and haul_id is not null
 ),
 
 kept_repeats as ({{ first_of_each('repeats', 'is_used', 'haul_key, file, "row"') }}),
 
-kept_strays as ({{ first_of_each('judged_strays', 'input, is_used, is_left_out') }})
+kept_strays as ({{ first_of_each('strays', 'input, is_used, is_left_out') }})
 
 select
     if(kept_repeats.is_used, 'error', 'warning') as severity,

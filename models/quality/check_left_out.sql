@@ -1,4 +1,4 @@
-with cells as (select * from {{ ref('int_analysis_cells') }}),
+with cells as (select * from {{ ref('int_analysis_cells') }} where status != 'filtered'),
 
 headers as (select * from {{ ref('stg_headers') }}),
 
@@ -12,7 +12,7 @@ totals as (
         bool_or(effort is null) as lacks_effort,
         list_distinct(flatten(list(missing_fields) filter (where status = 'incomplete'))) as fields
     from cells
-    where status != 'filtered' and {{ is_first_copy() }}
+    where {{ is_first_copy() }}
     group by all
 ),
 
@@ -21,13 +21,12 @@ series_losses as (
         series.analysis,
         series.species,
         series.disposition,
-        nullif(sum(series_cells.catch + series_cells.catch_on_unknown_hauls), 0) as catch,
-        sum(if(cells.status = 'incomplete', series_cells.catch + series_cells.catch_on_unknown_hauls, 0))
-            as on_incomplete_hauls,
-        sum(if(cells.status = 'used', series_cells.catch_on_unknown_hauls, 0)) as on_unknown_hauls,
-        sum(if(cells.status = 'used', series_cells.unknown_hauls, 0))::bigint as unknown_hauls
-    from {{ ref('int_series_cells') }} as series_cells
-    inner join cells on series_cells.cell_id = cells.cell_id and cells.status != 'filtered'
+        nullif(sum(hauls.known_amount), 0) as catch,
+        sum(if(cells.status = 'incomplete', hauls.known_amount, 0)) as on_incomplete_hauls,
+        sum(if(cells.status = 'used' and hauls.amount is null, hauls.known_amount, 0)) as on_unknown_hauls,
+        count(*) filter (where cells.status = 'used' and hauls.amount is null) as unknown_hauls
+    from {{ ref('int_haul_catch') }} as hauls
+    inner join cells using (cell_id)
     inner join {{ ref('int_series') }} as series using (analysis, series_id)
     where not list_contains(series.unrecorded_years, coalesce(cells.year, 0))
     group by all
@@ -49,7 +48,37 @@ catch_shares as (
     group by analysis
 ),
 
-rows_left_out as (
+-- The catch of each species on rows that have no haul id, and on strays, which name a haul that is not listed.
+species_catch as (
+    select
+        species,
+        sum(amount) as amount,
+        sum(if(haul_number is null and haul_id is null, amount, 0)) as without_id,
+        sum(if(haul_number is null and haul_id is not null, amount, 0)) as on_strays,
+        count(*) filter (where haul_number is null and haul_id is not null) as strays
+    from {{ ref('stg_catch') }}
+    group by species
+),
+
+unplaced_catch as (
+    select
+        {% for part in ['without_id', 'on_strays'] %}
+            list(
+                format('{} of the catch of {}', {{ as_percent(part ~ ' / amount') }}, coalesce(species, 'no name'))
+                order by {{ part }} / amount desc, species asc
+            ) filter (where {{ part }} > 0) as shares_{{ part }},
+        {% endfor %}
+        sum(if(species is null, amount, 0)) / nullif(sum(amount), 0) as share_without_species,
+        sum(strays)::bigint as strays
+    from species_catch
+),
+
+-- A row with neither species nor amount only marks a haul as empty.
+empty_hauls as (select * from {{ ref('stg_catch') }} where species is null and coalesce(amount, 0) = 0),
+
+id_columns as ({{ columns_of_fields() }}),
+
+left_out as (
     select
         totals.analysis,
         min(headers.file) as file,
@@ -84,9 +113,7 @@ rows_left_out as (
     group by
         totals.analysis, totals.input, totals.left_out, totals.row_count, totals.share_of_effort, totals.lacks_effort,
         catch_shares.shares
-),
-
-unknown_catch as (
+    union all by name
     select
         analysis,
         species,
@@ -100,54 +127,7 @@ unknown_catch as (
         ) as message
     from series_losses
     where unknown_hauls > 0
-),
-
--- The catch of each species on rows that have no haul id, and on strays, which name a haul that is not listed.
-species_catch as (
-    select
-        species,
-        sum(amount) as amount,
-        sum(if(haul_number is null and haul_id is null, amount, 0)) as without_id,
-        sum(if(haul_number is null and haul_id is not null, amount, 0)) as on_strays,
-        count(*) filter (where haul_number is null and haul_id is not null) as strays
-    from {{ ref('stg_catch') }}
-    group by species
-),
-
-unplaced_catch as (
-    select
-        {% for part in ['without_id', 'on_strays'] %}
-            list(
-                format('{} of the catch of {}', {{ as_percent(part ~ ' / amount') }}, coalesce(species, 'no name'))
-                order by {{ part }} / amount desc, species asc
-            ) filter (where {{ part }} > 0) as shares_{{ part }},
-        {% endfor %}
-        sum(if(species is null, amount, 0)) / nullif(sum(amount), 0) as share_without_species,
-        sum(strays)::bigint as strays
-    from species_catch
-),
-
--- A row with neither species nor amount only marks a haul as empty.
-empty_hauls as (select * from {{ ref('stg_catch') }} where species is null and coalesce(amount, 0) = 0),
-
-id_columns as ({{ columns_of_fields() }}),
-
-stray_records as (
-    select
-        id_columns.file,
-        id_columns.header as "column",
-        unplaced_catch.strays::varchar as value,
-        format(
-            '{:,} catch rows name a haul that the hauls lack, and are in no result. They have {}. If they belong to '
-            || 'listed hauls under another id, the estimate is too low: correct the ids.',
-            unplaced_catch.strays, coalesce({{ first_few('shares_on_strays', 5) }}, '0% of the catch')
-        ) as message
-    from unplaced_catch
-    inner join id_columns on id_columns.input = 'catch' and id_columns.field = 'haul_id'
-    where unplaced_catch.strays > 0
-),
-
-unplaced_records as (
+    union all by name
     select
         odd_values.file,
         min(odd_values.row) as "row",
@@ -172,16 +152,19 @@ unplaced_records as (
             or (odd_values.input = 'catch' and odd_values.field in ('haul_id', 'species'))
         )
     group by odd_values.file, odd_values.header
-),
-
-left_out as (
-    select * from rows_left_out
     union all by name
-    select * from unknown_catch
-    union all by name
-    select * from unplaced_records
-    union all by name
-    select * from stray_records
+    select
+        id_columns.file,
+        id_columns.header as "column",
+        unplaced_catch.strays::varchar as value,
+        format(
+            '{:,} catch rows name a haul that the hauls lack, and are in no result. They have {}. If they belong to '
+            || 'listed hauls under another id, the estimate is too low: correct the ids.',
+            unplaced_catch.strays, coalesce({{ first_few('shares_on_strays', 5) }}, '0% of the catch')
+        ) as message
+    from unplaced_catch
+    inner join id_columns on id_columns.input = 'catch' and id_columns.field = 'haul_id'
+    where unplaced_catch.strays > 0
 )
 
 select

@@ -47,15 +47,7 @@ unlisted as (
     where is_used and not exists (select 1 from judged where judged.severity = 'error')
 ),
 
-kept as ({{ first_of_each('unlisted', 'header') }}),
-
-files as (
-    select
-        *,
-        sum(row_count) over (partition by input) as rows_in_input
-    from {{ ref('input_files') }}
-    where result = 'file'
-)
+kept as ({{ first_of_each('unlisted', 'header') }})
 
 select * from judged
 union all by name
@@ -70,10 +62,12 @@ select
 from kept
 union all by name
 select
-    if(rows_in_input = 0 and input in ('hauls', 'fleet', 'grid'), 'error', 'warning') as severity,
+    if(sum(row_count) over same_input = 0 and input in ('hauls', 'fleet', 'grid'), 'error', 'warning') as severity,
     'empty_file' as "check",
     file,
     'The table has a header but no rows. Check that it is the right file and sheet, and that it was saved whole.'
         as message
-from files
-where row_count = 0
+from {{ ref('input_files') }}
+where result = 'file'
+window same_input as (partition by input)
+qualify row_count = 0

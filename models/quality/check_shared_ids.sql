@@ -45,19 +45,12 @@ blank_ids as (select * from {{ ref('stg_odd_values') }} where field = 'fleet_id'
 lists as (
     select
         min((file, "row")) as place,
-        min(amount) = max(amount) as is_repeated
+        min(amount) = max(amount) as is_repeated,
+        count(*) over () as all_lists
     from {{ ref('stg_catch') }}
     where amount > 0 and haul_number is not null and {{ has_later_rows('hauls') }}
     group by haul_number, species, disposition
     having count(*) > 1 and bool_or(abs(amount / raised_by - 1) > 1e-9)
-),
-
-repeats as (
-    select
-        min(place) filter (where is_repeated) as place,
-        count(*) filter (where is_repeated) as repeated,
-        count(*) as lists
-    from lists
 ),
 
 kept as ({{ first_of_each('disagreements', 'input, header') }}),
@@ -119,16 +112,18 @@ union all by name
 select
     'warning' as severity,
     'repeated_catch_total' as "check",
-    repeats.place[1] as file,
-    repeats.place[2] as "row",
+    min(lists.place)[1] as file,
+    min(lists.place)[2] as "row",
     fields.header as "column",
     format(
         'Where a haul has several rows of a species, they have the same amount in {:,} of {:,} cases. The rows are '
         || 'added up. If the amount is the haul''s total, repeated for each length, the catch is too high: name '
         || 'the columns of each row''s own number and raising factor as `catch.amount`, or keep the total on one '
         || 'of its rows and write 0 on the others.',
-        repeats.repeated, repeats.lists
+        count(*), any_value(lists.all_lists)
     ) as message
-from repeats
+from lists
 inner join fields on fields.field = 'amount'
-where repeats.repeated >= greatest({{ fewest_lists }}, {{ usual_share }} * repeats.lists)
+where lists.is_repeated
+group by fields.header
+having count(*) >= greatest({{ fewest_lists }}, {{ usual_share }} * any_value(lists.all_lists))

@@ -6,8 +6,6 @@ series as (select * from {{ ref('int_series') }}),
 
 mentions as (select * from {{ source('study', 'names') }}),
 
-analyses as (select * from {{ source('study', 'analyses') }}),
-
 -- Sizes may be of species that the catch lacks, but only their weights may name those.
 known as (
     select
@@ -15,12 +13,8 @@ known as (
         name,
         input = 'sizes' as only_measured
     from names
-    union
-    select
-        field,
-        name,
-        false as only_measured
-    from mentions
+    union by name
+    select * from mentions
     where defines
 ),
 
@@ -30,17 +24,11 @@ unknown as (
     anti join known
         on
             mentions.field = known.field and mentions.name = known.name
-            and (not known.only_measured or mentions.place = 'sizes.weight')
+            and (known.only_measured is not true or mentions.place = 'sizes.weight')
     semi join headers on headers.input = if(starts_with(mentions.field, 'factor_'), 'hauls', 'catch')
 ),
 
-wanted as (
-    select
-        analysis,
-        scaled_from,
-        unnest(species) as species
-    from analyses
-),
+wanted as (select * replace (unnest(species) as species) from {{ source('study', 'analyses') }}),
 
 in_study_file as (
     select

@@ -5,17 +5,9 @@ with analyses as (select * from {{ source('study', 'analyses') }}),
 
 fields as ({{ columns_of_fields() }}),
 
-raising_columns as (
-    select * from fields
-    where field in ('sampled', 'amount')
-    order by field desc
-    limit 1
-),
+raising_columns as (select * from fields where field in ('sampled', 'amount') order by field desc limit 1),
 
-zero_factors as (
-    select * from {{ ref('stg_catch') }}
-    where raised_by = 0 and {{ study_has('has_raising_factors') }}
-),
+zero_factors as (select * from {{ ref('stg_catch') }} where raised_by = 0 and {{ study_has('has_raising_factors') }}),
 
 kept as ({{ first_of_each('zero_factors', 'file') }}),
 

@@ -3,42 +3,24 @@
 {# With fewer clusters than this, the SE of a share is itself too uncertain to rely on. #}
 {% set enough_clusters = 10 %}
 
-with shares as (
-    select
-        analysis,
-        shares.unidentified,
-        shares.year,
-        shares.share_source,
-        shares.share,
-        shares.clusters,
-        analyses.clusters as unit,
-        {{ first_few('entries.members') }} as named
-    from {{ ref('int_shares') }} as shares
-    inner join {{ source('study', 'analyses') }} as analyses using (analysis)
-    inner join {{ source('study', 'unidentified') }} as entries on shares.unidentified = entries.unidentified
-),
-
-remarks as (
+with gathered as (
     select
         analysis,
         unidentified,
-        named,
-        unit,
+        remarks."check",
+        analyses.clusters as unit,
+        {{ first_few('entries.members') }} as named,
+        list(shares.year) as years
+    from {{ ref('int_shares') }} as shares
+    inner join {{ source('study', 'analyses') }} as analyses using (analysis)
+    inner join {{ source('study', 'unidentified') }} as entries using (unidentified)
+    cross join
         unnest([
-            if(share is null, 'nothing_identified', null),
-            if(clusters < {{ enough_clusters }}, 'few_identified', null),
-            if(share is not null and share_source = 'all years', 'shares_from_other_years', null)
-        ]) as "check",
-        year
-    from shares
-),
-
-gathered as (
-    select
-        * exclude (year),
-        list_sort(list(distinct year)) as years
-    from remarks
-    where "check" is not null
+            if(shares.share is null, 'nothing_identified', null),
+            if(shares.clusters < {{ enough_clusters }}, 'few_identified', null),
+            if(shares.share is not null and shares.share_source = 'all years', 'shares_from_other_years', null)
+        ]) as remarks ("check")
+    where remarks."check" is not null
     group by all
 )
 

@@ -16,10 +16,6 @@ blanks as (
     where problem in ('blank', 'ungrouped') and {{ study_has("incomplete_rows = 'fail'") }}
 ),
 
-hauls as (select * from {{ ref('stg_hauls') }}),
-
-fleet as (select * from {{ ref('stg_fleet') }}),
-
 needs as (
     select distinct
         cell_id,
@@ -28,41 +24,20 @@ needs as (
     where status = 'incomplete'
 ),
 
-incomplete_rows as (
-    {% for input in ['hauls', 'fleet'] %}
-        select
-            '{{ input }}' as input,
-            {{ input }}.file,
-            {{ input }}.row,
-            {{ 'null' if input == 'hauls' else 'fleet.effort_column' }} as effort_column,
-            needs.field
-        from {{ input }}
-        inner join needs on {{ input }}.cell_id = needs.cell_id
-        {{ 'union all' if not loop.last }}
-    {% endfor %}
-),
-
-needed_in_catch as (
-    select * exclude (is_used) from odd_values
-    where problem = 'blank' and is_used and {{ study_has("incomplete_rows = 'fail'") }}
-),
+incomplete_rows as (select * from ({{ rows_in_cells() }}) as staged inner join needs using (cell_id)),
 
 needed as (
     select distinct on (file, "row", header) * from (
         select blanks.* from blanks
-        semi join incomplete_rows
+        semi join incomplete_rows as staged
             on
-                blanks.input = incomplete_rows.input and blanks.field = incomplete_rows.field
-                and blanks.file = incomplete_rows.file and blanks.row = incomplete_rows.row
-                and (blanks.field != 'effort' or blanks.header = coalesce(incomplete_rows.effort_column, blanks.header))
+                blanks.input = staged.input and blanks.file = staged.file and blanks.row = staged.row
+                -- A haul with no share has no effort in staging.
+                and blanks.field in (staged.field, 'sampled')
+                and (blanks.field != 'effort' or blanks.header = coalesce(staged.effort_column, blanks.header))
         union all
-        -- A haul with no share has no effort in staging.
-        select blanks.* from blanks
-        semi join incomplete_rows
-            on blanks.file = incomplete_rows.file and blanks.row = incomplete_rows.row
-        where blanks.field = 'sampled'
-        union all
-        select * from needed_in_catch
+        select * exclude (is_used) from odd_values
+        where problem = 'blank' and is_used and {{ study_has("incomplete_rows = 'fail'") }}
         union all
         select * from blanks
         where input = 'sizes' and field != 'sex'

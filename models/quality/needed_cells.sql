@@ -1,18 +1,15 @@
 {{ config(materialized='view') }}
 
-with unrecorded as (
+with series as (select * from {{ ref('int_series') }}),
+
+-- The years in which none of an analysis's series was recorded.
+unrecorded as (
     select
-        analysis,
-        year
-    from (
-        select
-            analysis,
-            count(*) over (partition by analysis) as all_series,
-            unnest(unrecorded_years) as year
-        from {{ ref('int_series') }}
-    ) as series_years
-    group by analysis, year, all_series
-    having count(*) = all_series
+        series.analysis,
+        years.year
+    from series, unnest(series.unrecorded_years) as years (year)
+    group by all
+    having count(*) = (select count(*) from series as others where others.analysis = series.analysis)
 )
 
 select cells.* from {{ ref('int_analysis_cells') }} as cells

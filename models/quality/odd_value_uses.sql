@@ -10,8 +10,6 @@ with odd_values as (
 
 hauls as (select * from {{ ref('stg_hauls') }}),
 
-fleet as (select * from {{ ref('stg_fleet') }}),
-
 needed_cells as (select * from {{ ref('needed_cells') }}),
 
 members as (
@@ -28,17 +26,9 @@ analyses as (select * from {{ source('study', 'analyses') }}),
 
 filters as (select * from {{ source('study', 'filters') }}),
 
-in_cells as (
-    {% for input in ['hauls', 'fleet'] %}
-        select
-            odd_values.*,
-            {{ input }}.cell_id
-        from {{ input }}
-        inner join odd_values on {{ input }}.file = odd_values.file and {{ input }}.row = odd_values.row
-        where odd_values.input = '{{ input }}'
-        {{ 'union all' if not loop.last }}
-    {% endfor %}
-),
+staged as ({{ rows_in_cells() }}),
+
+in_cells as (select * from odd_values inner join staged using (input, file, "row")),
 
 -- A bad value may be the very reason that `where` drops its row, as when -999 is classed as shallow.
 dropped_by_own_value as (
@@ -63,7 +53,7 @@ dropped_by_own_value as (
 -- The marts of sizes take a haul's year and levels, whatever the analyses do.
 measured as (
     select odd_values.* from hauls
-    inner join odd_values on hauls.file = odd_values.file and hauls.row = odd_values.row
+    inner join odd_values using (file, "row")
     semi join {{ ref('stg_sizes') }} as sizes on hauls.haul_number = sizes.haul_number
     where odd_values.input = 'hauls' and odd_values.field not in ('effort', 'sampled', 'position')
 ),
@@ -131,14 +121,9 @@ used as (
 )
 
 select
-    odd_values.* exclude (odd_values.factor_position),
-    odd_values.input in ('sizes', 'grid')
+    * exclude (factor_position),
+    input in ('sizes', 'grid')
     -- A study with no analyses yet is being checked for any that may follow.
-    or (odd_values.problem != 'blank' and not exists (select 1 from analyses))
-    or exists (
-        select 1 from used
-        where
-            used.input = odd_values.input and used.file = odd_values.file and used.row = odd_values.row
-            and used.field = odd_values.field and used.header = odd_values.header
-    ) as is_used
+    or (problem != 'blank' and not exists (select 1 from analyses))
+    or (input, file, "row", field, header) in (select (input, file, "row", field, header) from used) as is_used
 from odd_values

@@ -29,9 +29,7 @@ sources:
       - name: unidentified
         description: One row for each name for catch that was not identified, with the species that it is shared among.
       - name: recorded_years
-        description: One row for each range of years in which a species was recorded.
-      - name: recorded_dispositions
-        description: One row for each range of years in which a disposition was recorded. A NULL species stands for all.
+        description: One row for each range of years in which a species or a disposition was recorded. NULL stands for all of either.
       - name: length_weights
         description: One row for each species' length-weight relation.
       - name: assessment

@@ -34,11 +34,7 @@ keyed as (
 
 -- The study's spelling wins, then the commonest.
 usual_spellings as (
-    select
-        field,
-        name_key,
-        first(tidy order by uses desc, tidy = upper(tidy) asc, tidy asc) as name
-    from (
+    select distinct on (field, name_key) * from (
         select
             field,
             name_key,
@@ -55,16 +51,12 @@ usual_spellings as (
             1e18 as uses
         from {{ source('study', 'names') }}
     )
-    group by all
+    order by uses desc, tidy = upper(tidy) asc, tidy asc
 ),
 
 -- A group takes in its values, `01` for `1` too, and its own name unless that is a number.
 group_keys as (
-    select
-        field,
-        name_key,
-        arg_min(level, preference) as name
-    from (
+    select distinct on (field, name_key) * from (
         select
             field,
             level,
@@ -76,14 +68,14 @@ group_keys as (
             unnest([1, 1, 2]) as preference
         from {{ source('study', 'factor_groups') }}
     )
-    group by all
+    order by preference
 )
 
 select
     keyed.input,
     keyed.field,
     keyed.spelling,
-    if(keyed.is_grouped, coalesce(exact.name, unpadded.name), usual_spellings.name) as name,
+    if(keyed.is_grouped, coalesce(exact.level, unpadded.level), usual_spellings.tidy) as name,
     keyed.is_grouped,
     keyed.row_count,
     keyed.file,

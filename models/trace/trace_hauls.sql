@@ -1,10 +1,18 @@
 -- Published as a view, so it reads only what is published, and holds only SQL that DuckDB 1.2 knows.
 
-with hauls as (select * from {{ ref('stg_hauls') }} where effort is not null),
+with hauls as not materialized (
+    select
+        hauls.*,
+        cells.analysis,
+        cells.stratum_id,
+        cells.stratum
+    from {{ ref('stg_hauls') }} as hauls
+    inner join {{ ref('trace_base_cells') }} as cells
+        on {{ same_base_cell('hauls', 'cells') }} and hauls.has_id = cells.has_id and hauls.has_trip = cells.has_trip
+    where hauls.effort is not null and cells.input = 'hauls' and cells.status = 'used'
+),
 
 records as (select * from {{ ref('stg_catch') }} where amount is distinct from 0),
-
-cells as (select * from {{ ref('trace_base_cells') }} where input = 'hauls' and status = 'used'),
 
 series as (select * from {{ ref('trace_series') }}),
 
@@ -17,17 +25,10 @@ members as (
 
 shares as (
     select
-        shares.analysis,
-        shares.species,
-        shares.disposition,
-        shares.unidentified as member_species,
-        shares.share,
+        shares.*,
         hauls.haul_number
     from hauls
-    inner join cells
-        on {{ same_base_cell('hauls', 'cells') }} and hauls.has_id = cells.has_id and hauls.has_trip = cells.has_trip
-    inner join {{ ref('trace_shares') }} as shares
-        on cells.analysis = shares.analysis and cells.year = shares.year and cells.stratum_id = shares.stratum_id
+    inner join {{ ref('trace_shares') }} as shares using (analysis, year, stratum_id)
     where shares.share > 0
 ),
 
@@ -45,7 +46,7 @@ totals as (
     left join shares
         on
             members.analysis = shares.analysis and members.species = shares.species
-            and members.disposition = shares.disposition and members.member_species = shares.member_species
+            and members.disposition = shares.disposition and members.member_species = shares.unidentified
             and records.haul_number = shares.haul_number
     where
         (members.is_summed or records.disposition is null or records.disposition = members.disposition)
@@ -58,8 +59,8 @@ select
     series.species,
     series.disposition,
     hauls.year,
-    cells.stratum_id,
-    cells.stratum,
+    hauls.stratum_id,
+    hauls.stratum,
     hauls.haul_number,
     hauls.haul_id,
     hauls.file,
@@ -70,8 +71,6 @@ select
     hauls.sampling_weight,
     hauls.share_sampled
 from hauls
-inner join cells
-    on {{ same_base_cell('hauls', 'cells') }} and hauls.has_id = cells.has_id and hauls.has_trip = cells.has_trip
 inner join series using (analysis)
 left join totals using (analysis, species, disposition, haul_number)
 where not list_contains(series.unrecorded_years, hauls.year) and totals.is_unknown is not true

@@ -1,12 +1,6 @@
-with analyses as (select * from {{ source('study', 'analyses') }}),
+with cells as (select * from {{ ref('int_analysis_cells') }} where status != 'filtered'),
 
-cells as (select * from {{ ref('int_analysis_cells') }} where status != 'filtered'),
-
-logbooks as (
-    select file from {{ ref('stg_headers') }}
-    group by file
-    having bool_and(input = 'fleet')
-),
+logbooks as (select file from {{ ref('stg_headers') }} group by file having bool_and(input = 'fleet')),
 
 -- A row with no year may belong to any year. Rows are counted as well as effort, since some have no effort.
 left_out as (
@@ -47,9 +41,9 @@ warnings as (
     select findings.* replace (coalesce(findings.analysis, analyses.analysis) as analysis)
     from {{ ref('input_findings') }} as findings
     left join logbooks on findings.file = logbooks.file
-    left join analyses
+    left join {{ source('study', 'analyses') }} as analyses
         on logbooks.file is not null and analyses.uses_fleet and coalesce(findings.analysis = analyses.analysis, true)
-    where severity = 'warning' and "check" != 'partial_year' and (logbooks.file is null or analyses.uses_fleet)
+    where severity = 'warning' and (logbooks.file is null or analyses.uses_fleet)
     union all by name
     select
         analysis,
@@ -66,16 +60,6 @@ warnings as (
     from lost_catch
     inner join {{ ref('int_series') }} as series using (analysis, series_id)
     where lost_catch.share_of_hauls > 0.25 or abs(lost_catch.change_of_rate - 1) > 0.15
-    union all by name
-    -- An index has no use for the logbook. A total whose hauls alone are partial is still that of a whole year.
-    select
-        analyses.analysis,
-        if(bool_or(input = 'fleet' or analyses.kind = 'index'), 'partial_year', 'partly_observed_year') as "check",
-        [year] as years
-    from {{ ref('input_patterns') }} as partial_years
-    inner join analyses on partial_years.input = 'hauls' or analyses.kind != 'index'
-    where partial_years.result = 'partial_years'
-    group by analyses.analysis, partial_years.year
 )
 
 select distinct

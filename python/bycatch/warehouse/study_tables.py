@@ -17,7 +17,7 @@ from bycatch.study import limits
 from bycatch.study.analysis_base import ALL_YEARS, DerivedAnalysis
 from bycatch.study.assessment import assessment_rows
 from bycatch.study.base import KeyPath
-from bycatch.study.exports import FEWEST_MAPPED_HAULS, Assessment
+from bycatch.study.exports import Assessment
 from bycatch.study.handover import handover_findings
 from bycatch.study.load import InvalidStudy, load_study, read_document, study_path
 from bycatch.study.mortality import or_any
@@ -38,8 +38,7 @@ TABLES = {
     "has_positions boolean, fleet_has_positions boolean, has_grid boolean, is_degrees boolean, "
     "map_cell double, fleet_has_vessels boolean",
     "software": "project_version varchar, format_version integer, libraries varchar, "
-    "most_findings integer, most_levels integer, most_strata integer, most_cells bigint, "
-    "fewest_mapped_hauls integer",
+    "most_findings integer, most_levels integer, most_strata integer, most_cells bigint",
     "factors": "position integer, factor varchar, breaks double[], labels varchar[]",
     "covariates": "position integer, covariate varchar, is_log boolean",
     "factor_groups": "field varchar, spelling varchar, level varchar",
@@ -61,8 +60,7 @@ TABLES = {
     "replaced_years": "analysis varchar, year integer, first_year integer, last_year integer",
     "species_groups": "species varchar, members varchar[]",
     "unidentified": "unidentified varchar, members varchar[]",
-    "recorded_years": "species varchar, first_year integer, last_year integer",
-    "recorded_dispositions": "disposition varchar, species varchar, first_year integer, last_year integer",
+    "recorded_years": "disposition varchar, species varchar, first_year integer, last_year integer",
     "length_weights": "species varchar, a double, b double",
     "assessment": "species varchar, dead varchar[], live varchar[], mortality double, as_index varchar[], "
     "partial_years varchar, unit varchar, unit_factor double, unit_notes varchar[], unit_problem varchar",
@@ -109,7 +107,6 @@ def _software() -> Row:
         "most_levels": limits.MOST_LEVELS,
         "most_strata": limits.MOST_STRATA,
         "most_cells": limits.MOST_CELLS,
-        "fewest_mapped_hauls": FEWEST_MAPPED_HAULS,
     }
 
 
@@ -118,6 +115,7 @@ def _study_rows(study: Study, path: Path, traits: Mapping[str, Row]) -> dict[str
     settings = _settings(study, path)
     written = json.loads(settings["definition"]).get("analyses")
     rules = list(enumerate(study.factor_rules.items(), start=1))
+    of_species = [(None, species, ranges) for species, ranges in study.recorded_years.items()]
     return {
         "settings": [settings],
         "factors": [
@@ -179,18 +177,13 @@ def _study_rows(study: Study, path: Path, traits: Mapping[str, Row]) -> dict[str
             for name, named in study.unidentified.items()
         ],
         "recorded_years": [
-            {"species": names.one_species(species), "first_year": first, "last_year": last}
-            for species, ranges in study.recorded_years.items()
-            for first, last in ranges
-        ],
-        "recorded_dispositions": [
             {
-                "disposition": names.dispositions([disposition])[0],
+                "disposition": disposition and names.dispositions([disposition])[0],
                 "species": species and names.one_species(species),
                 "first_year": first,
                 "last_year": last,
             }
-            for disposition, species, ranges in study.disposition_years
+            for disposition, species, ranges in [*of_species, *study.disposition_years]
             for first, last in ranges
         ],
         "length_weights": [

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from bycatch.checks.figures.check import check_figures
+from bycatch.checks.figures.doubts import with_partial_years
 from bycatch.findings import Finding
 from bycatch.stats.rates import Sums
 from bycatch.study.schema import Study
@@ -343,3 +344,24 @@ def test_a_method_that_returned_nothing_leaves_the_years_unestimated():
 def test_the_checks_import_no_database_and_no_scipy():
     code = "import sys, bycatch.checks.figures.check; assert not {'duckdb', 'scipy'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_partial_hauls_spoil_an_index_and_a_partial_logbook_a_total():
+    study = Study.model_validate(
+        {
+            "hauls": {"file": "hauls.csv", "year": "year"},
+            "catch": {"columns": {"ray": "ray"}},
+            "factors": ["area"],
+            "analyses": {"total": RATIO, "index": INDEX},
+        }
+    )
+    partial = pd.DataFrame({"input": ["hauls", "hauls", "fleet", "fleet"], "year": [2001, 2002, 2002, 2003]})
+    reported = [Finding("warning", "partial_year", "", years=(2001,))]
+    doubts = with_partial_years(study, reported, partial)
+    assert {(each.analysis, year, each.check) for each in doubts for year in each.years} == {
+        ("total", 2001, "partly_observed_year"),
+        ("total", 2002, "partial_year"),
+        ("total", 2003, "partial_year"),
+        ("index", 2001, "partial_year"),
+        ("index", 2002, "partial_year"),
+    }

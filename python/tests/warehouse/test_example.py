@@ -160,5 +160,5 @@ def test_the_unit_tests_pass_and_each_data_test_fails_on_bad_rows(built, tmp_pat
     outcomes = [line for line in console.splitlines() if " of " in line and line.endswith("s]")]
     unit_tests = [line for line in outcomes if "::" in line]
     data_tests = [line for line in outcomes if "::" not in line and "hook" not in line]
-    assert len(unit_tests) >= 7 and all(" PASS " in line for line in unit_tests), console
-    assert len(data_tests) == 9 and all(" FAIL " in line or " WARN " in line for line in data_tests), console
+    assert len(unit_tests) >= 6 and all(" PASS " in line for line in unit_tests), console
+    assert len(data_tests) == 7 and all(" FAIL " in line or " WARN " in line for line in data_tests), console

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bycatch.checks.figures.doubts import Doubts, figure_keys, gravest_first
-from bycatch.checks.figures.inputs import FIGURE, NAMES, SERIES, YEAR, CheckInputs
+from bycatch.checks.figures.tables import FIGURE, NAMES, SERIES, YEAR, FigureTables
 from bycatch.findings import Finding
 from bycatch.phrases import year_ranges
 from bycatch.study.remedies import recommended_fits
@@ -25,7 +25,7 @@ ANNUAL_COLUMNS = [
 
 
 def fitted_years(
-    inputs: CheckInputs, observed: pd.DataFrame, strata: pd.DataFrame, withheld: pd.DataFrame
+    inputs: FigureTables, observed: pd.DataFrame, strata: pd.DataFrame, withheld: pd.DataFrame
 ) -> pd.DataFrame:
     """A row for each series and year of the fleet. Effort that has no rate gives no estimate, not a zero."""
     efforts = _efforts(inputs["fleet_strata"], YEAR).join(inputs["fleet_years"].set_index(YEAR), how="outer")
@@ -70,7 +70,7 @@ def with_scaled(years: pd.DataFrame, scaled: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def below_counted_catch(inputs: CheckInputs, years: pd.DataFrame) -> Iterator[Finding]:
+def below_counted_catch(inputs: FigureTables, years: pd.DataFrame) -> Iterator[Finding]:
     """Warns of estimates below the catch that observers counted, which the fleet certainly took."""
     counts = inputs["counted_catch"]
     rows = years.merge(counts[~inputs.trait("has_other_fleets", counts)], on=FIGURE)
@@ -103,7 +103,7 @@ def below_counted_catch(inputs: CheckInputs, years: pd.DataFrame) -> Iterator[Fi
         )
 
 
-def annual_rows(inputs: CheckInputs, years: pd.DataFrame, doubts: Doubts) -> pd.DataFrame:
+def annual_rows(inputs: FigureTables, years: pd.DataFrame, doubts: Doubts) -> pd.DataFrame:
     """A scaled year has the doubts of its source. A replaced year has only those of the years it is from."""
     keys = figure_keys(years.assign(analysis=years.source))
     listed = [

@@ -9,8 +9,8 @@ from bycatch.checks.figures import annual, measures
 from bycatch.checks.figures.doubts import doubts_of
 from bycatch.checks.figures.findings import findings_of
 from bycatch.checks.figures.index import INDEX_COLUMNS, index_rows
-from bycatch.checks.figures.inputs import FIGURE, NAMES, read_inputs
 from bycatch.checks.figures.replaced_years import with_replacements
+from bycatch.checks.figures.tables import FIGURE, NAMES, read_tables
 from bycatch.checks.figures.unobserved import SHARES
 from bycatch.findings import Finding
 from bycatch.fitting import Fitted, Tables
@@ -34,7 +34,7 @@ def check_figures(
 ) -> Fitted:
     """Sets each year's total or index against its own hauls, and gives its row as it is published.
 
-    `tables` and the methods' `results` are those of `inputs.TABLES` and `inputs.RESULTS`. Three more tables
+    `tables` and the methods' `results` are the `TABLES` and `RESULTS` of `tables.py`. Three more tables
     are read only where they are needed: `trip_sums` for `design_effects`, `grid` with each cell's `area`, and
     `haul_places` with the `file`, `row` and `haul_id` of each `haul_number` that is a `most_catch_haul`.
     A warning among the input's and the methods' `findings` may put figures in doubt.
@@ -42,7 +42,7 @@ def check_figures(
     It returns the new findings, and the rows of `annual_bycatch`, `abundance_index` and `figure_checks` as
     `annual`, `index` and `figure`. `doubts` is a list or None. A figure with an `incoherence` is withheld.
     """
-    inputs = read_inputs(study, tables, results)
+    inputs = read_tables(study, tables, results)
     sums = dict.fromkeys(("hauls", "positive_hauls", "catch", "effort"), "sum") | {"most_catch": "max"}
     observed = inputs["cells"].groupby(FIGURE).agg(sums)
     strata = inputs["stratum"].dropna(subset="estimate").merge(inputs["fleet_strata"])

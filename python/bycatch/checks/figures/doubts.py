@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterable
 
 import pandas as pd
 
-from bycatch.checks.figures.inputs import NAMES
+from bycatch.checks.figures.tables import NAMES
 from bycatch.findings import DOUBTS_OF_EVERY_YEAR, Finding
+from bycatch.study.schema import Study
 
 # The names of the checks that each analysis, species, disposition and year failed.
 Doubts = dict[tuple[str, str, str, int], set[str]]
@@ -42,6 +43,18 @@ def doubts_of(
         key: {*checks[is_failed], *warned[key], *warned[(*key[:3], None)]}
         for key, is_failed in zip(figure_keys(figures), failed.to_numpy(), strict=True)
     }
+
+
+def with_partial_years(study: Study, findings: Iterable[Finding], partial: pd.DataFrame) -> list[Finding]:
+    """Puts each analysis's own doubt in place of the warnings that an `input` has only part of a `year`."""
+    warnings = [each for each in findings if each.check != "partial_year"]
+    of_hauls, of_fleet = (set(partial.year[partial.input == name]) for name in ("hauls", "fleet"))
+    for name, analysis in study.analyses.items():
+        # An index has no use for the logbook. A total whose hauls alone are partial is still a whole year's.
+        short = of_hauls if analysis.kind == "index" else of_fleet
+        for check, years in (("partial_year", short), ("partly_observed_year", of_hauls - short)):
+            warnings.append(Finding("warning", check, "", analysis=name, years=tuple(years)))
+    return warnings
 
 
 def figure_keys(rows: pd.DataFrame) -> list[tuple[str, str, str, int]]:

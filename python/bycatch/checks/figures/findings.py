@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from bycatch.checks.figures.inputs import SERIES
+from bycatch.checks.figures.tables import SERIES
 from bycatch.findings import Finding
 from bycatch.phrases import listing, series_name, year_ranges
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bycatch.checks.figures.doubts import Doubts, figure_keys, gravest_first
-from bycatch.checks.figures.inputs import NAMES, CheckInputs
+from bycatch.checks.figures.tables import NAMES, FigureTables
 from bycatch.stats.intervals import t_point
 
 INDEX_COLUMNS = [
@@ -15,7 +15,7 @@ INDEX_COLUMNS = [
 ]
 
 
-def index_rows(inputs: CheckInputs, doubts: Doubts) -> pd.DataFrame:
+def index_rows(inputs: FigureTables, doubts: Doubts) -> pd.DataFrame:
     """An index that is withheld keeps its row, for its hauls and its status."""
     rows = inputs["index"].astype({"observed_hauls": int, "positive_hauls": int})
     rows = rows.assign(**{name: inputs.trait(name, rows) for name in ("analysis", "method")})

@@ -1,11 +1,11 @@
-"""Sets every figure against its own hauls, and says which checks it fails and whether it is withheld."""
+"""Measures every figure against its own hauls, and says which checks it fails and whether it is withheld."""
 
 import numpy as np
 import pandas as pd
 
 from bycatch.checks.figures.findings import RECORD
-from bycatch.checks.figures.inputs import FIGURE, SERIES, YEAR, CheckInputs
 from bycatch.checks.figures.own_hauls import own_hauls
+from bycatch.checks.figures.tables import FIGURE, SERIES, YEAR, FigureTables
 from bycatch.checks.figures.unobserved import unobserved_shares
 from bycatch.stats import sanity
 from bycatch.stats.draws import record_ceiling
@@ -22,7 +22,7 @@ MOST_CV = 5
 
 
 def figures_with_sums(
-    inputs: CheckInputs, observed: pd.DataFrame, strata: pd.DataFrame, grid_area: float
+    inputs: FigureTables, observed: pd.DataFrame, strata: pd.DataFrame, grid_area: float
 ) -> pd.DataFrame:
     """A row for each figure that has an estimate, with all that it is checked against.
 

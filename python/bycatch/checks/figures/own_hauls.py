@@ -5,13 +5,13 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
-from bycatch.checks.figures.inputs import FIGURE, SERIES, STRATUM, CheckInputs
+from bycatch.checks.figures.tables import FIGURE, SERIES, STRATUM, FigureTables
 from bycatch.stats import rates
 from bycatch.stats.arrays import Floats
 
 
-def own_hauls(inputs: CheckInputs, figures: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
-    """The sums of `sanity.OwnHauls` and the number of the `largest_haul`, indexed by figure."""
+def own_hauls(inputs: FigureTables, figures: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
+    """The sums of `stats.sanity.OwnHauls` and the number of the `largest_haul`, indexed by figure."""
     cells = inputs["cells"][inputs["cells"].effort > 0]
     is_index = inputs.trait("is_index", cells)
     parts = [_under_totals(inputs, cells[~is_index], strata), _under_indices(cells[is_index], figures)]
@@ -31,13 +31,12 @@ def own_hauls(inputs: CheckInputs, figures: pd.DataFrame, strata: pd.DataFrame) 
     ).groupby(FIGURE)
     largest = (
         cells.loc[raised_largest == by_figure.raised_largest.transform("max")]
-        .assign(raised_largest=lambda rows: rows.raising * rows.most_catch)
         .sort_values(["most_catch", "most_catch_haul"], ascending=[False, True])
         .drop_duplicates(FIGURE)
         .rename(columns={"most_catch": "largest_catch", "most_catch_haul": "largest_haul"})
-        .set_index(FIGURE)[["raised_largest", "largest_catch", "largest_haul"]]
+        .set_index(FIGURE)[["largest_catch", "largest_haul"]]
     )
-    return by_figure.sum(min_count=1).drop(columns="raised_largest").join(largest)
+    return by_figure.sum(min_count=1).assign(raised_largest=by_figure.raised_largest.max()).join(largest)
 
 
 def _catch_variance(cells: pd.DataFrame) -> Floats:
@@ -46,7 +45,7 @@ def _catch_variance(cells: pd.DataFrame) -> Floats:
     return rates.ratio(rates.Sums(**sums)).variance * sums["effort"] ** 2
 
 
-def _under_totals(inputs: CheckInputs, cells: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
+def _under_totals(inputs: FigureTables, cells: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
     """The cells with their `expected` catch, and `raising`: how many like it each haul stands for."""
     if inputs.analyses.has_other_fleets.any():
         cells = cells.merge(_fleet_stratum_ids(inputs), on=STRATUM)
@@ -59,7 +58,7 @@ def _under_totals(inputs: CheckInputs, cells: pd.DataFrame, strata: pd.DataFrame
     )
 
 
-def _fleet_stratum_ids(inputs: CheckInputs) -> pd.DataFrame:
+def _fleet_stratum_ids(inputs: FigureTables) -> pd.DataFrame:
     """The stratum of the fleet that each stratum lies in. Hauls may have a factor that the fleet's lack."""
     strata = inputs["strata"]
     fleet_levels = [

@@ -6,21 +6,23 @@ import numpy as np
 import pandas as pd
 
 from bycatch.checks.figures.annual import ESTIMATES
-from bycatch.checks.figures.inputs import NAMES, YEAR, CheckInputs
+from bycatch.checks.figures.tables import NAMES, YEAR, FigureTables
 from bycatch.findings import Finding
 from bycatch.study.remedies import recommended_fits
 
 _REPLACED = [*NAMES, "year"]
 
 
-def replacements(asked: pd.DataFrame, years: pd.DataFrame) -> pd.DataFrame:
-    """The new values of each series and `asked` year whose range has another year with an estimate.
+def replacements(ranges: pd.DataFrame, years: pd.DataFrame) -> pd.DataFrame:
+    """The new values of each series and year to replace, if its range has another year with an estimate.
 
     A replaced year is no better known than its sources. It takes their mean relative SE and bounds, and
     covers the share of the effort that they cover.
     """
-    is_asked = pd.MultiIndex.from_frame(years[YEAR]).isin(pd.MultiIndex.from_frame(asked[YEAR]))
-    sources = years[~is_asked & years.estimate.notna()].rename(columns={"year": "years_used"}).merge(asked)
+    is_replaced = pd.MultiIndex.from_frame(years[YEAR]).isin(pd.MultiIndex.from_frame(ranges[YEAR]))
+    sources = (
+        years[~is_replaced & years.estimate.notna()].rename(columns={"year": "years_used"}).merge(ranges)
+    )
     sources = sources[sources.years_used.between(sources.first_year, sources.last_year)]
     sources[ESTIMATES[1:]] = sources[ESTIMATES[1:]].div(sources.estimate.where(sources.estimate != 0), axis=0)
     geometric = ["estimate", "effort_share_estimated"]
@@ -35,14 +37,14 @@ def replacements(asked: pd.DataFrame, years: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def with_replacements(inputs: CheckInputs, years: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
+def with_replacements(inputs: FigureTables, years: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
     """The years, with whether each is `replaced` and the `years_used` for it, and what to tell the user."""
-    asked = inputs["replaced_years"]
-    if asked.empty:
+    ranges = inputs["replaced_years"]
+    if ranges.empty:
         return years.assign(replaced=False, years_used=None), []
-    new = years[_REPLACED].join(replacements(asked, years), on=_REPLACED)
+    new = years[_REPLACED].join(replacements(ranges, years), on=_REPLACED)
     new["replaced"] = new.estimate.notna()
-    outcomes = asked.merge(new.assign(original=years.estimate), how="left")
+    outcomes = ranges.merge(new.assign(original=years.estimate), how="left")
     values = [*ESTIMATES, "effort_share_estimated"]
     years = years.assign(
         **new[["replaced", "years_used"]], **years[values].mask(new.replaced, new[values], axis=0)
@@ -54,17 +56,17 @@ def _findings(outcomes: pd.DataFrame, can_recommend: bool) -> Iterator[Finding]:
     for row in outcomes.itertuples():
         species, caution = None if pd.isna(row.species) else row.species, ""
         if species is None:
-            said = f"{row.analysis} has no fleet effort in {row.year}, so there is nothing to replace."
+            outcome = f"{row.analysis} has no fleet effort in {row.year}, so there is nothing to replace."
             caution = " Check the year."
         elif not row.replaced:
-            said = (
+            outcome = (
                 f"In {row.analysis}, {species} ({row.disposition}) keeps its own {row.year}: no other year "
                 f"from {row.first_year} to {row.last_year} has an estimate."
             )
             caution = " Widen the range."
         else:
             original = "NULL" if pd.isna(row.original) else f"{row.original:.6g}"
-            said = (
+            outcome = (
                 f"In {row.analysis}, the estimate of {species} ({row.disposition}) for {row.year} was "
                 f"{original}, and is replaced by the geometric mean of {len(row.years_used)} other years "
                 f"from {row.first_year} to {row.last_year}."
@@ -83,4 +85,4 @@ def _findings(outcomes: pd.DataFrame, can_recommend: bool) -> Iterator[Finding]:
                     "Complete those rows."
                 )
         place = {"value": str(row.year), "analysis": row.analysis, "species": species}
-        yield Finding("warning" if caution else "note", "replaced_year", said + caution, **place)
+        yield Finding("warning" if caution else "note", "replaced_year", outcome + caution, **place)

@@ -7,14 +7,14 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from bycatch.checks.figures.inputs import FIGURE, SERIES, STRATUM, CheckInputs
+from bycatch.checks.figures.tables import FIGURE, SERIES, STRATUM, FigureTables
 
 SHARES = ["share_unobserved", "usual_share_unobserved", "share_never_observed"]
 # For each analysis and stratum, and each of its factors, the years in which its level has a haul.
 LevelYears = dict[tuple[int, int], list[set[int]]]
 
 
-def unobserved_shares(inputs: CheckInputs, figures: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
+def unobserved_shares(inputs: FigureTables, figures: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
     """The `SHARES`, indexed by figure. An index has only the first, and a total with no strata has none."""
     years = _level_years(inputs)
     all_years = inputs["cells"].groupby([*SERIES, "stratum_id"], as_index=False)[["catch", "effort"]].sum()
@@ -24,7 +24,7 @@ def unobserved_shares(inputs: CheckInputs, figures: pd.DataFrame, strata: pd.Dat
     return pd.concat(shares).set_index(FIGURE)
 
 
-def _level_years(inputs: CheckInputs) -> LevelYears:
+def _level_years(inputs: FigureTables) -> LevelYears:
     strata = inputs["strata"].assign(factors=inputs.trait("factors", inputs["strata"]))
     # The strata that have a level all share its one set of years.
     of_level: dict[tuple[int, int, str], set[int]] = defaultdict(set)

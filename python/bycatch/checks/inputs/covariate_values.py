@@ -104,9 +104,8 @@ def neighbour_values(own: Readings, other: Readings) -> tuple[Floats, Floats] | 
 
     def distinct(table: Readings) -> tuple[Floats, Floats]:
         places, first = np.unique(table.columns["north"] + 1j * table.columns["east"], return_index=True)
-        return Places(places.real, places.imag, np.ones(len(first)), own.is_degrees).points(), table.values[
-            first
-        ]
+        points = Places(places.real, places.imag, np.ones(len(first)), own.is_degrees).points()
+        return points, table.values[first]
 
     (points, values), (others, near) = distinct(own[placed[0]]), distinct(other[placed[1]])
     tree = KDTree(others)

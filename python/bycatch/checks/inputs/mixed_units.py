@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -94,11 +93,8 @@ def _of_odd_rows(odd: Readings, conversion: Conversion, shared_by: Readings | No
                 f" by a step, but agree with {shared_by.file}, so the step is taken to be real. If the unit "
                 "changed in both tables, convert those rows in both."
             )
-            yield TableFinding(
-                odd.name,
-                replace(_mismatch(odd, file, message, years or None).finding, severity="note"),
-                False,
-            )
+            note = Finding("note", "covariate_mismatch", message, file, None, odd.header, years or None)
+            yield TableFinding(odd.name, note, puts_in_doubt=False)
             continue
         if conversion.is_clear:
             message += (
@@ -176,10 +172,8 @@ def _divisions(
         if np.isfinite(along := hauls.columns[axis]).any():
             edges = pairwise(np.nanquantile(along, np.linspace(0, 1, len(names) + 1)))
             strips = (hauls[(low <= along) & (along <= high)] for low, high in edges)
-            yield (
-                _STRIPS,
-                {name: Subset(rows, other, False) for name, rows in zip(names, strips, strict=True)},
-            )
+            subsets = {name: Subset(rows, other, False) for name, rows in zip(names, strips, strict=True)}
+            yield _STRIPS, subsets
 
 
 def _of_subset(hauls: Readings, other: Readings, is_alike: bool, tests: int) -> Conversion | None:
@@ -233,11 +227,8 @@ def _median(table: Readings) -> str:
 def _worded(conversion: Conversion) -> str:
     if conversion.units:
         return "as {} do from {}".format(*conversion.units) + ", and in sign" * (conversion.scale < 0)
-    return (
-        "in sign"
-        if conversion.scale < 0
-        else f"by a factor of {max(conversion.scale, 1 / conversion.scale):g}"
-    )
+    times = max(conversion.scale, 1 / conversion.scale)
+    return "in sign" if conversion.scale < 0 else f"by a factor of {times:g}"
 
 
 def _study_keys(measure: MeasuredColumn, table: Input, conversion: Conversion) -> str:

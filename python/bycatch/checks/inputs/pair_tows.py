@@ -56,7 +56,9 @@ def pair_findings(study: Study, inputs: Inputs) -> Iterator[Finding]:
         rows = inputs.vessel_rows(name, places)
         # Two boats may give their own positions, but in a large fleet a date and an effort recur by chance.
         tables = [rows, rows.assign(place=0)] if places and source.date else [rows]
-        found = [twin_rows(each, f"the {when} and effort") for each in tables] + inputs.other_twins(name)
+        found = [twin_rows(each, f"the {when} and effort") for each in tables] + inputs.other_twins(
+            name, when
+        )
         if twins := max(filter(None, found), key=lambda each: each.rows, default=None):
             (other_file, other_row), (file, row) = twins.first
             check, remedy = _REMEDIES[name]

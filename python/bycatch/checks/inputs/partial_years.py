@@ -175,10 +175,8 @@ def partial_year_findings(study: Study, inputs: Inputs, partial: list[dict[str, 
                 f"set `year_starts: {start}`. Otherwise both years are partial. "
             )
         if header := inputs.headers.get((name, "year")):
-            place = header.file, None, header.name
-            yield Finding(
-                "warning", "partial_year", message + _REMEDIES[name], *place, str(year), years=(year,)
-            )
+            place = header.file, None, header.name, str(year)
+            yield Finding("warning", "partial_year", message + _REMEDIES[name], *place, years=(year,))
 
 
 def find_partial_years(

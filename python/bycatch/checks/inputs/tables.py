@@ -99,7 +99,7 @@ class Inputs:
         return rows if analyses is None else rows[self.is_kept(name, rows, analyses)]
 
     def measurements(self, name: str, column: str, analyses: Sequence[str] | None) -> pd.DataFrame:
-        """Such `rows`, in order, with a column as their `value`. A missing year or trip is 0."""
+        """The same `rows`, in order, with one column as their `value`. A missing year or trip is 0."""
         rows = self.rows(name, analyses)
         trip = rows.groupby(["year", "trip"]).ngroup().fillna(-1) + 1
         return rows.assign(value=rows[column], year=rows["year"].fillna(0).astype(int), trip=trip)
@@ -173,8 +173,8 @@ class Inputs:
         columns = [each for each in places if each in rows]
         return rows.assign(place=rows.groupby(columns, dropna=False).ngroup() if columns else 0)
 
-    def other_twins(self, name: str) -> list[Any]:
-        """The `pair_tows.Twins` that a file shows in columns that the study does not name."""
+    def other_twins(self, name: str, when: str) -> list[Any]:
+        """The `pair_tows.Twins` shown by columns that the study does not name. `when` is date or year."""
         return []
 
     def fingerprints(self, name: str) -> NDArray[np.uint64]:
@@ -211,9 +211,8 @@ class Inputs:
 
 def first_rows(rows: pd.DataFrame) -> list[dict[Any, Any]]:
     """As many rows as a check may list. The last has a `stands_for` that counts those that are not listed."""
-    kept = (
-        rows.sort_values(["file", "row"]).head(MOST_FINDINGS_A_CHECK).assign(stands_for=1).to_dict("records")
-    )
+    first = rows.sort_values(["file", "row"]).head(MOST_FINDINGS_A_CHECK)
+    kept = first.assign(stands_for=1).to_dict("records")
     if kept:
         kept[-1]["stands_for"] += len(rows) - len(kept)
     return kept

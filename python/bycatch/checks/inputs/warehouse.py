@@ -50,22 +50,22 @@ class SqlInputs(Inputs):
             group by input, field
         """)
         self.headers = {(name, field): InputColumn(file, header) for name, field, file, header in headers}
-        self.species = [
-            each for (each,) in self._list("select distinct unnest(members) from intermediate.int_series")
-        ]
+        self.species = self._column("select distinct unnest(members) from intermediate.int_series")
         self.unrecorded = set(
             self._list("select species, disposition, year from intermediate.int_unrecorded")
         )
         self._sizes = dict(self._list("select input, sum(row_count) from sources.input_files group by input"))
         # A logbook's column of vessels is read even if the study does not name it.
         self._vessels = {"hauls": "vessel", "fleet": "vessel"}
-        for (header,) in self._list("select likely_vessel_header from raw.fleet limit 1"):
-            if header:
-                self.headers["fleet", "vessel"] = InputColumn(self.file("fleet") or "", header)
-                self._vessels["fleet"] = "likely_vessel"
+        for header in self._column("select likely_vessel_header from raw.fleet limit 1"):
+            self.headers["fleet", "vessel"] = InputColumn(self.file("fleet") or "", header)
+            self._vessels["fleet"] = "likely_vessel"
 
     def _list(self, query: str) -> list[tuple]:
         return self._session.execute(query).fetchall()
+
+    def _column(self, query: str) -> list:
+        return [value for (value,) in self._list(query) if value is not None]
 
     def _frame(self, query: str, **frames: pd.DataFrame) -> pd.DataFrame:
         for name, frame in frames.items():
@@ -102,8 +102,7 @@ class SqlInputs(Inputs):
 
     def levels(self, name: str, field: str) -> set[str]:
         level = f"levels[{field.removeprefix('factor_')}]"
-        query = f"select distinct {level} from intermediate.int_base_cells where input = '{name}'"
-        return {each for (each,) in self._list(query)} - {None}
+        return set(self._column(f"select {level} from intermediate.int_base_cells where input = '{name}'"))
 
     @cached_property
     def hauls_by_year(self) -> dict[int, int]:
@@ -209,8 +208,7 @@ class SqlInputs(Inputs):
             order by file, "row"
         """)
 
-    def other_twins(self, name: str) -> list[Twins]:
-        when = "date" if self.study.fleet and self.study.fleet.date else "year"
+    def other_twins(self, name: str, when: str) -> list[Twins]:
         return (
             unnamed_pairs.unnamed_twins(self._session, self._vessels[name], when) if name == "fleet" else []
         )

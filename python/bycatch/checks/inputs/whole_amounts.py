@@ -40,17 +40,11 @@ def whole_amount_findings(study: Study, inputs: Inputs) -> Iterator[Finding]:
     if getattr(study.catch, "records", None):
         return
     sums = inputs.catch_years[inputs.catch_years["rows"] > 0].dropna(subset=["disposition", "year"])
-    parts = [
-        SeriesYear(species, disposition, int(year), Amounts(*amounts))
-        for species, disposition, year, *amounts in sums[
-            [*SeriesYear._fields[:3], *Amounts._fields]
-        ].to_numpy()
-    ]
+    rows = sums[["species", "disposition", "year", *Amounts._fields]].to_numpy()
+    parts = [SeriesYear(name, fate, int(year), Amounts(*amounts)) for name, fate, year, *amounts in rows]
     for name, message in species_in_two_units(parts, study.species_groups):
         column = study.amount_columns[0] if len(study.amount_columns) == 1 else None
-        yield Finding(
-            "warning", "mixed_catch_units", message, sums["file"].iloc[0], None, column, species=name
-        )
+        yield Finding("warning", "mixed_catch_units", message, sums.file.iloc[0], None, column, species=name)
 
 
 def species_in_two_units(

@@ -48,7 +48,7 @@ _TYPES = {
 
 
 @dataclass(frozen=True)
-class CheckInputs:
+class FigureTables:
     """`analyses` has a row for each `analysis_id`, and `frames` each of `TABLES` and `RESULTS`."""
 
     study: Study
@@ -63,7 +63,7 @@ class CheckInputs:
         return self.analyses[name].to_numpy()[rows.analysis_id.to_numpy()]
 
 
-def read_inputs(study: Study, tables: Tables, results: Mapping[str, pd.DataFrame]) -> CheckInputs:
+def read_tables(study: Study, tables: Tables, results: Mapping[str, pd.DataFrame]) -> FigureTables:
     analyses = _analyses(study)
     has_totals = study.fleet and any(keys.kind == "bycatch" for keys in study.analyses.values())
     optional = _ONLY_IN_A_BUILD if has_totals else {*_ONLY_IN_A_BUILD, "fleet_strata", "counted_catch"}
@@ -83,7 +83,7 @@ def read_inputs(study: Study, tables: Tables, results: Mapping[str, pd.DataFrame
     frames["strata"]["levels"] = pd.Series(levels, dtype=object)
     for name in ("series", "replaced_years", "scaled"):
         frames[name]["analysis"] = analyses.analysis.to_numpy()[frames[name].analysis_id.to_numpy()]
-    return CheckInputs(study, analyses, frames)
+    return FigureTables(study, analyses, frames)
 
 
 def _analyses(study: Study) -> pd.DataFrame:
