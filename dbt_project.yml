@@ -31,9 +31,20 @@ models:
       +schema: estimates
       checks:
         +materialized: ephemeral
+        +meta: {only_with: totals}
+      bayesian:
+        +meta: {only_with: bayesian}
+      index:
+        +meta: {only_with: index}
+      model:
+        +meta: {only_with: model}
+      recommended:
+        +meta: {only_with: recommended}
     marts:
       +meta:
         published: true
+      totals:
+        +meta: {only_with: totals}
     trace:
       +schema: trace
       +materialized: view

@@ -8,7 +8,6 @@ models:
   - name: fit_bayesian
     config:
       meta:
-        only_with: bayesian
         grain: [result, analysis, series_id, year, stratum_id, position, chain, draw, dataset, statistic, kind, scenario, factor, level]
     description: The rows of the Bayesian marts, stacked by `result`.
     columns:

@@ -1,6 +1,6 @@
 -- Each row's effort is a normal that is truncated at 0. That has no effect on rows 8 standard errors or more above 0, so
 -- those add up to one normal a stratum. Any other row is a part of its own.
-{{ config(materialized='view', meta={'only_with': 'bayesian'}) }}
+{{ config(materialized='view') }}
 
 with analyses as (
     select * from {{ source('study', 'analyses') }}

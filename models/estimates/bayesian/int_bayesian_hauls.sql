@@ -1,6 +1,6 @@
 -- One row a group of a Bayesian analysis's hauls with equal year, stratum and effort. Rows without a series count
 -- all the hauls. A series' rows count again those that caught it, by their catch, which is NULL where unknown.
-{{ config(materialized='view', meta={'only_with': 'bayesian'}) }}
+{{ config(materialized='view') }}
 
 with analyses as (
     select * from {{ source('study', 'analyses') }}

@@ -1,5 +1,3 @@
-{{ config(meta={'only_with': 'totals'}) }}
-
 with settings as (select * from {{ source('study', 'settings') }}),
 
 limits as (select * from {{ source('study', 'limits') }}),

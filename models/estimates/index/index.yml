@@ -7,7 +7,6 @@ models:
   - name: fit_indices
     config:
       meta:
-        only_with: index
         grain: [result, analysis, species, disposition, part, step, term, grouped_by, factor, level, year, probability]
     description: The rows of the index marts, stacked by `result`.
     columns:

@@ -1,5 +1,3 @@
-{{ config(meta={'only_with': 'index'}) }}
-
 -- The response is ln(rate + constant), where a delta-lognormal index has no constant. It is summed in classes 0.01
 -- wide, which is all that the residual diagnostics need of single hauls. Hauls of unknown catch have no class.
 

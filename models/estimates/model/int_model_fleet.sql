@@ -1,5 +1,5 @@
 -- A view, because with a finely measured covariate or position it is as long as the logbook.
-{{ config(materialized='view', meta={'only_with': 'model'}) }}
+{{ config(materialized='view') }}
 -- depends_on: {{ ref('int_map_frame') }}
 
 select

@@ -1,5 +1,3 @@
-{{ config(meta={'only_with': 'model'}) }}
-
 with analyses as (select * from {{ source('study', 'analyses') }} where family = 'model')
 
 select

@@ -1,4 +1,4 @@
-{{ config(materialized='view', meta={'only_with': 'model'}) }}
+{{ config(materialized='view') }}
 -- depends_on: {{ ref('int_map_frame') }}
 
 select

@@ -1,5 +1,5 @@
 -- Catch that observers counted is part of the total, even where a model cannot use the haul.
-{{ config(materialized='view', meta={'only_with': 'model'}) }}
+{{ config(materialized='view') }}
 
 with analyses as (select * from {{ source('study', 'analyses') }} where family = 'model' and uses_fleet),
 

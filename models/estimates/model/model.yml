@@ -15,7 +15,7 @@ models:
     config: {meta: {grain: [analysis, FACTORS, POSITION]}}
     description: One row for each index and a cell of the grid that its `where` keeps. A factor that the grid lacks is NULL.
   - name: fit_models
-    config: {meta: {only_with: model, grain: [result, analysis, series_id, place]}}
+    config: {meta: {grain: [result, analysis, series_id, place]}}
     description: The estimates, diagnostics and findings of the analyses `model` and `model_index`.
     columns:
       - {name: result, data_type: varchar}

@@ -1,6 +1,6 @@
 models:
   - name: fit_recommended
-    config: {meta: {only_with: recommended, grain: [result, analysis, series_id, year, stratum_id, factor, level]}}
+    config: {meta: {grain: [result, analysis, series_id, year, stratum_id, factor, level]}}
     description: The years, strata, subtotals, joint draws and findings of the recommended analyses.
     columns:
       - {name: result, data_type: varchar}

@@ -9,6 +9,7 @@ The measure uses no fit, since a fit gives a confounded effect to the years and 
 """
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -189,7 +190,5 @@ def _apart(linked: list[Integers], units: Floats) -> list[Integers]:
     expected = by_level @ (by_level - 1) * sizes * (total - sizes) / (total * (total - 1))
     # Any of the years might have been the odd one.
     is_apart = (shared < expected / 2) & (special.pdtr(shared, expected) < BY_CHANCE / sum(map(len, linked)))
-    rest = [own for own, apart in zip(linked, is_apart, strict=True) if not apart]
-    return [own for own, apart in zip(linked, is_apart, strict=True) if apart] + (
-        [np.concatenate(rest)] if rest else []
-    )
+    rest = list(compress(linked, ~is_apart))
+    return [*compress(linked, is_apart), *([np.concatenate(rest)] if rest else [])]

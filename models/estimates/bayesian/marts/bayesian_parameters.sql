@@ -1,5 +1,3 @@
-{{ config(meta={'only_with': 'bayesian'}) }}
-
 select {{ described_columns() }} from {{ ref('fit_bayesian') }}
 where result = 'parameters'
 order by analysis, series_id, position

@@ -1,5 +1,3 @@
-{{ config(meta={'only_with': 'index'}) }}
-
 select {{ described_columns() }} from {{ ref('fit_indices') }}
 where result = 'level'
 order by analysis, species, disposition, factor, year, level

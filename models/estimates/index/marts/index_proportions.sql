@@ -1,5 +1,3 @@
-{{ config(meta={'only_with': 'index'}) }}
-
 select {{ described_columns() }} from {{ ref('fit_indices') }}
 where result = 'proportion'
 order by analysis, species, disposition, grouped_by, factor, year, level

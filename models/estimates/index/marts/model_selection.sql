@@ -1,5 +1,3 @@
-{{ config(meta={'only_with': 'index'}) }}
-
 with trials as (
     select * replace (if(isfinite(chi_square), chi_square, null) as chi_square) from {{ ref('fit_indices') }}
     where result = 'trial'

@@ -1,5 +1,3 @@
-{{ config(meta={'only_with': 'model'}) }}
-
 select {{ described_columns() }} from {{ ref('fit_models') }}
 where result = 'model_year'
 order by analysis, species, disposition, year

@@ -108,9 +108,7 @@ class Expansion:
             rows = rows[["y", "most_y", "most_y_haul"]].assign(cell=rows_of(cells, rows, CELL))
         else:
             by_catch = cells[["catch", "most_catch", "most_catch_haul"]].to_numpy(float, na_value=0)
-            by_rate = cells[["mean_rate", "most_rate", "most_rate_haul"]].to_numpy(
-                float, na_value=0, copy=True
-            )
+            by_rate = cells[["mean_rate", "most_rate", "most_rate_haul"]].to_numpy(float, na_value=0).copy()
             by_rate[:, 0] *= sample.sums.positive_hauls
             chosen = np.where(sample.setting("is_ratio", cells.analysis)[:, None], by_catch, by_rate)
             rows = pd.DataFrame(chosen, columns=["y", "most_y", "most_y_haul"]).reset_index(names="cell")

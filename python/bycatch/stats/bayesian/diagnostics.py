@@ -59,10 +59,5 @@ def pool(draws: Floats) -> Floats:
 
 
 def _monte_carlo_errors(draws: Floats, of: str) -> Floats:
-    quantities = np.moveaxis(draws, 2, 0)
-    return np.array(
-        [
-            array_stats.mcse(chains, method=of) if 0 < chains.std() < np.inf else chains.std()
-            for chains in quantities
-        ]
-    )
+    sds = [(chains, chains.std()) for chains in np.moveaxis(draws, 2, 0)]
+    return np.array([array_stats.mcse(chains, method=of) if 0 < sd < np.inf else sd for chains, sd in sds])

@@ -96,9 +96,8 @@ def diagnostic_findings(
             "quantile residuals are out of place. The intervals rest on it. Try another family, or add a "
             "term that tells apart hauls of different kinds.",
         )
-    if (
-        clustering := checks["design_effect"]
-    ).observed > LARGE_DESIGN_EFFECT and clustering.p_value < LEAST_P:
+    clustering = checks["design_effect"]
+    if clustering.observed > LARGE_DESIGN_EFFECT and clustering.p_value < LEAST_P:
         units = "hauls" if model.hauls.trip is None else "trips"
         if analysis.keys.kind == "index" and model.design.fields and model.hauls.trip is None:
             yield Finding(
