@@ -1,6 +1,6 @@
 with by_level as (select * from {{ source('study', 'mortalities') }} where level is not null),
 
-asked as (
+requested as (
     select
         analyses.analysis,
         factors.factor,
@@ -20,16 +20,16 @@ parts as (
         analysis,
         year,
         stratum_id,
-        asked.factor,
-        base_cells.levels[asked.position] as level,
-        asked.is_subtotal,
-        asked.has_mortality,
+        requested.factor,
+        base_cells.levels[requested.position] as level,
+        requested.is_subtotal,
+        requested.has_mortality,
         sum(cells.effort) * any_value(fleet.multiplier) as effort,
         sqrt(sum(cells.effort_variance)) * any_value(fleet.multiplier) as effort_se,
         any_value(fleet.fleet_effort) as whole,
         any_value(fleet.fleet_effort_se) as whole_se
     from {{ ref('int_analysis_cells') }} as cells
-    inner join asked using (analysis)
+    inner join requested using (analysis)
     inner join {{ ref('int_fleet_strata') }} as fleet using (analysis, year, stratum_id)
     inner join {{ ref('int_base_cells') }} as base_cells using (year, cell_id)
     where cells.input = 'fleet' and cells.status = 'used'

@@ -1,5 +1,5 @@
--- Each row's effort is a normal that is truncated at 0. That has no effect on rows 8 standard errors or more above 0, so
--- those add up to one normal a stratum. Any other row is a part of its own.
+-- Each row's effort is a normal that is truncated at 0. That has no effect on rows 8 standard errors or more above 0,
+-- so those add up to one normal a stratum. Any other row is a part of its own.
 {{ config(materialized='view') }}
 
 with analyses as (

@@ -1,7 +1,6 @@
 """Reads the series of a Bayesian analysis from its groups of like hauls."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple
 
 import pandas as pd
 
@@ -42,8 +41,15 @@ def _of_analysis(study: Study, settings: BayesianAnalysis, tables: Tables) -> It
         known = _without(
             hauls[~hauls["year"].isin(series.unrecorded_years)], catches[catches["catch"].isna()]
         )
-        frames = with_levels(known), with_levels(catches[catches["catch"] > 0]), fleet
-        yield CountSeries(*astuple(series), list(members[number]), effects.get(number), settings, *frames)
+        yield CountSeries(
+            **vars(series),
+            members=list(members[number]),
+            design_effect=effects.get(number),
+            settings=settings,
+            hauls=with_levels(known),
+            catches=with_levels(catches[catches["catch"] > 0]),
+            fleet_rows=fleet,
+        )
 
 
 def _without(hauls: pd.DataFrame, unknown: pd.DataFrame) -> pd.DataFrame:

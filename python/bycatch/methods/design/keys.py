@@ -56,11 +56,6 @@ class DesignAnalysis(BycatchAnalysis):
         )
 
     @property
-    def corrects_for_coverage(self) -> bool:
-        """Whether the variance of a cell's own rate takes the finite population correction."""
-        return self.method == "ratio"
-
-    @property
     def why_no_weights(self) -> str | None:
         if self.method not in ("ratio", "mean"):
             return super().why_no_weights

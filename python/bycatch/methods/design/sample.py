@@ -170,6 +170,7 @@ def _settings(study: Study, name: str, keys: BycatchAnalysis) -> dict[str, Any]:
         "shares": shares,
         # Hauls that have weights or give shares are summed as clusters of one.
         "sums_clusters": own.clusters != "haul" or shares or study.hauls.weight is not None,
-        "corrects_for_coverage": is_design and own.corrects_for_coverage,
+        # Only the ratio's variance takes the finite population correction.
+        "corrects_for_coverage": is_design and own.method == "ratio",
         "has_subtotals": bool(own.subtotals),
     }

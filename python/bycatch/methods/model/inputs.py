@@ -1,7 +1,7 @@
 """Turns an analysis's tables into arrays. They are sorted by content, so the rows' order is no matter."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -200,4 +200,4 @@ def read_analysis(
     for each in series_in(tables["series"]):
         hauls, row = analysis.with_catch(catch[catch.series_id == each.series_id], each.unrecorded_years)
         own = left_out[(left_out.series_id == each.series_id) & left_out.year.isin(analysis.years)]
-        yield analysis, SeriesData(*astuple(each), hauls, row, own)
+        yield analysis, SeriesData(**vars(each), hauls=hauls, haul_row=row, left_out=own)

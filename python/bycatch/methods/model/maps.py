@@ -25,12 +25,8 @@ def _by_map_cell(
     keys, first, unit = np.unique(groups.key(factors, analysis.sizes), return_index=True, return_inverse=True)
     haul_unit, units = pd.Index(keys).get_indexer(hauls.rows.key(factors, analysis.sizes)), groups.take(first)
     cells = analysis.places.map_cells.iloc[units.codes[MAP_CELL]].reset_index(drop=True)
-    return (
-        unit,
-        haul_unit,
-        units,
-        cells.assign(observed_hauls=hauls.sum_by(haul_unit + 1, 1, len(keys) + 1)[1:]),
-    )
+    observed = hauls.sum_by(haul_unit + 1, 1, len(keys) + 1)[1:]
+    return unit, haul_unit, units, cells.assign(observed_hauls=observed)
 
 
 def map_cells(

@@ -84,7 +84,11 @@ def coverage_findings(analysis: AnalysisGrid, series: CatchSeries, trips: TripSt
 
 
 def fit_findings(analysis: AnalysisGrid, series: CatchSeries, fit: Diagnostics) -> Iterator[Finding]:
-    warning, name = partial(Finding, "warning", **series.names), series.label
+    name = series.label
+
+    def warning(check: str, message: str, years: tuple[int, ...] = ()) -> Finding:
+        return series.addressed(Finding("warning", check, message, years=years), opening="")
+
     if not fit.positive_trips:
         yield warning(
             "never_caught",
