@@ -29,7 +29,7 @@ def percent(share: float | None) -> str:
     if share is None:
         return BLANK
     # A share just short of all must not be rounded to 100%.
-    if 0.999 < share < 1:
+    if 0.999 < share < 1 and not math.isclose(share, 1):
         return ">99.9%"
     return f"{100 * share:.2g}%" if share < 0.01 else f"{share:,.1%}"
 

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 
 from bycatch.checks.figures.check import check_figures
+from bycatch.checks.figures.doubts import with_partial_years
 from bycatch.checks.inputs import Inputs, check_inputs
 from bycatch.estimators.arguments import analysis_keys, as_study, plain, variables
 from bycatch.estimators.columns import Roles, as_table, doubtful_columns, headers, input_of, roles_of
@@ -141,13 +142,15 @@ class Estimator:
         inputs = Inputs(study, rows, catch, headers(columns))
         findings += [*unused_rows(study, inputs), *doubtful_columns(study, frames["hauls"], of_hauls)]
         raise_errors(findings, indexes)
-        findings += check_inputs(study, inputs).findings
+        patterns = check_inputs(study, inputs)
+        findings += patterns.findings
         raise_errors(findings, indexes)
         tables = FrameTables(study, inputs, catch)
         fitted = self._fit(study, tables, _on_one_thread)
         findings += fitted.findings
         raise_errors(findings, indexes)
-        checked = check_figures(study, tables, fitted.results, findings)
+        warned = with_partial_years(study, findings, patterns.results["partial_years"])
+        checked = check_figures(study, tables, fitted.results, warned)
         self._latest = marts_of(study, tables, fitted.results, checked.results)
         self._latest["data_findings"] = findings_frame([*findings, *checked.findings], indexes)
         return self._latest

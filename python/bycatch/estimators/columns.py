@@ -89,7 +89,7 @@ def doubtful_columns(study: Study, hauls: pd.DataFrame, roles: Roles) -> Iterato
 
 def headers(columns: Mapping[str, Roles]) -> dict[tuple[str, str], str]:
     """The user's name for each field of each input, as `Inputs` takes them."""
-    found = {}
+    found: dict[tuple[str, str], str] = {}
     for name, roles in columns.items():
         position = ", ".join(sorted(column for role, column in roles.items() if role in AXES))
         found |= {

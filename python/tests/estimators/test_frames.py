@@ -164,6 +164,8 @@ def test_dates_show_a_partial_year():
     hauls = pd.DataFrame({"date": days, "year": days.year, "effort": 1, "sharks": np.arange(len(days)) % 3})
     years = Ratio().fit(hauls, "sharks").predict(hauls.assign(effort=20, date=days.strftime("%Y-%m-%d")))
     assert years.set_index("year").doubts.dropna().to_dict() == {2020: "partial_year"}
+    whole = pd.DataFrame({"year": range(2015, 2021), "effort": 4000})
+    assert Ratio().fit(hauls, "sharks").predict(whole).doubts.dropna().tolist() == ["partly_observed_year"]
 
 
 def test_warnings_are_raised_and_listed():

@@ -60,7 +60,7 @@ def test_only_a_whole_build_starts_the_warehouse_afresh(flags, is_whole):
     ],
 )
 def test_a_failure_gets_the_remedy_for_its_own_cause(tmp_path, message, remedy):
-    config = {"materialized": "table"}
+    config = {"materialized": "table", "meta": {}}
     nodes = [
         {"unique_id": f"model.bycatch.{name}", "name": name, "resource_type": "model", "config": config}
         for name in ("failed", "left_out")
