@@ -1,7 +1,12 @@
-{# A true-or-false column of the study's settings, as a constant, so that DuckDB skips work that it rules out. #}
-{% macro study_has(setting) -%}
-    {%- set query = 'select count(*) from ' ~ source('study', 'settings') ~ ' where ' ~ setting -%}
-    {{- 'true' if is_built('study', 'settings') and ask_once(query) else 'false' -}}
+{# A condition on the study's settings, as a constant, so that DuckDB skips work that it rules out. #}
+{% macro study_has(condition) -%}
+    {%- set settings = source('study', 'settings') -%}
+    {%- if is_built('study', 'settings') -%}
+        {#- Most conditions are one column, and one query answers all of those. -#}
+        {%- set columns = fromjson(ask_once("select coalesce(min(to_json(entry)::varchar), '{}')" ~ ' from (select * exclude (definition) from ' ~ settings ~ ') as entry')) -%}
+        {%- set holds = columns[condition] if condition in columns else ask_once('select count(*) from ' ~ settings ~ ' where ' ~ condition) -%}
+    {%- endif -%}
+    {{- 'true' if holds else 'false' -}}
 {%- endmacro %}
 
 {% macro study_has_family(family) -%}

@@ -1,11 +1,16 @@
 """The process in which dbt runs. It ends with its parent, so that a killed build publishes nothing later."""
 
+import atexit
 import gc
+import json
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 from bycatch.lifeline import exit_with_parent
+
+EVENT = "bycatch event: "
 
 
 def main() -> int:
@@ -24,9 +29,31 @@ def main() -> int:
         start_workers(study)
     from dbt.cli.main import dbtRunner
 
-    outcome = dbtRunner().invoke([*arguments, "--exclude", *unneeded_nodes(study)])
+    outcome = dbtRunner(callbacks=[_pass_on]).invoke([*arguments, "--exclude", *unneeded_nodes(study)])
     return 0 if outcome.success else 2 if outcome.exception else 1
 
 
+def _pass_on(event: Any) -> None:
+    """Gives the parent a line of JSON for each step that starts, and for each error."""
+    if event.info.name == "LogStartLine":
+        line = {"step": [event.data.node_info.node_path, event.data.index, event.data.total]}
+    elif event.info.name in ("RunResultError", "MainEncounteredError"):
+        line = {"error": event.info.msg.strip()}
+    else:
+        return
+    sys.stdout.write(EVENT + json.dumps(line) + "\n")
+    sys.stdout.flush()
+
+
+def _end(codes: list[int]) -> None:
+    """Python would take a third of a second to free objects that the system frees at once."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(codes[-1])
+
+
 if __name__ == "__main__":
-    sys.exit(main())
+    exit_codes = [2]
+    # Registered first, so that it runs after every other clean-up.
+    atexit.register(_end, exit_codes)
+    exit_codes.append(main())

@@ -14,9 +14,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import click
-
 from bycatch import __version__
+from bycatch.api.dbt_process import EVENT
 from bycatch.api.location import PROJECT
 from bycatch.api.progress import Progress
 from bycatch.console import printable
@@ -85,7 +84,7 @@ def run_dbt(
         ) as process:
             assert process.stdout
             try:
-                errors = _follow(process.stdout, progress, verbose)
+                errors = _follow(process.stdout, progress)
                 process.wait()
             except BaseException:
                 _stop(process)
@@ -113,8 +112,7 @@ def _environment(study: Path, output: Path, work: Path, verbose: int) -> dict[st
         "DBT_TARGET_PATH": str(work),
         "DBT_LOG_PATH": str(work),
         "DBT_LOG_LEVEL_FILE": "none",
-        "DBT_LOG_LEVEL": "debug" if verbose > 1 else "info",
-        "DBT_LOG_FORMAT": "json",
+        "DBT_LOG_LEVEL": ("none", "info", "debug")[min(verbose, 2)],
         "DBT_USE_COLORS": "false",
         "DBT_POPULATE_CACHE": "false",
         "DBT_WRITE_JSON": "false",
@@ -125,23 +123,18 @@ def _environment(study: Path, output: Path, work: Path, verbose: int) -> dict[st
     }
 
 
-def _follow(lines: Iterable[str], progress: Progress, verbose: int) -> list[str]:
-    """Shows dbt's events as they come, and gives its error messages."""
+def _follow(lines: Iterable[str], progress: Progress) -> list[str]:
+    """Shows the steps and any log as they come, and gives dbt's error messages."""
     errors = []
     for line in lines:
-        try:
-            event = json.loads(line)
-            info, data = event["info"], event["data"]
-        except (ValueError, KeyError, TypeError):
-            # The project's own word on long work.
-            progress.say(line.rstrip())
-            continue
-        if verbose:
-            click.echo(info["msg"], err=True)
-        if info["name"] == "LogStartLine":
-            progress.step(data["node_info"]["node_path"], data["index"], data["total"])
-        elif info["name"] in ("RunResultError", "MainEncounteredError"):
-            errors.append(info["msg"].strip())
+        text, _, event = line.rstrip().partition(EVENT)
+        if text:
+            progress.say(text)
+        match json.loads(event or "{}"):
+            case {"step": step}:
+                progress.step(*step)
+            case {"error": error}:
+                errors.append(error)
     return errors
 
 

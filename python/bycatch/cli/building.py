@@ -4,7 +4,9 @@ import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
+from threading import Thread
 
 import click
 
@@ -54,6 +56,8 @@ def publish(output: Path) -> None:
 def check(study: Path, output: Path | None, verbose: int) -> bool:
     with tempfile.TemporaryDirectory(prefix="bycatch-check-", ignore_cleanup_errors=True) as private:
         folder = output.expanduser() if output else Path(private)
+        # This process is idle while dbt works.
+        Thread(target=import_module, args=["bycatch.cli.understood"]).start()
         run = run_dbt(_CHECK_INPUT, study, folder, verbose)
         findings = run.findings
         if run.failure and not run.has_errors:

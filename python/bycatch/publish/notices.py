@@ -19,11 +19,12 @@ def show_progress() -> None:
         logger.propagate = False
 
 
-def tell_command(**outcome: object) -> None:
-    """The command cannot rely on findings.csv, which Excel may have locked."""
+def tell_command(**outcome: object) -> bool:
+    """False under a plain dbt. The command cannot rely on findings.csv, which Excel may have locked."""
     if path := os.environ.get("BYCATCH_OUTCOME"):
         with suppress(OSError), Path(path).open("w", encoding="utf-8") as file:
             json.dump(outcome, file)
+    return bool(path)
 
 
 def replace_findings(workspace: Workspace, findings: list[Row]) -> str:

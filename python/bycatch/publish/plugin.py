@@ -104,9 +104,9 @@ class Plugin(BasePlugin):
         """Called by the `finish_build` macro, with what dbt knows of the run."""
         run = self._passed_steps.add(Run(**target_config.config, unneeded=self._unneeded))
         outcome = finish(self._connection.cursor(), self._workspace, self._study, run)
-        tell_command(findings=outcome.findings, listing=outcome.listing)
         # dbt prints its own tally after the last hook, and the summary should be the last thing seen.
-        if getattr(get_flags(), "LOG_FORMAT", None) != "json":
+        is_told = tell_command(findings=outcome.findings, listing=outcome.listing)
+        if not is_told and getattr(get_flags(), "LOG_FORMAT", None) != "json":
             atexit.register(_print_safely, outcome.summary)
         if outcome.failure:
             raise DbtRuntimeError(outcome.failure)

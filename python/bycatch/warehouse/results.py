@@ -65,7 +65,9 @@ def stack(
             source = f"({rows_query(shape, rows)})"
         else:
             names, source = list(rows), identifier(view := f"result_{result}")
-            session.register(view, rows)
+            # DuckDB converts text cell by cell, and a category once.
+            texts = [name for name in rows.select_dtypes("str") if rows[name].notna().any()]
+            session.register(view, rows.astype(dict.fromkeys(texts, "category")))
         casts = ", ".join(f"{identifier(name)}::{types[name]} as {identifier(name)}" for name in names)
         selects.append(f"select {literal(result)} as result, {casts} from {source}")
     return session.sql(" union all by name ".join(selects))

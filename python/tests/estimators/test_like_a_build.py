@@ -110,6 +110,8 @@ def _words(findings, analysis):
     messages = findings.message.str.replace(
         rf"\b([Ii]n |of |^){analysis}\b", r"\1it", regex=True
     ).str.replace(".csv", "")
+    # A build also compares covariates place by place, and adds a caution only where it cannot.
+    messages = messages.str.replace(" Confirm the unit first.*", "", regex=True)
     return sorted(zip(findings.check, findings.row.fillna(0), messages, strict=True))
 
 
