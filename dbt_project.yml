@@ -7,6 +7,8 @@ clean-targets: [target, logs]
 flags:
   send_anonymous_usage_stats: false
   log_level_file: info
+  # Nothing here asks dbt which relations exist.
+  populate_cache: false
   # A partial build, such as the check of the input, must not run a test of a model that it leaves out.
   indirect_selection: buildable
 

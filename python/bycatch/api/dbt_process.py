@@ -1,6 +1,5 @@
 """The process in which dbt runs. It ends with its parent, so that a killed build publishes nothing later."""
 
-import atexit
 import gc
 import json
 import os
@@ -45,15 +44,5 @@ def _pass_on(event: Any) -> None:
     sys.stdout.flush()
 
 
-def _end(codes: list[int]) -> None:
-    """Python would take a third of a second to free objects that the system frees at once."""
-    sys.stdout.flush()
-    sys.stderr.flush()
-    os._exit(codes[-1])
-
-
 if __name__ == "__main__":
-    exit_codes = [2]
-    # Registered first, so that it runs after every other clean-up.
-    atexit.register(_end, exit_codes)
-    exit_codes.append(main())
+    sys.exit(main())

@@ -114,7 +114,6 @@ def _environment(study: Path, output: Path, work: Path, verbose: int) -> dict[st
         "DBT_LOG_LEVEL_FILE": "none",
         "DBT_LOG_LEVEL": ("none", "info", "debug")[min(verbose, 2)],
         "DBT_USE_COLORS": "false",
-        "DBT_POPULATE_CACHE": "false",
         "DBT_WRITE_JSON": "false",
         "DBT_USE_FAST_TEST_EDGES": "true",
         "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",

@@ -16,6 +16,8 @@ from bycatch.study.schema import Study
 
 STRATUM = ["year", "stratum_id"]
 CELL = ["series_id", *STRATUM]
+# Trip ids often start again each year, but a vessel is the same in all.
+_CLUSTERS = {"haul": ["haul_number"], "trip": ["trip", "year"], "vessel": ["vessel"]}
 # A study of plain frames has no subtotals, and leaves no haul out.
 _EMPTY = {
     "fleet_parts": "year stratum_id factor level share own_cv is_subtotal has_mortality",
@@ -31,25 +33,17 @@ class FrameTables:
         self._study, self._inputs, self._factors = study, inputs, list(inputs.factors)
         self._catch = catch[sorted(catch)].set_axis(range(1, catch.shape[1] + 1), axis=1)
         self._species = sorted(catch)
-        used = {
-            name: inputs.rows(name, [self.analysis])
-            for name in ("hauls", "fleet", "grid")
-            if inputs.file(name)
-        }
-        used = {name: self._with_numbers(rows) for name, rows in used.items()}
+        names = [name for name in ("hauls", "fleet", "grid") if inputs.file(name)]
+        used = {name: self._with_numbers(inputs.rows(name, [self.analysis])) for name in names}
         self._grid_rows = used.pop("grid", None)
 
         # Strata are numbered in the order of their levels, which is the order of a method's random draws.
         factors = [column for column, name in inputs.factors.items() if name in self.keys.cell_factors]
-        both = pd.concat({name: rows[self._factors] for name, rows in used.items()}).assign(all=0)
-        stratum_id = both.groupby(["all", *factors]).ngroup() + 1
-        self.levels = both[factors].groupby(stratum_id.rename("stratum_id")).first()
-        used = {
-            name: rows.assign(
-                stratum_id=stratum_id.reindex(pd.MultiIndex.from_product([[name], rows.index])).to_numpy(int)
-            )
-            for name, rows in used.items()
-        }
+        both = pd.concat([rows[factors] for rows in used.values()], ignore_index=True).assign(all=0)
+        numbers = both.groupby(["all", *factors]).ngroup().rename("stratum_id") + 1
+        self.levels = both[factors].groupby(numbers).first()
+        for rows, own in zip(used.values(), np.split(numbers.to_numpy(), [len(used["hauls"])]), strict=False):
+            rows["stratum_id"] = own
         self._fleet = used.get("fleet", used["hauls"].iloc[:0])
         hauls = used["hauls"].assign(haul_number=used["hauls"].index)
         # Vessels often number their own trips. Without trips, a haul is its own.
@@ -146,13 +140,8 @@ class FrameTables:
 
     def _cluster_cells(self) -> pd.DataFrame:
         each, method = self._each, self.keys.method
-        unit = {"haul": ["haul_number"], "trip": ["trip", "year"], "vessel": ["vessel"]}[
-            self.keys.needs.clusters
-        ]
-        weight, log_rate = (
-            each.get("weight", 1.0),
-            np.log((each.catch / each.effort).where(each.catch > 0, 1)),
-        )
+        unit, weight = _CLUSTERS[self.keys.needs.clusters], each.get("weight", 1.0)
+        log_rate = np.log((each.catch / each.effort).where(each.catch > 0, 1))
         if method == "ratio":
             terms = {"x": weight * each.effort, "y": weight * each.catch, "log_sum": 0.0, "log_squares": 0.0}
         else:
@@ -168,13 +157,9 @@ class FrameTables:
         rate = caught.catch / caught.effort
         trips = caught.assign(rate=rate, log_rate=np.log(rate)).groupby([*CELL, "trip"])
         sums = trips.catch.agg(positive_hauls="size", catch="sum", most_catch="max")
-        logs = {
-            "mean_log_rate": trips.log_rate.mean(),
-            "ss_log_rate": trips.log_rate.var(ddof=0) * trips.size(),
-        }
-        return sums.assign(
-            rate_sum=trips.rate.sum(), **logs, unknown_hauls=0, unknown_effort=0.0
-        ).reset_index()
+        sums["rate_sum"], sums["mean_log_rate"] = trips.rate.sum(), trips.log_rate.mean()
+        sums["ss_log_rate"] = trips.log_rate.var(ddof=0) * trips.size()
+        return sums.assign(unknown_hauls=0, unknown_effort=0.0).reset_index()
 
     def _trip_sums(self) -> pd.DataFrame:
         trips = self._each.groupby([*CELL, "trip"], as_index=False)[["catch", "effort"]].sum()
@@ -192,8 +177,8 @@ class FrameTables:
     def _counted_catch(self) -> pd.DataFrame:
         """What observers counted in each year, even where `rate_years` leaves the year out."""
         hauls = self._inputs.rows("hauls")
-        if self.keys.where:
-            hauls = hauls[self._inputs.is_kept("any", hauls, [self.analysis])]
+        # As for a grid, only `where` applies.
+        hauls = hauls[self._inputs.is_kept("grid", hauls, [self.analysis])]
         years = self._catch.loc[hauls.index].groupby(hauls.year).sum()
         return years.melt(var_name="series_id", value_name="counted", ignore_index=False).reset_index()
 
@@ -203,25 +188,20 @@ class FrameTables:
     def _fleet_strata(self) -> pd.DataFrame:
         strata = self._fleet.assign(variance=self._fleet.get("effort_se", 0.0) ** 2).groupby(STRATUM)
         sums = {"fleet_effort": strata.effort.sum(), "fleet_effort_se": np.sqrt(strata.variance.sum())}
-        return (
-            pd.DataFrame(sums)
-            .assign(multiplier_cv=0.0, fleet_hauls=strata.hauls.sum(skipna=False))
-            .reset_index()
-        )
+        sums |= {"multiplier_cv": 0.0, "fleet_hauls": strata.hauls.sum(skipna=False)}
+        return pd.DataFrame(sums).reset_index()
 
     def _model_hauls(self) -> pd.DataFrame:
         return self._hauls
 
     def _analysis_catch(self) -> pd.DataFrame:
-        return self._each.loc[self._each.catch > 0, ["series_id", "haul_number"]].assign(
-            amount=self._each.catch
-        )
+        caught = self._each[self._each.catch > 0]
+        return caught[["series_id", "haul_number"]].assign(amount=caught.catch)
 
     def _model_fleet(self) -> pd.DataFrame:
         rows = self._in_cells
-        numbers = list(
-            rows.filter(regex="^value_|north$|east$" if self.keys.needs.uses_positions else "^value_")
-        )
+        numbers = list(rows.filter(regex="^value_"))
+        numbers += ["north", "east", "map_north", "map_east"] * self.keys.needs.uses_positions
         sums = rows.groupby(["cell_id", *numbers], as_index=False).effort.agg(fleet_effort="sum")
         return sums[sums.fleet_effort > 0]
 

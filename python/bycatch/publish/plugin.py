@@ -134,6 +134,8 @@ def _collect_garbage_rarely() -> None:
     gc.freeze()
     gc.set_threshold(100_000)
     gc.enable()
+    # Nor need Python look through them as it exits.
+    atexit.register(gc.freeze)
 
 
 def _print_safely(text: str) -> None:
