@@ -10,7 +10,7 @@ import signal
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from functools import cache
 from pkgutil import resolve_name
 from typing import Any
@@ -45,25 +45,34 @@ _progress = _Progress()
 @cache
 def _pool() -> Executor:
     """Its processes start with its first call, and last as long as this one."""
-    return loky.ProcessPoolExecutor(WORKERS, initializer=_start, env=ONE_THREAD | as_parent())
+    # The safe path keeps the files of the working folder from being imported.
+    environment = ONE_THREAD | as_parent() | {"PYTHONSAFEPATH": "1"}
+    return loky.ProcessPoolExecutor(WORKERS, initializer=_start, env=environment)
 
 
 def in_workers(function: Callable[..., Any], *arguments: Iterable[Any]) -> Iterator[Any]:
     """Like `map`. Arguments may be large, so each is taken only when a worker will soon be free for it."""
     for job in _submitted(function, zip(*arguments, strict=False)):
-        yield job.result()
+        yield _result(job)
         _progress.count_a_fit()
 
 
 def call_by_name(function: str, *arguments: Any) -> Any:
     """Calls `module:name` in a worker, so that this process need not import it."""
-    return _pool().submit(_call, function, *arguments).result()
+    return _result(_pool().submit(_call, function, *arguments))
 
 
 def import_ahead(modules: Iterable[str]) -> None:
     """Has the workers import these while this process is busy. A failure shows when one is needed."""
     for module in modules:
         _pool().submit(_call, f"{module}:__dir__")
+
+
+def _result(job: Future) -> Any:
+    try:
+        return job.result()
+    except BrokenExecutor as error:
+        raise RuntimeError("A worker process was stopped: by an interrupt, or for lack of memory.") from error
 
 
 def _call(function: str, *arguments: Any) -> Any:

@@ -26,6 +26,13 @@ def test_a_failure_is_raised_here_and_leaves_the_workers_fit_for_more():
     assert call_by_name("os:getenv", "OMP_NUM_THREADS") == "1"
 
 
+def test_a_worker_ignores_the_working_folder_and_its_death_is_explained(tmp_path):
+    (tmp_path / "loky.py").write_text("raise SystemExit(7)")
+    code = "from bycatch.workers import *; print(call_by_name('math:sqrt', 9)); call_by_name('os:_exit', 1)"
+    done = subprocess.run([sys.executable, "-P", "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "3.0\n" and "lack of memory" in done.stderr
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="It reads /proc.")
 def test_a_busy_worker_ends_with_a_parent_that_is_killed(tmp_path):
     # The script has no guard, so a worker that imported it would start again.
