@@ -81,6 +81,6 @@ def plain(value: Any) -> Any:
     """Lists in place of tuples and arrays."""
     if isinstance(value, Mapping):
         return {key: plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple | range):
+    if isinstance(value, list | tuple | range | set):
         return list(map(plain, value))
     return value.tolist() if hasattr(value, "tolist") else value

@@ -40,6 +40,7 @@ class Estimator:
         self._frames: dict[str, pd.DataFrame] = {}
         self._columns: dict[str, Roles] = {}
         self._species: dict[str, str] = {}
+        self._named: Roles = {}
         self._latest: dict[str, pd.DataFrame] | None = None
 
     def fit(
@@ -76,9 +77,9 @@ class Estimator:
             If a column is missing, or a value is blank or impossible. No row is ever dropped.
         """
         frame = plain_frame(hauls, "hauls")
-        catch, fitted = plain(catch), copy.copy(self)
+        catch, columns, fitted = plain(catch), plain(columns), copy.copy(self)
         fitted._species = catch if isinstance(catch, dict) else {name: name for name in as_list(catch)}
-        fitted._frames, fitted._latest = {"hauls": frame}, None
+        fitted._frames, fitted._named, fitted._latest = {"hauls": frame}, columns, None
         fitted._columns = {
             "hauls": roles_of("hauls", frame, columns, {}, self._analysis.needs.uses_positions)
         }
@@ -119,7 +120,7 @@ class Estimator:
 
     def _predict(self, mart: str, given: Mapping[str, Any], columns: Roles) -> pd.DataFrame:
         self._latest = None
-        marts = self._run({name: plain_frame(frame, name) for name, frame in given.items()}, columns)
+        marts = self._run({name: plain_frame(frame, name) for name, frame in given.items()}, plain(columns))
         findings = marts["data_findings"]
         if len(warned := findings[findings.severity == "warning"]):
             warnings.warn(summary(warned), BycatchWarning, stacklevel=3)
@@ -129,11 +130,8 @@ class Estimator:
         """`targets` has the logbook or the grid, if there is one, and `named` the columns given for it."""
         if not self._frames:
             raise InvalidInput("The estimator has no hauls yet. Call `fit(hauls, catch=COLUMN)` first.")
-        frames, of_hauls, is_spatial = (
-            self._frames | targets,
-            self._columns["hauls"],
-            self._analysis.needs.uses_positions,
-        )
+        frames, is_spatial = self._frames | targets, self._analysis.needs.uses_positions
+        of_hauls = self._named | self._columns["hauls"]
         columns = self._columns | {
             name: roles_of(name, targets[name], named, of_hauls, is_spatial) for name in targets
         }
@@ -166,7 +164,7 @@ class BycatchEstimator(Estimator):
             All of the fleet's effort, the observed part too, by haul, trip or stratum. It has the hauls'
             factors and covariates, and their unit of effort.
         year, effort, date, latitude, longitude, x, y : str, optional
-            Their columns, where they are not named as in `fit`. With `effort=None`, each row counts 1.
+            Their columns, where they are not named as in `fit`. `effort=None` in both counts rows as hauls.
         effort_se : str, optional
             The column with the SE of each row's effort. One of this name is used unless None is given.
         hauls : str or float, optional

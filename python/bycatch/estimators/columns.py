@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -33,8 +34,14 @@ def roles_of(name: str, frame: pd.DataFrame, given: Roles, of_hauls: Roles, is_s
     for role, column in given.items():
         if role not in known:
             refuse_unknown(role, known, {*Hauls.model_fields, *Fleet.model_fields})
-        if not isinstance(column, str | int | float | None) or (column is None and role in ("year", "area")):
-            raise InvalidInput(f"`{role}` must be the name of a column of the {name}.")
+        is_number = role in ("area", "hauls") and isinstance(column, Real)
+        if not (isinstance(column, str) or is_number or (column is None and role not in ("year", "area"))):
+            raise InvalidInput(f"`{role}` must be the name of a column of the {name}, as text.")
+    if name == "logbook" and of_hauls["effort"] and given.get("effort", "") is None:
+        raise InvalidInput(
+            f"The rates are per unit of `{of_hauls['effort']}`, so a row of the logbook cannot count 1. "
+            "Name its effort in that unit, or give `effort=None` to `fit` too, for rates per haul."
+        )
     if name == "logbook" and of_hauls["effort"] is None and "effort" not in given:
         raise InvalidInput(
             "The rates are per haul, so name the logbook's number of hauls as `effort=COLUMN`. If each of "
@@ -45,7 +52,7 @@ def roles_of(name: str, frame: pd.DataFrame, given: Roles, of_hauls: Roles, is_s
         is_projected = {"x", "y"} & named or ("x" in frame and "latitude" not in {*frame, *named})
         needed = [*needed, *(("x", "y") if is_projected else ("latitude", "longitude"))]
     roles = {role: of_hauls.get(role, role) for role in needed}
-    roles |= {role: column for role in optional if (column := of_hauls.get(role, role)) in frame}
+    roles |= {role: each for role in optional for each in (role, of_hauls.get(role)) if each in frame}
     return roles | {role: column for role, column in given.items() if role in needed or role not in AXES}
 
 
@@ -69,6 +76,14 @@ def doubtful_columns(study: Study, hauls: pd.DataFrame, roles: Roles) -> Iterato
                 f"trips. If it does, give `trip={column!r}`, and otherwise `trip=None`."
             )
             yield warning("unnamed_trips", column, message)
+    for column in hauls.columns if roles.get("trip") and "vessel" not in roles else ():
+        is_vessel = re.search("vessel|boat|ship", column, re.IGNORECASE)
+        if is_vessel and hauls.groupby([roles["year"], roles["trip"]])[column].nunique().max() > 1:
+            message = (
+                "Some trips have several values of it. If each vessel numbers its own trips, those of one "
+                f"number are taken for one trip: give `vessel={column!r}`. Otherwise give `vessel=None`."
+            )
+            yield warning("unnamed_vessels", column, message)
     for column in study.covariates:
         values = pd.to_numeric(hauls[column]).unique()
         if 2 < len(values) <= MOST_CODES and (values % 1 == 0).all():

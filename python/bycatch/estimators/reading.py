@@ -53,7 +53,7 @@ class FrameReader:
             elif role in ("trip", "vessel"):
                 rows[role] = self._text(column, role).map(fold)
             elif role == "date":
-                rows[role] = self._dates(column)
+                rows[role] = self._dates(column, rows["year"])
             else:
                 rows[AXES.get(role, role)] = self.numbers(column, role)
         if columns.get("area") in (*study.factors, *study.covariates):
@@ -126,12 +126,17 @@ class FrameReader:
         self._report("missing_value", values[is_blank], message)
         return values.mask(is_blank)
 
-    def _dates(self, column: str) -> pd.Series:
+    def _dates(self, column: str, years: pd.Series) -> pd.Series:
         """Only checks read them, so one that is blank or unreadable is no error."""
         given = self._frame[column] if column in self._frame else self._column(column, "date")
         dates = pd.to_datetime(given.astype(str).str[:10], format="%Y-%m-%d", errors="coerce")
-        message = "The check for partial years cannot read it as a date. Convert it with `pd.to_datetime`."
-        self._report("unparseable_value", given[given.notna() & dates.isna()], message, "note")
+        # A fishing year may run into the next calendar year.
+        dates = dates.where((dates.dt.year - years).abs() <= 1)
+        message = (
+            "It is not a date of its row's year, so a partial year may go unnoticed. Convert the column with "
+            "`pd.to_datetime(..., format=...)`."
+        )
+        self._report("unparseable_value", given[given.notna() & dates.isna()], message, "warning")
         return dates
 
     def _text(self, column: str, role: str = "") -> pd.Series:

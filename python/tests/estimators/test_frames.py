@@ -116,6 +116,9 @@ def test_a_bad_value_is_an_error_with_its_place(frame, column, value, check, wor
         (lambda: Ratio().fit(HAULS, "sharks", sampled="share"), "bycatch.build"),
         (lambda: total(fit={"effort": None}), "The rates are per haul"),
         (lambda: total(HAULS.assign(hours=1), fit={"effort": "hours"}), "logbook, column hours"),
+        (lambda: total(effort=None), "cannot count 1"),
+        (lambda: total(effort=0), "as text"),
+        (lambda: total(fit={"trip": 1}), "as text"),
         (lambda: total(fit={"effort": HAULS.effort}), "the name of a column"),
         (lambda: total(HAULS.assign(sharks=2e-320)), "cannot be used"),
         (lambda: INDEX.predict(GRID.drop(columns="area"), area=1), "grid, column area: There is no such"),
@@ -147,6 +150,7 @@ def test_a_mistake_is_refused_with_its_remedy(call, words):
     ("column", "values", "check"),
     [
         ("trip_id", np.arange(40) // 4, "unnamed_trips"),
+        ("date", pd.to_datetime(20200101 + np.arange(40)), "unparseable_value"),
         ("zone", np.arange(40) % 3, "covariate_of_codes"),
         ("depth", (np.arange(40) % 20 + 0.5).astype(str), "factor_of_measurements"),
         ("striped_depth", (np.arange(40) % 20 + 0.5).astype(object), None),
@@ -154,9 +158,22 @@ def test_a_mistake_is_refused_with_its_remedy(call, words):
 )
 def test_a_column_that_may_be_misread_is_warned_of(column, values, check):
     hauls = pd.DataFrame({"year": 2020, "effort": 1, "sharks": [1, 2, 0, 3] * 10, column: values})
-    fit = Model(family="poisson", year_effect="none", terms=[] if "trip_" in column else [column])
+    fit = Model(family="poisson", year_effect="none", terms=[] if column in ("trip_id", "date") else [column])
     found = fit.fit(hauls, "sharks").findings.query("file == 'hauls'")
-    assert found.check.tolist() == [check] * bool(check)
+    assert set(found.check) == {check} - {None}
+
+
+def test_trips_that_each_vessel_numbers_are_warned_of():
+    for boats, is_warned in (([1, 2, 3, 3], True), ([1, 1, 3, 3], False)):
+        fit = Ratio().fit(HAULS.assign(trip=[1, 1, 2, 2], boat_id=boats), "sharks")
+        assert ("unnamed_vessels" in set(fit.findings.check)) == is_warned
+
+
+def test_a_grid_has_the_hauls_names_for_its_position():
+    hauls = pd.DataFrame({"year": [2020, 2021] * 20, "effort": 2, "cod": [1, 2, 3, 6] * 10})
+    fit = ModelIndex(family="poisson").fit(hauls, "cod", x="X", y="Y")
+    index = fit.predict(pd.DataFrame({"X": [0, 2], "Y": 0}), area=np.int64(4))
+    assert index.estimate.tolist() == pytest.approx([8, 16], rel=1e-4)
 
 
 def test_dates_show_a_partial_year():
