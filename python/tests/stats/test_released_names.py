@@ -9,9 +9,9 @@ from bycatch.stats.bayesian import fleet as bayesian_fleet
 from bycatch.stats.bayesian.fit import Fit, Sampling, fit
 from bycatch.stats.bayesian.grouping import Rows, group_hauls
 from bycatch.stats.bayesian.model import Hauls, Model, Normal, Priors
-from bycatch.stats.recommended.estimate import estimate
+from bycatch.stats.recommended.estimate import Bycatch, estimate
 from bycatch.stats.recommended.inputs import Fleet, Legs, Split
-from bycatch.stats.recommended.results import Bycatch, Year
+from bycatch.stats.recommended.results import Year
 
 
 def test_the_recommended_estimator_takes_its_earlier_names():

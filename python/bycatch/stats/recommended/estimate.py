@@ -56,3 +56,7 @@ def estimate(fleet: EffortGrid, legs: TripStrata, splits: Sequence[Split] = ()) 
             drawn_years.append(of_year(trips, prediction, year_rng))
             drawn_parts += of_parts(trips, prediction, splits[place], part_rng)
     return SeriesEstimate(years, diagnose(fit), drawn_years, drawn_parts)
+
+
+# Released names.
+Bycatch, Fleet, Legs = SeriesEstimate, EffortGrid, TripStrata
