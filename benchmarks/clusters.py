@@ -20,7 +20,7 @@ HAULS_A_TRIP = 5
 MOST_RATIO = 4 / 3
 
 
-def variants(study: Path) -> dict[str, str]:
+def studies_to_compare(study: Path) -> dict[str, str]:
     """The text of each study, by its name."""
     plain = yaml.safe_load((study / "study.yml").read_text())
     named = plain | {"hauls": plain["hauls"] | {"trip": "trip"}}
@@ -41,7 +41,7 @@ def main() -> int:
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         study = write_large_fleet(Path(scratch) / "large", given.hauls, HAULS_A_TRIP)
-        texts = variants(study)
+        texts = studies_to_compare(study)
         # Taken in turn, so that a slow spell of the machine falls on all alike.
         rounds = [{name: cost_of(study, text) for name, text in texts.items()} for _ in range(given.runs)]
     costs = {name: min((each[name] for each in rounds), key=lambda cost: cost.cpu_seconds) for name in texts}
